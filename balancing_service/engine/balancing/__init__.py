@@ -1,0 +1,5 @@
+"""Tolerances and balancing jobs."""
+
+from ..core.kind import Kind
+
+KINDS: tuple[Kind, ...] = ()

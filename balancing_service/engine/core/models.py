@@ -1,0 +1,54 @@
+"""The bases of every input and every result."""
+
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from .errors import InputError
+
+
+class InputModel(BaseModel):
+    """Refuses unknown fields, NaN and infinities. A docstring under a field becomes its OpenAPI description."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    @classmethod
+    def parse(cls, data: object) -> Self:
+        """Validates JSON-like data, raising `InputError` with the path of each field at fault."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise InputError.from_pydantic(error) from None
+
+    def stored(self) -> dict[str, Any]:
+        """The input as JSON data in its fields' own units. Parsing that gives an equal input."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+
+class ResultModel(BaseModel):
+    """A result or a part of one. It never holds NaN or an infinity."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        json_schema_serialization_defaults_required=True,
+        defer_build=True,
+    )
+
+
+class Notice(ResultModel):
+    """Something that the reader of a result should know."""
+
+    code: str
+    """Stable, for programs."""
+    message: str
+    """Names the thing, gives the figure and says what to do."""
+
+
+class Result(ResultModel):
+    """The whole answer of one calculation."""
+
+    warnings: list[Notice] = []

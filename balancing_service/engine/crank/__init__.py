@@ -1,0 +1,5 @@
+"""Crank drives: the mechanism, the engine and its mounts."""
+
+from ..core.kind import Kind
+
+KINDS: tuple[Kind, ...] = ()

@@ -1,0 +1,5 @@
+"""Rigid-body mechanics of a rotor on its bearings."""
+
+from ..core.kind import Kind
+
+KINDS: tuple[Kind, ...] = ()
