@@ -1,5 +1,41 @@
 """Tolerances and balancing jobs."""
 
 from ..core.kind import Kind
+from .grades import ISO_GRADES, MACHINE_TYPES, Grade, grade_mm_s, normalise_grade
+from .job import BalanceInput
+from .limits import ToleranceInput, permissible_unbalance_gmm, tolerance
+from .results import BalanceResult, NextStep, RotorState, ToleranceResult, Verdict, WeightToFit
+from .rotor import Plane, Rotor, Wheel
+from .session import Coefficient, DecisionRule, Point, Reading, ReadingErrors, Run, Session, Setup, Weight
 
 KINDS: tuple[Kind, ...] = ()
+
+__all__ = [
+    "ISO_GRADES",
+    "MACHINE_TYPES",
+    "BalanceInput",
+    "BalanceResult",
+    "Coefficient",
+    "DecisionRule",
+    "Grade",
+    "NextStep",
+    "Plane",
+    "Point",
+    "Reading",
+    "ReadingErrors",
+    "Rotor",
+    "RotorState",
+    "Run",
+    "Session",
+    "Setup",
+    "ToleranceInput",
+    "ToleranceResult",
+    "Verdict",
+    "Weight",
+    "WeightToFit",
+    "Wheel",
+    "grade_mm_s",
+    "normalise_grade",
+    "permissible_unbalance_gmm",
+    "tolerance",
+]

@@ -1,0 +1,136 @@
+"""The input of `balance`, and the checks that need the rotor and the session together."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Self
+
+from pydantic import model_validator
+
+from ..core.errors import MAX_PROBLEMS, InputError, Problem
+from ..core.models import InputModel
+from .reading_units import machine_unit
+from .rotor import Rotor
+from .session import Run, Session
+
+BEARINGS = ("A", "B")
+_NAMES_SHOWN = 8
+
+
+class BalanceInput(InputModel):
+    """A balancing job: the rotor, and what has been measured so far."""
+
+    rotor: Rotor
+    """The rotor being balanced."""
+    session: Session
+    """The set-up and the runs."""
+
+    @model_validator(mode="after")
+    def _check_job(self) -> Self:
+        if problems := list(islice(_problems(self.rotor.completed(), self.session), MAX_PROBLEMS)):
+            raise InputError.of(problems)
+        return self
+
+
+def listed(names: Iterable[str]) -> str:
+    """
+    >>> listed(["P1"]), listed(["P1", "P2", "P3"])
+    ('P1', 'P1, P2 and P3')
+    """
+    shown = list(names)
+    if len(shown) > _NAMES_SHOWN:
+        shown[_NAMES_SHOWN - 1 :] = [f"{len(shown) - _NAMES_SHOWN + 1} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def point_names(rotor: Rotor, session: Session) -> list[str]:
+    """The points that every run must read."""
+    if session.method == "machine":
+        return list(BEARINGS) if machine_unit(session.unit).base == "N" else [plane.name for plane in rotor.planes]
+    if session.runs:
+        return [reading.point for reading in session.runs[0].readings]
+    return list(dict.fromkeys(each.point for each in session.coefficients)) or [each.name for each in session.points]
+
+
+def _problems(rotor: Rotor, session: Session) -> Iterator[Problem]:
+    if not rotor.planes:
+        yield Problem(("rotor", "planes"), "A balancing job needs at least one correction plane.")
+        return
+    yield from _method_problems(rotor, session)
+    points = dict.fromkeys(point_names(rotor, session))
+    planes = dict.fromkeys(plane.name for plane in rotor.planes)
+    for index, run in enumerate(session.runs):
+        for problem in _run_problems(run, session, planes, points):
+            yield Problem(("session", "runs", index, *problem.path), problem.detail)
+    yield from _radius_problems(rotor, session)
+    yield from _coefficient_problems(session, planes, points)
+    for index, point in enumerate(session.points):
+        if point.name not in points:
+            yield Problem(("session", "points", index, "name"), _unknown("point", point.name, points))
+    if session.runs and len(session.points) >= len(points) and not any(each.importance for each in session.points):
+        yield Problem(("session", "points"), "At least one point must have an importance above 0.")
+
+
+def _unknown(what: str, name: str, known: Iterable[str]) -> str:
+    return f"There is no {what} {name} in this job. It has {listed(known)}."
+
+
+def _method_problems(rotor: Rotor, session: Session) -> Iterator[Problem]:
+    if session.method == "amplitude_only" and len(rotor.planes) > 1:
+        yield Problem(("session", "method"), "amplitude_only balances one plane. Measure phase for a rotor with more.")
+    if session.method == "machine" and machine_unit(session.unit).base == "N":
+        if not rotor.bearings_mm:
+            yield Problem(("rotor", "bearings_mm"), "Bearing forces in N need the positions of bearings A and B.")
+        if len(rotor.planes) > 2:
+            yield Problem(("rotor", "planes"), "Two bearing forces determine at most two planes.")
+        for index, plane in enumerate(rotor.planes):
+            if plane.position_mm is None:
+                detail = f"Bearing forces in N need the position of plane {plane.name}."
+                yield Problem(("rotor", "planes", index, "position_mm"), detail)
+
+
+def _run_problems(run: Run, session: Session, planes: Collection[str], points: Collection[str]) -> Iterator[Problem]:
+    for index, weight in enumerate(run.weights):
+        if weight.plane not in planes:
+            yield Problem(("weights", index, "plane"), _unknown("plane", weight.plane, planes))
+    for index, reading in enumerate(run.readings):
+        if reading.point not in points:
+            yield Problem(("readings", index, "point"), _unknown("point", reading.point, points))
+        if reading.phase_deg is None and reading.amplitude and session.method != "amplitude_only":
+            detail = f"The reading at {reading.point} needs its phase. Without phases, use the method amplitude_only."
+            yield Problem(("readings", index, "phase_deg"), detail)
+    read = {reading.point for reading in run.readings}
+    if missing := [point for point in points if point not in read]:
+        yield Problem(("readings",), f"This {run.kind} run has no reading at {listed(missing)}. Read every point.")
+    if session.method == "amplitude_only" and run.kind == "runout":
+        yield Problem(("kind",), "Runout cannot be subtracted without phase. Leave this run out.")
+    if session.method == "machine" and run.speed_rpm is None and machine_unit(session.unit).base == "N":
+        yield Problem(("speed_rpm",), "Bearing forces in N need the speed at which they were read.")
+
+
+def _radius_problems(rotor: Rotor, session: Session) -> Iterator[Problem]:
+    """A plane without a radius takes that of its first weight; a radius that turns up later compares with nothing."""
+    unknown = {plane.name for plane in rotor.planes if plane.radius_mm is None}
+    used = {each.plane for each in session.coefficients}
+    for run_index, run in enumerate(session.runs):
+        for index, weight in enumerate(run.weights):
+            if weight.plane in unknown and weight.radius_mm is not None:
+                if weight.plane in used:
+                    detail = f"Plane {weight.plane} has no radius to compare this with. Give the plane its radius_mm."
+                    yield Problem(("session", "runs", run_index, "weights", index, "radius_mm"), detail)
+                unknown.discard(weight.plane)
+            used.add(weight.plane)
+
+
+def _coefficient_problems(session: Session, planes: Collection[str], points: Collection[str]) -> Iterator[Problem]:
+    given: dict[str, set[str]] = {}
+    for index, each in enumerate(session.coefficients):
+        if each.plane not in planes:
+            yield Problem(("session", "coefficients", index, "plane"), _unknown("plane", each.plane, planes))
+        elif each.point not in points:
+            yield Problem(("session", "coefficients", index, "point"), _unknown("point", each.point, points))
+        else:
+            given.setdefault(each.plane, set()).add(each.point)
+    for plane, covered in given.items():
+        missing: Sequence[str] = [point for point in points if point not in covered]
+        if missing:
+            yield Problem(("session", "coefficients"), f"Plane {plane} has no coefficient at {listed(missing)}.")

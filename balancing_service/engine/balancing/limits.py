@@ -1,0 +1,230 @@
+"""How much unbalance a rotor may keep, and how that is shared between its bearings or planes."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.errors import InputError, Path, Problem
+from ..core.models import InputModel, Notice
+from ..core.numbers import figure
+from ..core.units import OUNCE_INCH_GMM, POUND_KG, to_rad_s
+from .grades import ISO_GRADES, grade_mm_s
+from .job import BEARINGS, listed
+from .results import Limit, Target, ToleranceResult
+from .rotor import BEARING_SHARE_MAX, BEARING_SHARE_MAX_OVERHUNG, BEARING_SHARE_MIN, RIGID_SPEED_FRACTION, Rotor
+
+_ISO_NAMES = {grade.name for grade in ISO_GRADES}
+_API_FLAT_FROM_RPM = 25_000
+
+
+class ToleranceInput(InputModel):
+    """A rotor whose limits are wanted."""
+
+    rotor: Rotor
+    """With what its criterion needs: for ISO, the mass, service speed and grade."""
+
+
+class _Sharing(NamedTuple):
+    judged_at: Literal["bearings", "planes"]
+    limits_gmm: list[float]
+    words: str
+    symmetry_assumed: bool = False
+
+
+def permissible_unbalance_gmm(grade_mm_s: float, mass_kg: float, speed_rpm: float) -> float:
+    """Limit for the whole rotor, U = G·m/Ω (ISO 21940-11).
+
+    >>> round(permissible_unbalance_gmm(2.5, mass_kg=3600, speed_rpm=3000))
+    28648
+    """
+    return 1000 * grade_mm_s * mass_kg / to_rad_s(speed_rpm)
+
+
+def api_limit_gmm(load_kg: float, speed_rpm: float) -> float:
+    """Limit for a bearing that carries `load_kg`: 6350·W/N, and W/3.937 from 25,000 rpm.
+
+    >>> api_limit_gmm(1350, 3000)
+    2857.5
+    """
+    return 6350 * load_kg / speed_rpm if speed_rpm < _API_FLAT_FROM_RPM else load_kg / 3.937
+
+
+def mil_std_limit_gmm(mass_kg: float, speed_rpm: float) -> float:
+    """Limit for each plane (MIL-STD-167-1), in oz·in with W in lb: 0.177·W, 4000·W/N² or 4·W/N.
+
+    >>> round(mil_std_limit_gmm(1000 * POUND_KG, 500) / OUNCE_INCH_GMM, 6)
+    16.0
+    """
+    per_pound = 0.177 if speed_rpm <= 150 else 4000 / speed_rpm**2 if speed_rpm <= 1000 else 4 / speed_rpm
+    return per_pound * mass_kg / POUND_KG * OUNCE_INCH_GMM
+
+
+def unbalance_force_n(unbalance_gmm: float, speed_rpm: float) -> float:
+    """F = U·Ω².
+
+    >>> round(unbalance_force_n(1000, 3000), 1)
+    98.7
+    """
+    return 1e-6 * unbalance_gmm * to_rad_s(speed_rpm) ** 2
+
+
+def lever_factors(rotor: Rotor) -> NDArray[np.float64] | None:
+    """The part of each plane's unbalance that bearing A (row 0) and B (row 1) carry; None without the positions."""
+    positions = [plane.position_mm for plane in rotor.planes]
+    if not rotor.bearings_mm or None in positions:
+        return None
+    a, b = rotor.bearings_mm
+    places = np.array(positions, dtype=float)
+    return np.array([b - places, places - a]) / (b - a)
+
+
+def missing_for_limits(rotor: Rotor) -> list[Path]:
+    """The fields that the rotor's criterion needs and that it lacks."""
+    if rotor.criterion == "drawing":
+        lacking: list[Path] = [
+            ("planes", index, "permissible_gmm")
+            for index, plane in enumerate(rotor.planes)
+            if not plane.permissible_gmm
+        ]
+        return lacking if rotor.planes else [("planes",)]
+    needed = ["mass_kg", "service_speed_rpm", *(["grade"] if rotor.criterion == "iso" else [])]
+    return [(name,) for name in needed if getattr(rotor, name) is None] + ([] if rotor.planes else [("planes",)])
+
+
+def tolerance(given: ToleranceInput) -> ToleranceResult:
+    """The limits of a rotor under its criterion."""
+    rotor = given.rotor.completed()
+    if missing := missing_for_limits(rotor):
+        detail = f"The criterion {rotor.criterion} needs this value."
+        raise InputError.of([Problem(("rotor", *path), detail) for path in missing])
+    return limits_of(rotor)
+
+
+def limits_of(rotor: Rotor) -> ToleranceResult:
+    """For a completed rotor that lacks nothing."""
+    mass_kg, speed_rpm = rotor.mass_kg or 0.0, rotor.service_speed_rpm or 0.0
+    grade = rotor.grade if rotor.criterion == "iso" else None
+    levers = lever_factors(rotor)
+    loads = _static_shares(rotor) if levers is not None and len(rotor.planes) > 1 else None
+    whole_gmm = permissible_unbalance_gmm(grade_mm_s(grade), mass_kg, speed_rpm) if grade else None
+    if whole_gmm is not None:
+        sharing = _iso_sharing(rotor, whole_gmm, loads)
+    elif rotor.criterion == "api":
+        sharing = _api_sharing(rotor, api_limit_gmm(mass_kg, speed_rpm), loads)
+    elif rotor.criterion == "drawing":
+        limits = [plane.permissible_gmm or 0.0 for plane in rotor.planes]
+        sharing = _Sharing("planes", limits, "Each plane has its own limit from the drawing.")
+    else:
+        limits = [mil_std_limit_gmm(mass_kg, speed_rpm)] * len(rotor.planes)
+        sharing = _Sharing("planes", limits, "Each plane has the MIL-STD-167-1 limit for the whole rotor's weight.")
+    total_gmm = whole_gmm or sum(sharing.limits_gmm)
+    at_bearings = levers is not None and sharing.judged_at == "bearings"
+    places = BEARINGS if at_bearings else [plane.name for plane in rotor.planes]
+    return ToleranceResult(
+        criterion=rotor.criterion,
+        grade=grade,
+        grade_name=(rotor.grade_name or None) if grade else None,
+        permissible_gmm=total_gmm,
+        permissible_eccentricity_um=total_gmm / mass_kg if mass_kg else None,
+        judged_at=sharing.judged_at,
+        sharing=sharing.words,
+        limits=[
+            Limit(
+                at=place,
+                permissible_gmm=limit,
+                share=limit / whole_gmm if whole_gmm else None,
+                force_n=unbalance_force_n(limit, speed_rpm) if speed_rpm else None,
+            )
+            for place, limit in zip(places, sharing.limits_gmm, strict=True)
+        ],
+        targets=_targets(rotor, sharing.limits_gmm, levers if at_bearings else None),
+        warnings=list(_warnings(rotor, sharing)),
+    )
+
+
+def _static_shares(rotor: Rotor) -> tuple[float, float] | None:
+    """The part of the rotor's weight on each bearing; one is negative if the centre of mass is overhung."""
+    if not rotor.bearings_mm or rotor.centre_of_mass_mm is None:
+        return None
+    a, b = rotor.bearings_mm
+    return (b - rotor.centre_of_mass_mm) / (b - a), (rotor.centre_of_mass_mm - a) / (b - a)
+
+
+def _plane_sharing(rotor: Rotor, whole_gmm: float) -> _Sharing:
+    count = len(rotor.planes)
+    words = "The one plane takes the whole limit." if count == 1 else "The planes share the limit equally."
+    return _Sharing("planes", [whole_gmm / count] * count, words, symmetry_assumed=count > 1)
+
+
+def _iso_sharing(rotor: Rotor, whole_gmm: float, loads: tuple[float, float] | None) -> _Sharing:
+    if loads is None:
+        return _plane_sharing(rotor, whole_gmm)
+    least = rotor.bearing_share_min or BEARING_SHARE_MIN
+    most = rotor.bearing_share_max or (BEARING_SHARE_MAX_OVERHUNG if min(loads) < 0 else BEARING_SHARE_MAX)
+    limits = [whole_gmm * min(max(abs(load), least), most) for load in loads]
+    words = f"The bearings share the limit by the lever rule, each between {least:g} and {most:g} of it."
+    return _Sharing("bearings", limits, words)
+
+
+def _api_sharing(rotor: Rotor, whole_gmm: float, loads: tuple[float, float] | None) -> _Sharing:
+    if loads is None:
+        return _plane_sharing(rotor, whole_gmm)
+    if min(map(abs, loads)) < 1e-9:
+        detail = "The centre of mass is over one bearing, so the other has no load and an API limit of zero."
+        raise InputError(f"{detail} Check its position, or use another criterion.", "rotor", "centre_of_mass_mm")
+    words = "Each bearing has the API limit for its static load."
+    return _Sharing("bearings", [whole_gmm * abs(load) for load in loads], words)
+
+
+def _targets(rotor: Rotor, limits_gmm: list[float], levers: NDArray[np.float64] | None) -> list[Target]:
+    if levers is not None:
+        reach = np.abs(levers).sum(axis=1).tolist()
+        limits_gmm = [min(limit / total for limit, total in zip(limits_gmm, reach, strict=True) if total)]
+        limits_gmm *= len(rotor.planes)
+    return [
+        Target(plane=plane.name, unbalance_gmm=limit, mass_g=limit / plane.radius_mm if plane.radius_mm else None)
+        for plane, limit in zip(rotor.planes, limits_gmm, strict=True)
+    ]
+
+
+def flexibility(rotor: Rotor) -> Notice | None:
+    """The warning for a rotor that runs too near its first critical speed to be judged as rigid."""
+    speed, critical = rotor.service_speed_rpm, rotor.first_critical_rpm
+    if not speed or not critical or speed <= (rotor.rigid_speed_fraction or RIGID_SPEED_FRACTION) * critical:
+        return None
+    return Notice(
+        code="flexible_rotor",
+        message=f"The service speed is {figure(100 * speed / critical)} % of the first critical speed, so the rotor "
+        "may bend and rigid-rotor limits cannot pass it. Judge it by its vibration up to service speed.",
+    )
+
+
+def _warnings(rotor: Rotor, sharing: _Sharing) -> Iterator[Notice]:
+    if sharing.symmetry_assumed:
+        lacking = [name for name in ("bearings_mm", "centre_of_mass_mm") if getattr(rotor, name) is None]
+        lacking += [f"position_mm of {plane.name}" for plane in rotor.planes if plane.position_mm is None]
+        yield Notice(
+            code="symmetry_assumed",
+            message="The planes share the limit equally, which holds only for a symmetric rotor between its "
+            f"bearings. Give {listed(lacking)} to judge at the bearings.",
+        )
+    if len(rotor.planes) == 1:
+        yield Notice(
+            code="couple_not_assessed",
+            message="With one plane, couple unbalance is not assessed. Use two planes unless the rotor is a thin disc.",
+        )
+    if rotor.criterion == "iso" and rotor.grade not in _ISO_NAMES and not rotor.grade_name:
+        yield Notice(
+            code="grade_not_standard",
+            message=f"{rotor.grade} is not in the ISO series (G0.4, G1, G2.5, G6.3, G16 and so on). Check it.",
+        )
+    if rotor.criterion != "drawing" and any(plane.permissible_gmm for plane in rotor.planes):
+        yield Notice(
+            code="drawing_limits_ignored",
+            message=f"The planes' own limits are not used under the criterion {rotor.criterion}. "
+            "Set the criterion to drawing to use them.",
+        )
+    if flexible := flexibility(rotor):
+        yield flexible

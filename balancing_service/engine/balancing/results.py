@@ -1,0 +1,334 @@
+"""The results of `tolerance` and `balance`. Angles on the rotor are in the job's own sense, in [0, 360)."""
+
+from typing import Literal
+
+from ..core.models import Notice, Result, ResultModel
+from .rotor import Action, AngleSense, Criterion
+from .session import DecisionRule, Method, PhaseSense
+
+Verdict = Literal["pass", "fail", "inconclusive", "not_assessed"]
+StepCode = Literal["initial_run", "trial_run", "fit_corrections", "trim", "check_run", "rotor_data", "review", "done"]
+
+
+class Limit(ResultModel):
+    """The most unbalance allowed at one place."""
+
+    at: str
+    """Bearing A or B, or a plane's name."""
+    permissible_gmm: float
+    """The limit."""
+    share: float | None
+    """Its part of the whole rotor's limit, under the ISO criterion."""
+    force_n: float | None
+    """The force of that unbalance at service speed."""
+
+
+class Target(ResultModel):
+    """A residual in one plane that passes whatever its angle, if the other planes meet theirs."""
+
+    plane: str
+    """The plane's name."""
+    unbalance_gmm: float
+    """The residual to get under."""
+    mass_g: float | None
+    """The same, as a mass at the plane's radius."""
+
+
+class ToleranceResult(Result):
+    """How much unbalance a rotor may keep, and where."""
+
+    criterion: Criterion
+    """Where the limits come from."""
+    grade: str | None
+    """The grade used, under the ISO criterion."""
+    grade_name: str | None
+    """The label of a company's own grade."""
+    permissible_gmm: float
+    """For the whole rotor. Under criteria other than ISO, the sum of the limits."""
+    permissible_eccentricity_um: float | None
+    """That limit divided by the rotor's mass."""
+    judged_at: Literal["bearings", "planes"]
+    """Where the residual is compared with the limits."""
+    sharing: str
+    """How the limits were derived, in words."""
+    limits: list[Limit]
+    """One for each bearing or plane."""
+    targets: list[Target]
+    """One for each plane."""
+
+
+class Interval(ResultModel):
+    """Where the true correction lies, 95 times in 100, given the stated reading errors."""
+
+    mass_low_g: float
+    """The lower end of the mass's interval."""
+    mass_high_g: float
+    """The upper end of the mass's interval."""
+    angle_error_deg: float
+    """The angle's interval reaches this far to either side; 180 if the angle is not known at all."""
+    vector_error_g: float
+    """The radius of the circle around the correction that holds the true one."""
+
+
+class PlacedWeight(ResultModel):
+    """One weight that exists, at a place that can take it."""
+
+    position: int | None
+    """The number of the blade or hole, from 1."""
+    angle_deg: float
+    """Where it goes."""
+    mass_g: float
+    """Its mass."""
+
+
+class Placement(ResultModel):
+    """A correction made of the plane's own positions and weight sizes."""
+
+    weights: list[PlacedWeight]
+    """By angle. Empty if no weight at hand would help."""
+    text: str
+    """Such as "20 g on blade 3 and 10 g on blade 4"."""
+    error_g: float
+    """The size of the vector by which these weights miss the correction."""
+    error_gmm: float | None
+    """The same, as the unbalance that is left."""
+
+
+class WeightToFit(ResultModel):
+    """What to add or remove in one plane."""
+
+    plane: str
+    """The plane's name."""
+    action: Action
+    """Add a weight at this angle, or remove metal at this angle."""
+    mass_g: float | None
+    """Null only if a balancing machine reads unbalance and the plane has no radius."""
+    angle_deg: float
+    """From the reference mark, in the sense of `weight_angles`."""
+    radius_mm: float | None
+    """The radius for which the mass holds."""
+    unbalance_gmm: float | None
+    """Mass times radius."""
+    interval: Interval | None = None
+    """Given if the job states its reading errors."""
+    placement: Placement | None = None
+    """Given if the plane has positions, stock weights or a mass step."""
+
+
+class PointVector(ResultModel):
+    """A reading, as the instrument would show it without runout."""
+
+    point: str
+    """The point's name."""
+    amplitude: float
+    """In the job's unit."""
+    phase_deg: float | None
+    """Null without a phase reference."""
+
+
+class Prediction(ResultModel):
+    """The readings expected once the weights are fitted. It is never grounds for a verdict."""
+
+    rms: float
+    """Over all points, unweighted."""
+    max: float
+    """The largest amplitude, unweighted."""
+    points: list[PointVector]
+    """Each point's expected reading."""
+
+
+class FittedCoefficient(ResultModel):
+    """The change in a point's reading for one gram at 0°, at a plane's radius. A later job takes it as it is."""
+
+    point: str
+    """The point whose reading changes."""
+    plane: str
+    """The plane that takes the gram."""
+    amplitude: float
+    """In the job's unit, per gram."""
+    phase_deg: float
+    """In the sense of the job's `phase`."""
+
+
+class PlaneUnbalance(ResultModel):
+    """The unbalance in one plane."""
+
+    plane: str
+    """The plane's name."""
+    unbalance_gmm: float | None
+    """Null if the plane's radius is needed and unknown."""
+    mass_g: float | None
+    """The same, as a mass at the plane's radius."""
+    angle_deg: float | None
+    """The heavy spot. Null for a check run without phase."""
+
+
+class BearingUnbalance(ResultModel):
+    """The planes' unbalances, moved to one bearing by the lever rule."""
+
+    bearing: str
+    """A or B."""
+    unbalance_gmm: float
+    """Their vector sum."""
+    angle_deg: float | None
+    """Its direction on the rotor. Null for a check run without phase."""
+    force_n: float | None
+    """The rotating force on the bearing at service speed."""
+
+
+class Check(ResultModel):
+    """One residual against its limit."""
+
+    at: str
+    """Bearing A or B, or a plane's name."""
+    unbalance_gmm: float
+    """The residual."""
+    angle_deg: float | None
+    """Its heavy spot. Null for a check run without phase."""
+    permissible_gmm: float
+    """The limit."""
+    uncertainty_gmm: float | None
+    """ΔU, if it is known."""
+    ratio: float
+    """Residual divided by limit."""
+    verdict: Verdict
+    """This comparison alone, by the decision rule."""
+
+
+class RotorState(ResultModel):
+    """The unbalance measured in one run."""
+
+    run: int
+    """The run's index in the session, from 0."""
+    planes: list[PlaneUnbalance]
+    """One for each plane."""
+    bearings: list[BearingUnbalance]
+    """Empty without the positions of the bearings and planes, or without radii."""
+    checks: list[Check]
+    """Empty without limits, or without radii."""
+    achieved_grade_mm_s: float | None
+    """The grade times the worst ratio of residual to limit, under the ISO criterion."""
+    verdict: Verdict
+    """Of this run. Only the result's own `verdict` speaks for the job."""
+    verdict_reasons: list[Notice]
+    """Why."""
+
+
+class Remainder(ResultModel):
+    """What is expected to be left once real weights are fitted. It is never grounds for a verdict."""
+
+    planes: list[PlaneUnbalance]
+    """The unbalance left in each plane."""
+    bearings: list[BearingUnbalance]
+    """The same at the bearings."""
+    worst_ratio: float | None
+    """The worst ratio of residual to limit."""
+    predicted: Prediction | None
+    """The readings to expect, for the method `influence`."""
+
+
+class DependentPlane(ResultModel):
+    """A plane that acts almost like the others together, and what it costs to do without it."""
+
+    plane: str
+    """The plane to drop."""
+    independent_percent: float
+    """The part of its effect that the stronger planes cannot produce."""
+    corrections_without: list[WeightToFit]
+    """The corrections in the planes that are not dependent."""
+    predicted_without: Prediction
+    """The readings that those leave, to compare with `predicted`."""
+
+
+class UnbalanceVector(ResultModel):
+    """An unbalance to add."""
+
+    unbalance_gmm: float
+    """Its size."""
+    angle_deg: float
+    """Where it goes."""
+
+
+class StaticCouple(ResultModel):
+    """A two-plane correction as a static part and a couple."""
+
+    static: UnbalanceVector
+    """The sum of both corrections. Half of it goes in each plane, at the same angle."""
+    couple: UnbalanceVector
+    """Goes in the first plane as given, and in the second at the opposite angle."""
+
+
+class Misfit(ResultModel):
+    """How far the amplitudes of an `amplitude_only` job are from the best fit."""
+
+    rms: float
+    """In the job's unit."""
+    percent: float
+    """Of the initial amplitude."""
+
+
+class NextStep(ResultModel):
+    """The one thing to do next."""
+
+    code: StepCode
+    """`fit_corrections` and `trim` end in a check run; `rotor_data` asks for what a verdict needs;
+    `review` means that more weights will not settle the verdict."""
+    plane: str | None = None
+    """The plane that needs a trial run."""
+    message: str
+    """The step in words."""
+    trial_mass_g: float | None = None
+    """A suggested trial weight, if the rotor's data allow one."""
+    trial_angle_deg: float | None = None
+    """A suggested angle for it."""
+
+
+class BalanceResult(Result):
+    """What to fit, what was found and left, and the verdict."""
+
+    method: Method
+    """The method used."""
+    unit: str | None
+    """Of the readings, predictions and coefficients."""
+    phase: PhaseSense
+    """The sense of every phase here, stated or assumed."""
+    weight_angles: AngleSense
+    """The sense of every angle on the rotor here, stated or assumed."""
+    decision_rule: DecisionRule
+    """The rule used."""
+    verdict: Verdict
+    """From the last check run. A prediction never passes."""
+    verdict_reasons: list[Notice]
+    """Why, or what a verdict still needs."""
+    next_step: NextStep
+    """What to do now."""
+    corrections: list[WeightToFit] = []
+    """The whole weights for the rotor as found, with all trial weights removed. Empty until the job can be solved."""
+    corrections_if_weights_stay: list[WeightToFit] = []
+    """What to add instead if the weights of the last run stay on. Empty if it has none."""
+    predicted: Prediction | None = None
+    """The readings that `corrections` should leave."""
+    after_placement: Remainder | None = None
+    """What is left if `corrections` are fitted as their `placement` says."""
+    trim: list[WeightToFit] = []
+    """What to add to the rotor as it was in the last check run."""
+    after_trim_placement: Remainder | None = None
+    """What is left if `trim` is fitted as its `placement` says."""
+    refined_trim: list[WeightToFit] = []
+    """The trim from coefficients that have also learnt from the check runs. Use it if trims converge slowly."""
+    tolerance: ToleranceResult | None = None
+    """The limits, if the rotor's data give them."""
+    as_found: RotorState | None = None
+    """From the initial run."""
+    as_left: RotorState | None = None
+    """From the last check run."""
+    coefficients: list[FittedCoefficient] = []
+    """The influence coefficients used, in the form that `session.coefficients` takes."""
+    coefficients_speed_rpm: float | None = None
+    """The speed for which they hold."""
+    dependent_planes: list[DependentPlane] = []
+    """The planes that are better dropped."""
+    static_couple: StaticCouple | None = None
+    """Another view of `corrections`, for two planes with known radii."""
+    misfit: Misfit | None = None
+    """For the method `amplitude_only`."""

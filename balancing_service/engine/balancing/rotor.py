@@ -1,0 +1,199 @@
+"""A rotor and its correction planes."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..core.errors import InputError
+from ..core.fields import (
+    WHOLE,
+    AngleDeg,
+    Label,
+    LengthMm,
+    MassG,
+    MassKg,
+    Name,
+    PositionMm,
+    SpeedRpm,
+    UnbalanceGmm,
+    Unit,
+)
+from ..core.models import InputModel
+from ..core.vectors import wrap_deg
+from .grades import Grade
+
+MAX_PLANES, MAX_POSITIONS, MAX_STOCK_SIZES = 200, 360, 50
+
+# † From secondary sources, not from the standard's text. The rotor's fields of the same names override them.
+BEARING_SHARE_MIN, BEARING_SHARE_MAX, BEARING_SHARE_MAX_OVERHUNG = 0.3, 0.7, 1.3
+RIGID_SPEED_FRACTION = 2 / 3
+
+# Two axial positions closer than this are one place.
+SAME_PLACE_MM = 1e-6
+
+Action = Literal["add", "remove"]
+AngleSense = Literal["against_rotation", "with_rotation"]
+Criterion = Literal["iso", "api", "mil-std-167-1", "drawing"]
+PositionNumber = Annotated[int, Field(ge=1, le=MAX_POSITIONS), WHOLE]
+Share = Annotated[float, Unit("", above=0, at_most=10)]
+
+
+def first_repeat(values: Iterable[object]) -> int | None:
+    """The index of the first value that came before."""
+    seen: set[object] = set()
+    for index, value in enumerate(values):
+        if value in seen:
+            return index
+        seen.add(value)
+    return None
+
+
+class Plane(InputModel):
+    """A cross-section of the rotor where weights are fitted or metal is removed."""
+
+    name: Name
+    """Unique in the rotor, such as P1."""
+    position_mm: PositionMm | None = None
+    """Along the axis, from the same datum as the bearings."""
+    radius_mm: LengthMm | None = None
+    """Where the weights sit."""
+    permissible_gmm: UnbalanceGmm | None = None
+    """This plane's limit under the criterion `drawing`."""
+    action: Action = "add"
+    """`remove` if metal can only be taken away here: corrections are then given at the heavy spot."""
+    max_mass_g: MassG | None = None
+    """The largest whole correction that the plane can take."""
+    position_count: PositionNumber | None = None
+    """The number of evenly spaced blades or holes that take weights. Number 1 is at 0°."""
+    positions_deg: Annotated[list[AngleDeg], Field(max_length=MAX_POSITIONS)] = []
+    """The angles of uneven blades or holes, numbered from 1 in this order. Instead of `position_count`."""
+    positions_sense: AngleSense | None = None
+    """The sense in which the positions are counted. By default, that of each job's weight angles."""
+    position_name: Name = "position"
+    """What a position is called, such as blade or hole."""
+    blocked_positions: Annotated[list[PositionNumber], Field(max_length=MAX_POSITIONS)] = []
+    """The numbers of the positions that cannot take a weight."""
+    stock_masses_g: Annotated[list[MassG], Field(max_length=MAX_STOCK_SIZES)] = []
+    """The sizes of weight at hand. A position takes one weight; so does a plane without positions."""
+    max_weights: PositionNumber | None = None
+    """The most stock weights to use for one correction."""
+    mass_step_g: MassG | None = None
+    """Weights come in multiples of this, such as 5 g or "1/4 oz". Instead of `stock_masses_g`."""
+
+    @property
+    def position_angles_deg(self) -> list[float]:
+        """The angle of every position, blocked or not, by number."""
+        if self.position_count:
+            return [360 * index / self.position_count for index in range(self.position_count)]
+        return [wrap_deg(angle) for angle in self.positions_deg]
+
+    @model_validator(mode="after")
+    def _check_positions(self) -> Self:
+        if self.position_count and self.positions_deg:
+            raise InputError("Give either position_count or positions_deg, not both.", "positions_deg")
+        if self.mass_step_g and self.stock_masses_g:
+            raise InputError("Give either stock_masses_g or mass_step_g, not both.", "mass_step_g")
+        angles = self.position_angles_deg
+        if (index := first_repeat(round(angle, 6) % 360 for angle in angles)) is not None:
+            raise InputError(f"The position at {angles[index]:g}° is listed twice.", "positions_deg", index)
+        for index, number in enumerate(self.blocked_positions):
+            if number > len(angles):
+                detail = f"There is no {self.position_name} {number}: plane {self.name} has {len(angles)}."
+                raise InputError(detail, "blocked_positions", index)
+        if angles and len(set(self.blocked_positions)) == len(angles):
+            raise InputError(f"Every {self.position_name} is blocked. Leave at least one free.", "blocked_positions")
+        return self
+
+
+class Wheel(InputModel):
+    """A road wheel, by the three dimensions that a wheel balancer asks for."""
+
+    rim_diameter_mm: LengthMm
+    """Such as "16 in". The weights sit at half of it."""
+    rim_width_mm: LengthMm
+    """From the inner plane to the outer one, such as "7 in"."""
+    offset_mm: PositionMm
+    """The position of the inner rim edge, from the same datum as the bearings. It is not the ET stamped on the rim."""
+    weight_step_g: MassG = 5.0
+    """Weights come in multiples of this: 5 g, or "1/4 oz"."""
+
+
+class Rotor(InputModel):
+    """A rigid rotor. Corrections need only its planes' names; a verdict needs what its criterion uses."""
+
+    mass_kg: MassKg | None = None
+    """The whole rotor."""
+    service_speed_rpm: SpeedRpm | None = None
+    """The highest speed in service, not the balancing speed."""
+    grade: Grade | None = None
+    """The balance quality grade, such as G6.3. It is not a vibration limit."""
+    grade_name: Label | None = None
+    """The label of a company's own grade, whose value is in `grade`."""
+    criterion: Criterion = "iso"
+    """Where the limits come from."""
+    bearings_mm: Annotated[list[PositionMm], Field(min_length=2, max_length=2)] | None = None
+    """The positions of bearings A and B along the axis, in either order."""
+    centre_of_mass_mm: PositionMm | None = None
+    """Along the axis, from the same datum as the bearings."""
+    first_critical_rpm: SpeedRpm | None = None
+    """The first bending critical speed. Near or above it, a rigid-rotor verdict does not hold."""
+    planes: Annotated[list[Plane], Field(max_length=MAX_PLANES)] = []
+    """The correction planes. A wheel's are called Inner and Outer unless they are listed."""
+    wheel: Wheel | None = None
+    """Supplies the two planes' positions, radii and weight steps, and the centre of mass, where they are not given."""
+    bearing_share_min: Share | None = None
+    """The least share of the ISO limit that a bearing gets; 0.3 by default."""
+    bearing_share_max: Share | None = None
+    """The greatest share of the ISO limit that a bearing gets; 0.7 by default, or 1.3 for an overhung rotor."""
+    rigid_speed_fraction: Share | None = None
+    """The rotor is rigid up to this fraction of its first critical speed; two thirds by default."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_wheel_planes(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("wheel") and data.get("planes", []) == []:
+            return {**data, "planes": [{"name": "Inner"}, {"name": "Outer"}]}
+        return data
+
+    @model_validator(mode="after")
+    def _check_geometry(self) -> Self:
+        if self.bearings_mm and abs(self.bearings_mm[0] - self.bearings_mm[1]) < SAME_PLACE_MM:
+            raise InputError(f"Both bearings are at {self.bearings_mm[0]:g} mm. Give each its own.", "bearings_mm")
+        if (index := first_repeat(plane.name for plane in self.planes)) is not None:
+            raise InputError(f"Two planes are called {self.planes[index].name}.", "planes", index, "name")
+        if self.wheel and len(self.planes) != 2:
+            raise InputError("A wheel has two planes, the inner one first. List both, or none.", "planes")
+        if self.bearing_share_min and self.bearing_share_min > (self.bearing_share_max or BEARING_SHARE_MAX):
+            raise InputError("Must not be above bearing_share_max.", "bearing_share_min")
+        if self.bearing_share_max and self.bearing_share_max < (self.bearing_share_min or BEARING_SHARE_MIN):
+            raise InputError("Must not be below bearing_share_min.", "bearing_share_max")
+        self.completed()._check_planes_apart()
+        return self
+
+    def _check_planes_apart(self) -> None:
+        """Two planes in one place would hide the couple. Among more planes, two may share a place at two radii."""
+        places = [plane.position_mm for plane in self.planes if plane.position_mm is not None]
+        if len(places) == len(self.planes) > 1 and max(places) - min(places) < SAME_PLACE_MM:
+            detail = f"The planes are all at {places[0]:g} mm, so they act as one. Give each its own position."
+            raise InputError(detail, "planes", 1, "position_mm")
+
+    def completed(self) -> Self:
+        """This rotor, with the values that follow from its wheel filled in."""
+        if not (wheel := self.wheel):
+            return self
+        planes = [
+            _filled(
+                plane,
+                position_mm=wheel.offset_mm + index * wheel.rim_width_mm,
+                radius_mm=wheel.rim_diameter_mm / 2,
+                mass_step_g=None if plane.stock_masses_g else wheel.weight_step_g,
+            )
+            for index, plane in enumerate(self.planes)
+        ]
+        with_planes = self.model_copy(update={"planes": planes})
+        return _filled(with_planes, centre_of_mass_mm=wheel.offset_mm + wheel.rim_width_mm / 2)
+
+
+def _filled(model: Any, **defaults: float | None) -> Any:
+    return model.model_copy(update={name: value for name, value in defaults.items() if getattr(model, name) is None})

@@ -1,0 +1,156 @@
+"""A balancing job as it was measured: its set-up and its runs."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictBool, model_validator
+
+from ..core.errors import InputError
+from ..core.fields import Amplitude, AngleDeg, Label, LengthMm, Name, SpeedRpm, Unit
+from ..core.models import InputModel
+from .reading_units import check_vibration_unit, machine_unit
+from .rotor import MAX_PLANES, Action, AngleSense, first_repeat
+
+MAX_POINTS, MAX_RUNS, MAX_WEIGHTS = 1000, 500, 1000
+
+DecisionRule = Literal["simple", "guarded", "customer_check"]
+Method = Literal["influence", "machine", "amplitude_only"]
+Objective = Literal["least_squares", "minmax"]
+PhaseSense = Literal["lag", "lead"]
+RunKind = Literal["runout", "initial", "trial", "check"]
+
+
+class Weight(InputModel):
+    """A weight on the rotor during a run, or metal taken from it."""
+
+    plane: Name
+    """The name of one of the rotor's planes."""
+    mass_g: Annotated[float, Unit("g", at_least=0)]
+    """The mass added, or removed."""
+    angle_deg: AngleDeg
+    """From the reference mark, in the sense of the job's `weight_angles`."""
+    radius_mm: LengthMm | None = None
+    """By default, the plane's."""
+    action: Action = "add"
+    """`remove` for metal drilled or ground away at this angle."""
+
+
+class Reading(InputModel):
+    """The once-per-revolution signal at one point."""
+
+    point: Name
+    """One sensor at one speed or load. On a balancing machine: a plane, or with the unit N, bearing A or B."""
+    amplitude: Amplitude
+    """In the job's `unit`."""
+    phase_deg: AngleDeg | None = None
+    """As the instrument shows it; on a balancing machine, the heavy spot. Only `amplitude_only` does without."""
+
+
+class Coefficient(InputModel):
+    """The change in a point's reading for one gram at 0°, at a plane's radius."""
+
+    point: Name
+    """The point whose reading changes."""
+    plane: Name
+    """The plane that takes the gram."""
+    amplitude: Amplitude
+    """In the job's `unit`, per gram."""
+    phase_deg: AngleDeg
+    """In the sense of the job's `phase`, like a reading."""
+
+
+class Point(InputModel):
+    """Settings for one measuring point."""
+
+    name: Name
+    """As in the readings."""
+    importance: Annotated[float, Unit("", at_least=0, at_most=1e6)] = 1.0
+    """Multiplies this point's residual when corrections are chosen. It never affects a verdict."""
+
+
+class ReadingErrors(InputModel):
+    """How far a reading may be off, either way, 95 times in 100. Errors are taken as independent between readings."""
+
+    amplitude_percent: Annotated[float, Unit("%", at_least=0, at_most=100)] = 0.0
+    """Of each amplitude."""
+    phase_deg: Annotated[float, Unit("°", at_least=0, at_most=90)] = 0.0
+    """Of each phase."""
+    floor: Amplitude = 0.0
+    """The noise that is there however small the reading, in the job's `unit`."""
+
+
+class Run(InputModel):
+    """One state of the rotor, and what was read in it."""
+
+    kind: RunKind
+    """`runout`: a slow roll. `initial`: as found. `trial`: with trial weights. `check`: after a correction."""
+    weights: Annotated[list[Weight], Field(max_length=MAX_WEIGHTS)] = []
+    """All the weights on the rotor, relative to the rotor as found. List again a trial weight that stays on."""
+    readings: Annotated[list[Reading], Field(min_length=1, max_length=MAX_POINTS)]
+    """One for each point, in any order."""
+    speed_rpm: SpeedRpm | None = None
+    """The speed of this run. Needed with the unit N."""
+
+    @model_validator(mode="after")
+    def _check_run(self) -> Self:
+        if (index := first_repeat(reading.point for reading in self.readings)) is not None:
+            raise InputError(
+                f"Point {self.readings[index].point} is read twice in one run.", "readings", index, "point"
+            )
+        if self.kind == "trial" and not self.weights:
+            raise InputError("A trial run needs its trial weight: plane, mass and angle.", "weights")
+        if self.kind == "trial" and not any(weight.mass_g for weight in self.weights):
+            raise InputError("A trial weight must be above 0 g.", "weights", 0, "mass_g")
+        if self.kind == "initial" and self.weights:
+            raise InputError("The initial run is the rotor as found: list no weights, or make it a trial.", "weights")
+        return self
+
+
+class Setup(InputModel):
+    """How a job is measured, solved and judged."""
+
+    method: Method = "influence"
+    """`influence` uses vibration and trial weights; `machine` reads unbalance; `amplitude_only` has no phase."""
+    unit: Label | None = None
+    """Of the readings: any vibration unit, such as mm/s rms. The method `machine` needs g, g·mm, oz·in or N."""
+    phase: PhaseSense | None = None
+    """How the instrument shows phase. If unstated, lag is assumed, with a warning."""
+    weight_angles: AngleSense | None = None
+    """The sense of angles on the rotor. If unstated, against rotation is assumed, with a warning."""
+    points: Annotated[list[Point], Field(max_length=MAX_POINTS)] = []
+    """Settings for some or all of the points."""
+    coefficients: Annotated[list[Coefficient], Field(max_length=MAX_POINTS * MAX_PLANES)] = []
+    """Known influence coefficients, at every point. A plane that has them needs no trial run."""
+    coefficients_speed_rpm: SpeedRpm | None = None
+    """The speed at which `coefficients` were measured, to compare with the runs'."""
+    objective: Objective = "least_squares"
+    """What corrections minimise: the sum of the squared residuals, or the largest residual."""
+    decision_rule: DecisionRule | None = None
+    """How the uncertainty ΔU enters the verdict. If unstated, `simple`."""
+    uncertainty_percent: Annotated[float, Unit("%", at_least=0, below=100)] | None = None
+    """ΔU, as a share of each limit. If unstated, it is propagated from `reading_errors`."""
+    reading_errors: ReadingErrors | None = None
+    """The instrument's stated errors. They give each correction a 95 % interval."""
+    static_only: StrictBool = False
+    """The instrument measures static unbalance only, as a gravity machine does. It cannot pass several planes."""
+
+    @model_validator(mode="after")
+    def _check_setup(self) -> Self:
+        if self.method == "machine":
+            machine_unit(self.unit)
+        elif self.unit:
+            check_vibration_unit(self.unit)
+        if self.coefficients and self.method != "influence":
+            raise InputError(f"The method {self.method} takes no coefficients. Use influence.", "coefficients")
+        if (index := first_repeat(point.name for point in self.points)) is not None:
+            raise InputError(f"Point {self.points[index].name} is listed twice.", "points", index, "name")
+        if (index := first_repeat((each.point, each.plane) for each in self.coefficients)) is not None:
+            twice = self.coefficients[index]
+            raise InputError(f"Plane {twice.plane} has two coefficients at point {twice.point}.", "coefficients", index)
+        return self
+
+
+class Session(Setup):
+    """A balancing job's set-up and its runs."""
+
+    runs: Annotated[list[Run], Field(max_length=MAX_RUNS)] = []
+    """In the order in which they were made."""
