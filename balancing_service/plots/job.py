@@ -1,0 +1,155 @@
+"""The pictures of a balancing job, from its input and its result."""
+
+from collections.abc import Sequence
+
+from ..engine.balancing import BalanceInput, BalanceResult, Plane, RotorState, Run, WeightToFit
+from ..engine.balancing.results import Check
+from ..engine.core.vectors import wrap_deg
+from .charts import Limit, Series, line_chart
+from .dial import Phase, Rotation, WeightAngles
+from .face import FaceWeight, rotor_face
+from .figure import Figure, Units, View
+from .lettering import listed
+from .polar import PolarRun, polar_runs
+from .scales import TURN_TICKS, Axis
+from .tolerance import Spot, tolerance_circle
+
+MOST_FIGURES = 12
+"""Of one sort, for a job with very many planes."""
+
+
+def weight_face(
+    given: BalanceInput,
+    result: BalanceResult,
+    weight: WeightToFit,
+    *,
+    rotation: Rotation = "clockwise",
+    units: Units = "metric",
+    caption: bool = True,
+) -> str:
+    """The face for one entry of `corrections`, `corrections_if_weights_stay`, `trim` or `refined_trim`.
+
+    If the entry has a placement on blades, holes or stock weights, those are drawn.
+    """
+    view = View(rotation, units)
+    plane = next(plane for plane in given.rotor.planes if plane.name == weight.plane)
+    if weight.placement and weight.placement.weights:
+        amounts = [(view.amount(each.mass_g, "g"), each.angle_deg) for each in weight.placement.weights]
+    elif weight.mass_g is not None:
+        amounts = [(view.amount(weight.mass_g, "g"), weight.angle_deg)] if weight.mass_g else []
+    else:
+        amounts = [(view.amount(weight.unbalance_gmm, "g·mm"), weight.angle_deg)] if weight.unbalance_gmm else []
+    return rotor_face(
+        [FaceWeight(amount, angle, weight.action) for amount, angle in amounts],
+        weight_angles=result.weight_angles,
+        rotation=rotation,
+        positions_deg=_positions_deg(plane, result.weight_angles),
+        position_name=plane.position_name,
+        caption=caption,
+    )
+
+
+def _positions_deg(plane: Plane, weight_angles: WeightAngles) -> list[float]:
+    """Blades keep their numbers when a job counts its angles the other way."""
+    sign = 1 if plane.positions_sense in (None, weight_angles) else -1
+    return [wrap_deg(sign * angle) for angle in plane.position_angles_deg]
+
+
+def runs_plot(given: BalanceInput, result: BalanceResult, *, rotation: Rotation = "clockwise") -> str:
+    """The readings as they were entered: a polar plot or, without phases, amplitude against the trial's angle."""
+    runs, unit = given.session.runs, result.unit or ""
+    if result.method == "amplitude_only":
+        return _amplitude_plot(runs, unit)
+    # A balancing machine reads the heavy spot, which is an angle on the rotor.
+    counted: Phase | WeightAngles = result.weight_angles if result.method == "machine" else result.phase
+    plotted = [
+        PolarRun(name, run.kind, {each.point: (each.amplitude, each.phase_deg or 0) for each in run.readings})
+        for name, run in zip(_run_names(runs), runs, strict=True)
+    ]
+    return polar_runs(plotted, unit=unit, phase=counted, rotation=rotation)
+
+
+def _run_names(runs: Sequence[Run]) -> list[str]:
+    """A trial is named for the weights that are new in it."""
+    names = []
+    for index, run in enumerate(runs):
+        before = set(runs[index - 1].weights) if index else set()
+        planes = list(dict.fromkeys(weight.plane for weight in run.weights if weight not in before))
+        names.append(f"Trial {listed(planes, 2)}" if run.kind == "trial" else run.kind.capitalize())
+    return names
+
+
+def _amplitude_plot(runs: Sequence[Run], unit: str) -> str:
+    trials = [run for run in runs if run.kind == "trial"]
+    points = dict.fromkeys(reading.point for run in trials for reading in run.readings)
+    angles = [wrap_deg(run.weights[-1].angle_deg) for run in trials]
+    series = [
+        Series(point, angles, [each.amplitude for run in trials for each in run.readings if each.point == point], False)
+        for point in points
+    ]
+    latest = {run.kind: run for run in runs}
+    levels = [
+        Limit(reading.amplitude, f"{kind.capitalize()} run" + (f", {reading.point}" if len(points) > 1 else ""), False)
+        for kind in ("initial", "check")
+        if kind in latest
+        for reading in latest[kind].readings[:3]
+    ]
+    y = Axis(f"Amplitude ({unit})" if unit else "Amplitude", from_zero=True)
+    return line_chart(series, x=Axis("Angle of the trial weight", ticks=TURN_TICKS), y=y, limits=levels)
+
+
+def tolerance_circles(
+    result: BalanceResult, *, rotation: Rotation = "clockwise", units: Units = "metric"
+) -> list[Figure]:
+    """One for each bearing or plane that is judged; of more than twelve, the worst. Empty without limits."""
+    view = View(rotation, units)
+    found, left = (_checks(state) for state in (result.as_found, result.as_left))
+    latest = found | left
+    worst = set(sorted(latest, key=lambda place: -latest[place].ratio)[:MOST_FIGURES])
+    noun = "Bearing" if result.tolerance and result.tolerance.judged_at == "bearings" else "Plane"
+
+    def spot(check: Check | None) -> Spot | None:
+        return (view.value(check.unbalance_gmm, "g·mm"), check.angle_deg) if check else None
+
+    return [
+        Figure(
+            f"{noun} {place}: unbalance against the limit",
+            tolerance_circle(
+                view.value(check.permissible_gmm, "g·mm"),
+                as_found=spot(found.get(place)),
+                as_left=spot(left.get(place)),
+                weight_angles=result.weight_angles,
+                rotation=rotation,
+                unit=view.unit("g·mm"),
+                uncertainty=view.value(check.uncertainty_gmm or 0, "g·mm"),
+            ),
+        )
+        for place, check in latest.items()
+        if place in worst
+    ]
+
+
+def _checks(state: RotorState | None) -> dict[str, Check]:
+    return {check.at: check for check in state.checks} if state else {}
+
+
+def job_figures(given: BalanceInput, result: BalanceResult, view: View) -> list[Figure]:
+    """Once a check run exists the corrections are history, so only a trim that is asked for is drawn."""
+    if result.next_step.code == "trim":
+        heading, weights = "Trim", result.trim
+    else:
+        heading, weights = "Correction", [] if result.as_left else result.corrections
+    stripped = (
+        ", with all trial weights removed" if heading == "Correction" and result.corrections_if_weights_stay else ""
+    )
+    figures = [
+        Figure(
+            f"{heading} in plane {weight.plane}{stripped}",
+            weight_face(given, result, weight, rotation=view.rotation, units=view.units),
+        )
+        for weight in weights[:MOST_FIGURES]
+    ]
+    figures += tolerance_circles(result, rotation=view.rotation, units=view.units)
+    if given.session.runs:
+        figures.append(Figure("Readings of the runs", runs_plot(given, result, rotation=view.rotation)))
+    return figures

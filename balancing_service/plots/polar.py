@@ -1,0 +1,136 @@
+"""Readings as vectors on a polar chart."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from .canvas import GRID, INK, MUTED, PENS, WHITE, WIDTH, Canvas, Pen
+from .dial import Dial, Phase, Rotation, WeightAngles, spoken
+from .lettering import degrees, listed, number, quantity, shorten
+from .scales import round_step
+
+RADIUS = 132
+CENTRE = complex(WIDTH / 2, 160)
+HEIGHT = 318
+_MOST_RUNS_NAMED = 8
+_MOST_RUNS_DRAWN = 60
+
+
+@dataclass(frozen=True)
+class PolarRun:
+    name: str
+    """What the run was, such as "trial in P1". The picture numbers the runs from 1."""
+    kind: str
+    """`initial`, `trial`, `check` or `runout`."""
+    readings: Mapping[str, tuple[float, float]]
+    """Amplitude and phase in degrees, by point."""
+
+
+class PolarGrid:
+    """Rings and spokes that hold vectors up to `largest`."""
+
+    def __init__(self, dial: Dial, largest: float) -> None:
+        self.dial, self.canvas = dial, Canvas(HEIGHT)
+        self._step = round_step(largest or 1, 5)
+        self._rings = max(1, math.ceil((largest or 1) / self._step - 1e-9))
+        dial.draw_spokes(self.canvas, RADIUS)
+        for ring in range(1, self._rings):
+            self.canvas.circle(dial.centre, RADIUS * ring / self._rings, stroke=GRID)
+        self.canvas.circle(dial.centre, RADIUS, part="rim", stroke=MUTED)
+        dial.draw_angles(self.canvas, RADIUS + 2)
+
+    def at(self, size: float, angle_deg: float) -> complex:
+        return self.dial.at(RADIUS * (size / self._step) / self._rings, angle_deg)
+
+    def label_rings(self, busy_deg: Sequence[float]) -> None:
+        angle = quietest_angle(busy_deg)
+        for ring in range(self._rings, 0, -1):
+            size = ring * self._step
+            self.canvas.label(self.at(size, angle), number(size), MUTED, backing=WHITE, part="ring")
+
+
+def quietest_angle(busy_deg: Sequence[float]) -> float:
+    """A direction for the rings' labels: far from the data, and steep, so that they stack without touching."""
+    return max(
+        (15, 345, 165, 195, 45, 315, 135, 225),
+        key=lambda angle: min([40, *(abs(math.remainder(angle - busy, 360)) for busy in busy_deg)]),
+    )
+
+
+def polar_runs(
+    runs: Sequence[PolarRun], *, unit: str, phase: Phase | WeightAngles, rotation: Rotation = "clockwise"
+) -> str:
+    """Every run's readings. A dashed line from the initial reading shows what a trial weight did.
+
+    For a balancing machine, which reads angles on the rotor, `phase` is the job's `weight_angles`.
+    Past six points, those with the largest readings are shown.
+    """
+    peaks: dict[str, float] = {}
+    for run in runs:
+        for point, (amplitude, _) in run.readings.items():
+            peaks[point] = max(peaks.get(point, 0), amplitude)
+    largest = set(sorted(peaks, key=lambda point: -peaks[point])[: len(PENS)])
+    pens = dict(zip((point for point in peaks if point in largest), PENS, strict=False))
+    numbered = list(enumerate(runs, 1))
+    if len(runs) > _MOST_RUNS_DRAWN:
+        numbered = numbered[: _MOST_RUNS_DRAWN // 2] + numbered[-_MOST_RUNS_DRAWN // 2 :]
+    grid = PolarGrid(Dial(CENTRE, rotation, phase), max(peaks.values(), default=0))
+    canvas = grid.canvas
+    dots = [
+        (index, run.kind, point, grid.at(*run.readings[point]))
+        for index, run in numbered
+        for point in pens
+        if point in run.readings
+    ]
+
+    initial = {point: place for _, kind, point, place in reversed(dots) if kind == "initial"}
+    for _, kind, point, place in dots:
+        if kind == "initial":
+            canvas.line([CENTRE, place], pens[point].colour, 2.5)
+            canvas.reserve_line(CENTRE, place)
+        elif kind == "trial" and point in initial:
+            canvas.line([initial[point], place], pens[point].colour, 1.2, "5 4", "effect")
+    for _, kind, point, place in dots:
+        pen = replace(pens[point], hollow=kind not in ("initial", "check"))
+        canvas.marker(place, pen, 5.5 if len(dots) <= 40 else 4, "reading")
+    # Where there is no room for every number, the first and the latest runs matter most.
+    for index, _, point, place in sorted(dots, key=lambda dot: (dot[1] != "initial", -dot[0])):
+        canvas.label_near(place, str(index), pens[point].colour, place - CENTRE, 6, bold=True, backing=None)
+    grid.label_rings([run.readings[point][1] for _, run in numbered for point in pens if point in run.readings])
+
+    angles = f"phase {phase}" if phase in ("lag", "lead") else f"angles {spoken(phase)}"
+    canvas.note(f"Amplitude{unit and f' in {unit}'}, {angles}" if dots else "No readings yet", INK, bold=True)
+    canvas.key([(replace(pen, line=False), point) for point, pen in pens.items()])
+    names = [f"{index}: {shorten(run.name, 130)}" for index, run in enumerate(runs, 1)]
+    if len(runs) <= _MOST_RUNS_NAMED:
+        canvas.key([(Pen(shape=None, line=False), name) for name in names])
+    else:
+        canvas.note(f"Numbers are runs, 1 to {len(runs)}. Trial runs are hollow.")
+    if len(numbered) < len(runs):
+        canvas.note(f"The first and last {_MOST_RUNS_DRAWN // 2} runs are shown.")
+    if len(pens) < len(peaks):
+        canvas.note(f"The {len(pens)} largest of {len(peaks)} points are shown.")
+    told = [
+        f"{run.name}, {point}: {quantity(run.readings[point][0], unit)} at {degrees(run.readings[point][1], 0)}"
+        for _, run in numbered
+        for point in pens
+        if point in run.readings
+    ]
+    return canvas.svg(f"Polar plot of the runs, {angles}. {listed(told, 12) or 'No readings yet'}.")
+
+
+def polar_vectors(vectors: Mapping[str, tuple[float, float]], *, unit: str = "", title: str) -> str:
+    """Up to six named vectors, each a size and an angle in degrees, as arrows from the centre."""
+    shown = list(zip(vectors.items(), PENS, strict=False))
+    grid = PolarGrid(Dial(CENTRE, "clockwise", "with_rotation"), max((size for (_, (size, _)), _ in shown), default=0))
+    key = []
+    for (name, (size, angle)), pen in shown:
+        grid.canvas.arrow([CENTRE, grid.at(size, angle)], pen.colour, 2.5, pen.dash, "vector")
+        grid.canvas.reserve_line(CENTRE, grid.at(size, angle))
+        key.append((replace(pen, shape=None), f"{name}: {quantity(size, unit)} at {degrees(angle, 0)}"))
+    for (name, vector), pen in shown:
+        tip = grid.at(*vector)
+        grid.canvas.label_near(tip, shorten(name, 110, bold=True), pen.colour, tip - CENTRE, 5, bold=True)
+    grid.label_rings([angle for _, angle in vectors.values()])
+    grid.canvas.key(key, stacked=True)
+    return grid.canvas.svg(f"{title}. {listed([text for _, text in key])}.")

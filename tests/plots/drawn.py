@@ -1,0 +1,45 @@
+"""Reads a picture back as its viewer would: from what is drawn, with none of the drawing code."""
+
+import cmath
+import math
+from xml.etree.ElementTree import fromstring
+
+
+def parts(svg, name):
+    return [element for element in fromstring(svg).iter() if element.get("data-part") == name]
+
+
+def texts(svg):
+    return [element.text or "" for element in fromstring(svg).iter() if element.tag.endswith("}text")]
+
+
+def points(element):
+    return [complex(*map(float, pair.split(","))) for pair in element.get("points").split()]
+
+
+def place(element):
+    if element.get("points"):
+        return sum(points(element)) / len(points(element))
+    return complex(float(element.get("cx") or element.get("x")), float(element.get("cy") or element.get("y")))
+
+
+def turn_deg(centre, start, end):
+    """The angle from one point to another, clockwise on the page (where y runs down)."""
+    return math.degrees(cmath.phase((end - centre) / (start - centre)))
+
+
+def arrow_sense(svg, name="rotation"):
+    """+1 if the arrow points clockwise on the page, else -1."""
+    centre, shaft = place(parts(svg, "rim")[0]), points(parts(svg, name)[0])
+    return math.copysign(1, turn_deg(centre, shaft[-1], place(parts(svg, f"{name}-head")[0])))
+
+
+def ahead_of_mark_deg(svg, element):
+    """How far round from the reference mark an element lies, going the way of the drawn rotation arrow."""
+    centre = place(parts(svg, "rim")[0])
+    zero = parts(svg, "mark") or [label for label in parts(svg, "angle") if label.text == "0°"]
+    return arrow_sense(svg) * turn_deg(centre, place(zero[0]), place(element)) % 360
+
+
+def apart_deg(one, other):
+    return abs(math.remainder(one - other, 360))
