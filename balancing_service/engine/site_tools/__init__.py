@@ -1,10 +1,28 @@
 """Small calculations that a technician needs beside the machine."""
 
 from ..core.kind import Kind
+from . import placement, trial_weight, vibration_conversion
+from .placement import PlacementInput, PlacementResult
 from .placing import Placement, place
-from .trial_weight import trial_weight_g
+from .stock_search import search_seconds
+from .trial_weight import TrialWeightInput, TrialWeightResult, trial_weight_g
+from .vibration_conversion import VibrationUnitsInput, VibrationUnitsResult
 from .vibration_units import VibrationUnit, parse_vibration_unit, vibration_factor
 
-KINDS: tuple[Kind, ...] = ()
+KINDS: tuple[Kind, ...] = (placement.KIND, trial_weight.KIND, vibration_conversion.KIND)
 
-__all__ = ["Placement", "VibrationUnit", "parse_vibration_unit", "place", "trial_weight_g", "vibration_factor"]
+__all__ = [
+    "Placement",
+    "PlacementInput",
+    "PlacementResult",
+    "TrialWeightInput",
+    "TrialWeightResult",
+    "VibrationUnit",
+    "VibrationUnitsInput",
+    "VibrationUnitsResult",
+    "parse_vibration_unit",
+    "place",
+    "search_seconds",
+    "trial_weight_g",
+    "vibration_factor",
+]

@@ -28,6 +28,13 @@ def search(problem: StockProblem) -> tuple[Picks, bool]:
     return picks, problem.cost(picks) <= 2 * problem.tie_breaks[-1] * len(picks)
 
 
+def search_seconds(positions: int, sizes: int, max_weights: int | None = None) -> float:
+    """A rough, generous cost of `search`. The bound on its work keeps this under two seconds."""
+    most = min(max_weights or positions, positions)
+    listed = min(list_length(positions, sizes, (most + 1) // 2), list_length((positions + 1) // 2, sizes, most))
+    return 1e-3 + 5e-6 * min(listed, _LONGEST_LIST)
+
+
 def _greedy(problem: StockProblem) -> Picks:
     """Adds whichever piece helps most, until none does."""
     picks: Picks = {}

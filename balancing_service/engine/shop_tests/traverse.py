@@ -1,0 +1,211 @@
+"""The kind `traverse-test`: measures a residual unbalance against a known one, whatever the machine's calibration."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..core.errors import InputError
+from ..core.fields import Amplitude, AngleDeg, UnbalanceGmm
+from ..core.kind import Kind
+from ..core.models import InputModel, Notice, Result
+from ..core.numbers import figure, whole_degrees
+from ..core.vectors import angle_of
+from .traverse_fit import TraverseFit, fit_traverse
+
+MAX_READINGS = 360
+
+# What a pass needs. The shares are of the larger of the rotor's and the test weight's own readings.
+_WIDEST_GAP_DEG = 150
+_WORST_MISFIT = 0.05
+_BARE_MATCHES, _BARE_DISAGREES = 0.05, 0.15
+_HEAVIEST_TEST_IN_LIMITS = 20
+# A residual a million times the test unbalance means that the test weight did nothing.
+_NO_EFFECT = 1e-6
+
+
+class TraverseReading(InputModel):
+    """One run with the test weight on."""
+
+    angle_deg: AngleDeg
+    """Where the test weight is on the rotor. It is not the phase reading."""
+    amplitude: Amplitude
+    """In any unit, the same for all."""
+
+
+class TraverseTestInput(InputModel):
+    """One plane's readings, with a test weight at each of several angles in turn."""
+
+    test_unbalance_gmm: UnbalanceGmm
+    """The test weight's mass times its radius. It must be above the limit, and is usually up to twice that."""
+    permissible_gmm: UnbalanceGmm | None = None
+    """The plane's limit. Without it there is no verdict."""
+    readings: Annotated[list[TraverseReading], Field(min_length=3, max_length=MAX_READINGS)]
+    """Usually at six or twelve equal angles. An angle may be repeated."""
+    bare_amplitude: Amplitude | None = None
+    """The reading with no test weight. It tells a residual below the test unbalance from one above it."""
+
+    @property
+    def distinct_angles_deg(self) -> list[float]:
+        return sorted({round(reading.angle_deg % 360, 1) % 360 for reading in self.readings})
+
+    @model_validator(mode="after")
+    def _check_readings(self) -> Self:
+        if (count := len(self.distinct_angles_deg)) < 3:
+            raise InputError(f"The test weight must go to at least three different angles, not {count}.", "readings")
+        if not any(reading.amplitude for reading in self.readings):
+            raise InputError("Every reading is 0. Check the sensor, or use a heavier test weight.", "readings")
+        return self
+
+
+class TraverseTestResult(Result):
+    """The residual unbalance of one plane."""
+
+    residual_gmm: float
+    """From the fit to all the readings."""
+    angle_deg: float
+    """The heavy spot, in the sense of the readings' angles."""
+    verdict: Literal["pass", "fail", "inconclusive", "not_assessed"]
+    """What would pass is inconclusive if the test cannot vouch for it. The warnings say why."""
+    max_min_formula_gmm: float
+    """The usual worksheet's T·(max − min)/(max + min). It reads low between positions, and is never judged."""
+    alternative_residual_gmm: float | None
+    """T²/U, which fits the traverse equally well. Null if the readings do not vary."""
+    uncertainty_gmm: float | None
+    """How much larger the residual may be (95 %), from the scatter alone. Null if that cannot be told."""
+    misfit_percent: float
+    """The rms difference between readings and fit."""
+    fitted_amplitudes: list[float]
+    """The fit at each reading, in their order."""
+
+
+def traverse_test(given: TraverseTestInput) -> TraverseTestResult:
+    amplitudes = [reading.amplitude for reading in given.readings]
+    fit = fit_traverse([reading.angle_deg for reading in given.readings], amplitudes)
+    test, limit, bare = given.test_unbalance_gmm, given.permissible_gmm, given.bare_amplitude
+
+    def unbalance(ratio: float, *, above_test: bool) -> float | None:
+        return test * ratio if not above_test else test / ratio if ratio > _NO_EFFECT else None
+
+    above_test = bare is not None and bare >= (fit.smaller + fit.larger) / 2
+    residual = unbalance(fit.smaller / fit.larger, above_test=above_test)
+    alternative = unbalance(fit.smaller / fit.larger, above_test=not above_test)
+    if residual is None:
+        detail = "The test weight does not change the reading, so the residual is far larger than it, or the sensor"
+        raise InputError(f"{detail} is stuck. Balance the rotor first, or use a heavier one.", "test_unbalance_gmm")
+    highest = fit.ratio_range and unbalance(fit.ratio_range[0 if above_test else 1], above_test=above_test)
+    worksheet = test * (max(amplitudes) - min(amplitudes)) / (max(amplitudes) + min(amplitudes))
+
+    doubts = [*_doubts_about_readings(given, fit), *_doubts_about_scale(given, fit, residual, alternative)]
+    return TraverseTestResult(
+        residual_gmm=residual,
+        angle_deg=angle_of(fit.heavy_spot),
+        verdict="not_assessed" if not limit else "fail" if residual > limit else "inconclusive" if doubts else "pass",
+        max_min_formula_gmm=worksheet,
+        alternative_residual_gmm=alternative,
+        uncertainty_gmm=None if highest is None else max(highest - residual, 0),
+        misfit_percent=100 * fit.misfit,
+        fitted_amplitudes=fit.fitted,
+        warnings=[*doubts, *_remarks(given, residual, alternative, highest, worksheet)],
+    )
+
+
+def _doubts_about_readings(given: TraverseTestInput, fit: TraverseFit) -> Iterator[Notice]:
+    angles, bare = given.distinct_angles_deg, given.bare_amplitude
+    if len(angles) == 3 and bare is None:
+        message = "Three angles fit any readings, so a wrong one cannot show. Use six, or give bare_amplitude."
+        yield Notice(code="too_few_angles", message=message)
+    gap, start = max(((after - angle) % 360, angle) for angle, after in zip(angles, angles[1:] + angles, strict=False))
+    if gap > _WIDEST_GAP_DEG:
+        message = (
+            f"No reading was taken in the {figure(gap)}° after {whole_degrees(start)}, so the fit is a guess there. "
+            "Carry the test weight all round the rotor."
+        )
+        yield Notice(code="angles_bunched", message=message)
+    if fit.misfit > _WORST_MISFIT:
+        worst, fitted = max(zip(given.readings, fit.fitted, strict=True), key=lambda it: abs(it[0].amplitude - it[1]))
+        message = (
+            f"The readings miss the fit by {figure(100 * fit.misfit, 2)} %. The worst is {figure(worst.amplitude)} at "
+            f"{whole_degrees(worst.angle_deg)}, where {figure(fitted)} fits. Repeat it, at the same radius and speed."
+        )
+        yield Notice(code="readings_disagree", message=message)
+    if bare is not None and min(abs(bare - fit.smaller), abs(bare - fit.larger)) > _BARE_DISAGREES * fit.larger:
+        message = (
+            f"With no test weight the reading should be {figure(fit.smaller)} or {figure(fit.larger)}, "
+            f"not {figure(bare)}. Repeat that run, at the same speed and range."
+        )
+        yield Notice(code="bare_amplitude_disagrees", message=message)
+
+
+def _doubts_about_scale(
+    given: TraverseTestInput, fit: TraverseFit, residual: float, alternative: float | None
+) -> Iterator[Notice]:
+    test, limit, bare = given.test_unbalance_gmm, given.permissible_gmm, given.bare_amplitude
+    if limit is None or residual > limit:
+        return
+    remedy = f"Repeat the test with about {figure(2 * limit)} g·mm"
+    if test > _HEAVIEST_TEST_IN_LIMITS * limit:
+        message = (
+            f"The test unbalance is {figure(test / limit)} times the limit, and hides so small a residual. {remedy}."
+        )
+        yield Notice(code="test_weight_too_large", message=message)
+    if alternative is not None and alternative <= limit:
+        return
+    if bare is None and test <= limit:
+        message = (
+            f"The test unbalance, {figure(test)} g·mm, is not above the limit, so any rotor would seem to pass. "
+            f"{remedy}, or give bare_amplitude."
+        )
+        yield Notice(code="test_weight_too_small", message=message)
+    elif bare is not None and alternative and fit.larger - bare < max(_BARE_MATCHES, 3 * fit.misfit) * fit.larger:
+        message = f"The bare reading also fits a residual of {figure(alternative)} g·mm, which fails. {remedy}."
+        yield Notice(code="residual_ambiguous", message=message)
+
+
+def _remarks(
+    given: TraverseTestInput, residual: float, alternative: float | None, highest: float | None, worksheet: float
+) -> Iterator[Notice]:
+    limit = given.permissible_gmm
+    if given.bare_amplitude is None:
+        other = f"of {figure(alternative)} g·mm" if alternative else "far above it"
+        message = (
+            f"The residual is taken to be below the test unbalance; one {other} fits equally well. "
+            "Give bare_amplitude, the reading with no test weight, to decide."
+        )
+        yield Notice(code="residual_assumed_below_test_weight", message=message)
+    if limit and highest and residual <= limit < highest:
+        message = (
+            f"The scatter of the readings allows a residual of up to {figure(highest)} g·mm, above the limit. "
+            "Take readings at more angles, or trim the rotor."
+        )
+        yield Notice(code="verdict_within_uncertainty", message=message)
+    if limit and worksheet <= limit < residual:
+        message = f"The max/min worksheet gives {figure(worksheet)} g·mm and would pass this rotor. Trust the fit."
+        yield Notice(code="max_min_formula_would_pass", message=message)
+
+
+def _describe(given: TraverseTestInput, result: TraverseTestResult) -> list[str]:
+    limit = given.permissible_gmm
+    return [
+        f"Residual: {figure(result.residual_gmm)} g·mm, heavy spot at {whole_degrees(result.angle_deg)}",
+        f"Verdict: {result.verdict}, against {figure(limit)} g·mm" if limit else "No verdict: give permissible_gmm",
+        f"The max/min worksheet gives {figure(result.max_min_formula_gmm)} g·mm",
+    ]
+
+
+KIND = Kind(
+    name="traverse-test",
+    title="Traverse test",
+    summary="Finds a plane's residual unbalance by carrying a known test weight round the rotor.",
+    function=traverse_test,
+    example={
+        "test_unbalance_gmm": 730,
+        "permissible_gmm": 490,
+        "readings": [
+            {"angle_deg": 60 * step, "amplitude": amplitude}
+            for step, amplitude in enumerate([1.67, 1.14, 1.67, 2.41, 2.71, 2.41])
+        ],
+        "bare_amplitude": 0.79,
+    },
+    describe=_describe,
+)

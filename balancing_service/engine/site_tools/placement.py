@@ -1,0 +1,229 @@
+"""The kind `placement`: combines weights into one, and puts that on blades or holes."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from ..core.errors import InputError
+from ..core.fields import WHOLE, AngleDeg, LengthMm, MassG, Name, Unit
+from ..core.kind import Kind
+from ..core.models import InputModel, Notice, Result, ResultModel
+from ..core.numbers import figure, whole_degrees
+from ..core.vectors import angle_of, from_polar, wrap_deg
+from .placing import Placement, place
+from .stock_search import search_seconds
+
+MAX_POSITIONS, MAX_STOCK_SIZES, MAX_WEIGHTS_TO_SUM = 360, 50, 1000
+
+# Fitting more than this many times the mass that is needed, or missing it by more than this share, is worth a word.
+_WASTEFUL, _LARGE_ERROR = 2.0, 0.1
+
+PositionNumber = Annotated[int, Field(ge=1, le=MAX_POSITIONS), WHOLE]
+StockCount = Annotated[int, Field(ge=0, le=1_000_000), WHOLE]
+
+
+class WeightToPlace(InputModel):
+    """A weight to be combined or split."""
+
+    mass_g: Annotated[float, Unit("g", at_least=0)]
+    angle_deg: AngleDeg
+    """Counted in the same sense as the positions."""
+    radius_mm: LengthMm | None = None
+    """If it is not the radius of the positions."""
+
+
+class PlacementInput(InputModel):
+    """Weights, and where the rotor can take them. Without positions, they are only combined."""
+
+    weights: Annotated[list[WeightToPlace], Field(min_length=1, max_length=MAX_WEIGHTS_TO_SUM)]
+    """Summed as vectors."""
+    radius_mm: LengthMm | None = None
+    """Where the answer sits. Needed only if a weight has a radius of its own."""
+    position_count: PositionNumber | None = None
+    """The number of evenly spaced blades or holes."""
+    first_position_deg: AngleDeg | None = None
+    """The angle of number 1 of those; 0° by default."""
+    positions_deg: Annotated[list[AngleDeg], Field(max_length=MAX_POSITIONS)] = []
+    """The angles of the blades or holes, numbered from 1 in this order. Instead of `position_count`."""
+    position_name: Name = "position"
+    """What a position is called, such as blade or hole."""
+    blocked_positions: Annotated[list[PositionNumber], Field(max_length=MAX_POSITIONS)] = []
+    """The numbers of the positions that cannot take a weight."""
+    stock_masses_g: Annotated[list[MassG], Field(max_length=MAX_STOCK_SIZES)] = []
+    """The sizes of weight at hand. A position takes one. Without stock, any mass can be cut."""
+    stock_counts: Annotated[list[StockCount | None], Field(max_length=MAX_STOCK_SIZES)] = []
+    """How many there are of each size, in the same order; null for plenty."""
+    max_weights: PositionNumber | None = None
+    """The most weights to fit."""
+
+    @property
+    def angles_deg(self) -> list[float]:
+        """The angle of every position, blocked or not, in the order of their numbers."""
+        if count := self.position_count:
+            return [wrap_deg((self.first_position_deg or 0) + 360 * index / count) for index in range(count)]
+        return [wrap_deg(angle) for angle in self.positions_deg]
+
+    @property
+    def free_positions(self) -> dict[int, float]:
+        """Angles by number."""
+        blocked = set(self.blocked_positions)
+        return {number: angle for number, angle in enumerate(self.angles_deg, 1) if number not in blocked}
+
+    @model_validator(mode="after")
+    def _check_positions(self) -> Self:
+        if self.position_count and self.positions_deg:
+            raise InputError("Give either position_count or positions_deg, not both.", "positions_deg")
+        if self.first_position_deg and not self.position_count:
+            raise InputError("This shifts evenly spaced positions: give position_count too.", "first_position_deg")
+        angles = [round(angle, 6) % 360 for angle in self.angles_deg]
+        for index, angle in enumerate(angles):
+            if angles.index(angle) < index:
+                raise InputError(f"The position at {angle:g}° is listed twice.", "positions_deg", index)
+        for index, number in enumerate(self.blocked_positions):
+            if number > len(angles):
+                detail = f"There is no {self.position_name} {number}: {len(angles)} are given."
+                raise InputError(detail, "blocked_positions", index)
+        if angles and not self.free_positions:
+            raise InputError(f"Every {self.position_name} is blocked. Leave at least one free.", "blocked_positions")
+        return self
+
+    @model_validator(mode="after")
+    def _check_weights(self) -> Self:
+        if self.radius_mm is None and any(weight.radius_mm for weight in self.weights):
+            raise InputError("A weight has its own radius, so say at which radius the answer sits.", "radius_mm")
+        if self.stock_masses_g and not self.angles_deg:
+            raise InputError("Stock weights need positions: give positions_deg or position_count.", "positions_deg")
+        if self.stock_counts and len(self.stock_counts) != len(self.stock_masses_g):
+            detail = f"Give one count for each of the {len(self.stock_masses_g)} sizes, not {len(self.stock_counts)}."
+            raise InputError(detail, "stock_counts")
+        if self.stock_counts and all(count == 0 for count in self.stock_counts):
+            raise InputError("Every count is 0. At least one weight must be in stock.", "stock_counts")
+        return self
+
+
+class CombinedWeight(ResultModel):
+    """One weight that acts like several."""
+
+    mass_g: float
+    angle_deg: float
+
+    @classmethod
+    def of(cls, vector_g: complex) -> Self:
+        return cls(mass_g=abs(vector_g), angle_deg=angle_of(vector_g))
+
+
+class WeightOnPosition(ResultModel):
+    """A weight to fit."""
+
+    position: int
+    """The position's number, from 1."""
+    angle_deg: float
+    mass_g: float
+
+
+class PlacementResult(Result):
+    """The weights as one, and what to fit for it."""
+
+    resultant: CombinedWeight
+    """The vector sum of the given weights."""
+    placed: list[WeightOnPosition] = []
+    """By angle."""
+    achieved: CombinedWeight | None = None
+    """The vector sum of `placed`. Null without positions."""
+    error_g: float | None = None
+    """The distance from `achieved` to `resultant`. Null without positions."""
+    exhaustive: bool = True
+    """False if the search was cut short, so that a better placement may exist."""
+
+
+def placement(given: PlacementInput) -> PlacementResult:
+    radius = given.radius_mm or 1
+    vectors = [from_polar(w.mass_g * (w.radius_mm or radius) / radius, w.angle_deg) for w in given.weights]
+    target = sum(vectors, 0j)
+    if abs(target) < 1e-12 * sum(map(abs, vectors)):
+        target = 0j
+    if not (free := given.free_positions):
+        return PlacementResult(resultant=CombinedWeight.of(target))
+    numbers, angles = list(free), list(free.values())
+    found = place(
+        target, angles, given.stock_masses_g, stock_counts=given.stock_counts or None, max_weights=given.max_weights
+    )
+    return PlacementResult(
+        resultant=CombinedWeight.of(target),
+        placed=[
+            WeightOnPosition(position=numbers[index], angle_deg=angles[index], mass_g=mass)
+            for index, mass in zip(found.positions, found.masses_g, strict=True)
+        ],
+        achieved=CombinedWeight.of(found.achieved_g),
+        error_g=found.error_g,
+        exhaustive=found.exhaustive,
+        warnings=_warnings(given, found, target),
+    )
+
+
+def _warnings(given: PlacementInput, found: Placement, target: complex) -> list[Notice]:
+    warnings = []
+    if not found.exhaustive:
+        message = (
+            f"There are too many combinations to try them all. The best found misses by {figure(found.error_g)} g. "
+            "For a proven best, lower max_weights or list fewer sizes."
+        )
+        warnings.append(Notice(code="search_cut_short", message=message))
+    if found.error_g > _LARGE_ERROR * abs(target):
+        remedy = (
+            "Use other sizes, allow more weights or free" if given.stock_masses_g else "Remove metal opposite, or use"
+        )
+        message = (
+            f"This misses the {figure(abs(target))} g that is needed by {figure(found.error_g)} g. "
+            f"{remedy} a {given.position_name} nearer to {whole_degrees(angle_of(target))}."
+        )
+        warnings.append(Notice(code="placement_falls_short", message=message))
+    if (total := sum(found.masses_g)) > _WASTEFUL * abs(found.achieved_g) * (1 + 1e-9):
+        remedy = "Lower max_weights for a simpler answer" if given.stock_masses_g else "Use positions closer together"
+        message = (
+            f"These weights largely cancel: {figure(total)} g is fitted to act as {figure(abs(found.achieved_g))} g, "
+            f"so small errors in them count for more. {remedy}."
+        )
+        warnings.append(Notice(code="weights_oppose", message=message))
+    return warnings
+
+
+def _describe(given: PlacementInput, result: PlacementResult) -> list[str]:
+    lines = [f"As one weight: {figure(result.resultant.mass_g)} g at {whole_degrees(result.resultant.angle_deg)}"]
+    lines += [
+        f"Fit {figure(weight.mass_g, 4 if given.stock_masses_g else 3)} g on {given.position_name} {weight.position}, "
+        f"at {figure(weight.angle_deg, 4)}°"
+        for weight in result.placed
+    ]
+    if result.error_g is not None and not result.placed:
+        lines.append("Fit nothing: no weight on these positions would help")
+    if result.error_g:
+        lines.append(f"This leaves an error of {figure(result.error_g)} g")
+    return lines
+
+
+def _from_rotor(rotor: Mapping[str, Any]) -> dict[str, Any]:
+    """The positions and stock of the first plane that has positions."""
+    for plane in rotor.get("planes") or []:
+        if plane.get("position_count") or plane.get("positions_deg"):
+            return {name: plane[name] for name in PlacementInput.model_fields if plane.get(name)}
+    return {}
+
+
+KIND = Kind(
+    name="placement",
+    title="Split or combine weights",
+    summary="Combines weights into one, and puts it on blades or holes: on two neighbours, or from stock weights.",
+    function=placement,
+    example={
+        "weights": [{"mass_g": 37, "angle_deg": 211}],
+        "position_count": 12,
+        "position_name": "blade",
+        "stock_masses_g": [5, 10, 20],
+        "max_weights": 3,
+    },
+    describe=_describe,
+    from_rotor=_from_rotor,
+    estimate_seconds=lambda given: search_seconds(len(given.angles_deg), len(given.stock_masses_g), given.max_weights),
+)
