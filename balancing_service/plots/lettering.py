@@ -12,11 +12,8 @@ SIZE = 13.0
 
 # XML cannot hold most of these, and the rest would reverse the figures that follow a name.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_WIDTHS_EM = {
-    letter: width
-    for letters, width in {" .,:;!'|ijlftI/": 0.3, "r()[]-°·²": 0.4, "cksvxyzJ": 0.52, "w": 0.74, "m%": 0.9, "MW@…—": 1.02}.items()
-    for letter in letters
-}  # fmt: skip
+_GROUPS_EM = {" .,:;!'|ijlftI/": 0.3, "r()[]-°·²": 0.4, "cksvxyzJ": 0.52, "w": 0.74, "m%": 0.9, "MW@…—→": 1.02}
+_WIDTHS_EM = {letter: width for letters, width in _GROUPS_EM.items() for letter in letters}
 _LONGEST_NAME = 400
 
 

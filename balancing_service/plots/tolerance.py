@@ -70,7 +70,9 @@ def tolerance_circle(
     canvas.circle(dial.centre, scale.radius(max(0, 1 - band)), PASS_TINT, stroke=edge, stroke_dasharray="2 3")
     dial.draw_spokes(canvas, RADIUS)
     for ring in scale.rings:
-        canvas.circle(dial.centre, scale.radius(ring), stroke=MUTED if ring == scale.outer else GRID)
+        if ring < scale.outer:
+            canvas.circle(dial.centre, scale.radius(ring), stroke=GRID)
+    canvas.circle(dial.centre, RADIUS, part="rim", stroke=MUTED)
     canvas.circle(dial.centre, scale.radius(1), part="limit", stroke=PASS, stroke_width=2.5)
     dial.draw_rotation(canvas, RADIUS + 34)
     dial.draw_angles(canvas, RADIUS + 2)

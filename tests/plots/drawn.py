@@ -43,3 +43,18 @@ def ahead_of_mark_deg(svg, element):
 
 def apart_deg(one, other):
     return abs(math.remainder(one - other, 360))
+
+
+def read_off(svg, at, log=False):
+    """The values at a point of a chart, interpolated between the outermost labels of each axis."""
+    warp, unwarp = (math.log, math.exp) if log else (float, float)
+    found = []
+    for ticks, coordinate, baseline in ((parts(svg, "x-tick"), "real", 0), (parts(svg, "y-tick"), "imag", 0.35 * 13)):
+        marks = sorted(
+            (getattr(place(tick), coordinate) - baseline, warp(float(tick.text.replace("−", "-").rstrip("°×"))))
+            for tick in ticks
+            if tick.text
+        )
+        (start, low), (end, high) = marks[0], marks[-1]
+        found.append(unwarp(low + (high - low) * (getattr(at, coordinate) - start) / (end - start)))
+    return tuple(found)

@@ -1,0 +1,89 @@
+"""Every sort of picture, with ordinary data and with the worst that it may be given."""
+
+import math
+import random
+from datetime import UTC, date, datetime
+
+from balancing_service import plots
+from balancing_service.plots import Axis, Bar, FaceWeight, Limit, Mark, PolarRun, Series, TrendPoint
+
+SCRIPT = "<script>alert(1)</script>"
+NAMES = {
+    "script": SCRIPT,
+    "long": "Drive-end bearing of the induced draught fan, horizontal, at full load WWWWWWWW" * 2,
+    "chinese": "引风机驱动端轴承水平方向振动测点" * 3,
+    "control": "a\x00b\x0b\"&'\u202e\ud800",
+}
+SIZES = {"zero": 0, "tiny": 3e-12, "ordinary": 7.3, "huge": 4e15}
+
+
+def named_pictures(name, size=7.3):
+    """Each picture that takes text, with `name` wherever a user's text can go."""
+    spots = {"as_found": (50 * size, 40), "as_left": (size / 2, 200)}
+    runs = [
+        PolarRun(name, kind, {name: (size, 70 * index), f"{name} 2": (size / 2, 200 - 50 * index)})
+        for index, kind in enumerate(["initial", "trial", "check"])
+    ]
+    series = [Series(name, [0, 1, 2], [size, -size, 0]), Series(name, [1], [size], markers=True)]
+    years = [TrendPoint(date(2020 + year, 5, 1), 30 * size, size / 2, size) for year in range(6)]
+    return {
+        "face": plots.rotor_face(
+            [FaceWeight(name, 0), FaceWeight(f"{size} g", 45, "remove")],
+            weight_angles="with_rotation", positions_deg=range(0, 360, 45), position_name=name, title=name,
+        ),
+        "polar": plots.polar_runs(runs, unit=name, phase="lag"),
+        "circle": plots.tolerance_circle(size, **spots, weight_angles="with_rotation", title=name, uncertainty=size / 9),
+        "line": plots.line_chart(
+            series, x=Axis(name), y=Axis(name), limits=[Limit(size, name)], x_limits=[Limit(1, name)],
+            marks=[Mark(1, size, name)],
+        ),
+        "log": plots.line_chart(series, x=Axis(name, log=True), y=Axis(name, log=True)),
+        "bars": plots.bar_chart([Bar(name, size), Bar(name, -size / 3)], title=name, limit=Limit(size / 2, name)),
+        "trend": plots.unbalance_trend(years, title=name),
+        "drift": plots.coefficient_drift({name: [(date(2024, 1, 1), size, 1), (date(2024, 1, 9), size, 3)], "b": []})[0],
+        "spectrum": plots.order_spectrum([0.5, 1, 2, 3], [size / 9, size, size / 2, 0], unit=name, title=name),
+    }  # fmt: skip
+
+
+def gallery():
+    chance = random.Random(5)
+    forty_runs = [
+        PolarRun(f"Run {run}", "trial" if run else "initial",
+                 {f"S{point}": (chance.uniform(0, 9), chance.uniform(0, 360)) for point in range(8)})
+        for run in range(40)
+    ]  # fmt: skip
+    steps = [step / 100 for step in range(50_000)]
+    pictures = {
+        "empty face": plots.rotor_face([], weight_angles="against_rotation"),
+        "empty polar": plots.polar_runs([], unit="", phase="lead"),
+        "empty circle": plots.tolerance_circle(5, weight_angles="with_rotation"),
+        "empty line": plots.line_chart([], x=Axis("x"), y=Axis("y", log=True)),
+        "empty bars": plots.bar_chart([], title="Force (N)"),
+        "empty trend": plots.unbalance_trend([]),
+        "empty drift": plots.coefficient_drift({})[0],
+        "empty spectrum": plots.order_spectrum([], []),
+        "one job": plots.unbalance_trend([TrendPoint(datetime(2026, 3, 4, tzinfo=UTC), as_left=3)]),
+        "forty runs": plots.polar_runs(forty_runs, unit="µm pk-pk", phase="lead"),
+        "many weights": plots.rotor_face(
+            [FaceWeight("10 g", angle) for angle in range(0, 100, 10)],
+            weight_angles="against_rotation", positions_deg=range(360), position_name="hole",
+        ),
+        "no phase": plots.tolerance_circle(5, as_found=(9, 10), as_left=(2, None), weight_angles="with_rotation"),
+        "gaps": plots.line_chart([Series("", range(5), [1, math.nan, 2, 3, math.inf])], x=Axis("x"), y=Axis("y")),
+        "long spectrum": plots.order_spectrum(steps[:3000], [1 / (1 + 90 * (o - round(o)) ** 2 + o) for o in steps[:3000]]),
+        "long line": plots.line_chart([Series("", steps, [math.sin(s) for s in steps])], x=Axis("x"), y=Axis("y")),
+        "lag": plots.phase_picture("lag"),
+        "lead": plots.phase_picture("lead"),
+        "with": plots.weight_angles_picture("with_rotation"),
+        "against": plots.weight_angles_picture("against_rotation"),
+        "qr": plots.qr_code(f"https://example.org/{SCRIPT}"),
+    }  # fmt: skip
+    for speed, grade in ((1480, 6.3), (60, 4000), (400_000, 0.4), (1e-3, 1e-3), (3000, 1.6)):
+        pictures[f"grade {grade}"] = plots.grade_chart(speed, grade, as_found_mm_s=50 * grade, as_left_mm_s=0)
+    for angle in (3, 42, 90, 318):
+        pictures[f"face at {angle}"] = plots.rotor_face([FaceWeight("1234 g", angle)], weight_angles="with_rotation")
+    for label, name in NAMES.items():
+        pictures |= {f"{sort}, {label} name": svg for sort, svg in named_pictures(name).items()}
+    for label, size in SIZES.items():
+        pictures |= {f"{sort}, {label} size": svg for sort, svg in named_pictures("P1", size).items()}
+    return pictures
