@@ -1,0 +1,237 @@
+"""A rotor's run-up or coast-down, and the bearing loads on the way."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+
+from ..core.kind import Kind
+from ..core.models import Notice, Result, ResultModel
+from ..core.numbers import figure
+from ..core.units import RPM_PER_RAD_S, to_rad_s, to_rpm
+from ..core.vectors import wrap_deg
+from .motion import Array
+from .run_up_input import RunUpInput, drive_torque_nm, mounting_of, shaft_of
+from .stored_rotor import fields_of
+from .supports import Reaction
+from .trajectory import MAX_EVALUATIONS, SAMPLES_PER_LEG, Leg, Trajectory, states_at
+
+SECONDS_PER_EVALUATION = 15e-6
+EVALUATIONS_PER_CYCLE, EVALUATIONS_PER_KINK = 300, 150
+
+
+class PeakLoad(ResultModel):
+    bearing: Literal["A", "B"]
+    peak_radial_n: float
+    """The greatest force across the axis during the run."""
+    time_s: float
+    speed_rpm: float
+    thrust_n: float
+    """Along z, on the rotor. It does not change."""
+
+
+class BearingHistory(ResultModel):
+    bearing: Literal["A", "B"]
+    envelope_n: list[float]
+    """The force across the axis at the worst angle, for the speed and acceleration of each moment."""
+
+
+class RunUpHistory(ResultModel):
+    """The run at equal steps of time. Swings or ripples shorter than two steps do not show truly."""
+
+    time_s: list[float]
+    speed_rpm: list[float]
+    turns: list[float]
+    acceleration_rad_s2: list[float]
+    drive_torque_nm: list[float]
+    bearings: list[BearingHistory]
+
+
+class RunUpResult(Result):
+    target_reached: bool | None
+    """Null without a target."""
+    time_to_target_s: float | None
+    """When the speed first touches the target."""
+    limiting_speed_rpm: float | None
+    """Where the speed levels off, if that keeps it from the target."""
+    duration_s: float
+    """How long the motion was followed."""
+    final_speed_rpm: float
+    final_angle_deg: float
+    turns: float
+    """From start to end, signed."""
+    peak_speed_rpm: float
+    """The speed of greatest size, signed."""
+    inertia_kgm2: float
+    kinetic_energy_j: float
+    """At the end."""
+    bearings: list[PeakLoad]
+    """Empty without `bearings_mm`."""
+    history: RunUpHistory
+
+
+def run_up(given: RunUpInput) -> RunUpResult:
+    """Integrates C·α = drive − load − friction + gravity's torque."""
+    mounting, start = mounting_of(given), math.radians(given.angle_deg % 360)
+    target = None if given.target_speed_rpm is None else to_rad_s(given.target_speed_rpm)
+    run = Trajectory(shaft_of(given, mounting), start, to_rad_s(given.speed_rpm), given.duration_s, target)
+    run.follow()
+
+    bearings = mounting.bearings(given.bearings_mm) if mounting and given.bearings_mm else {}
+    thrusts = {"A": mounting.thrust if mounting else 0.0, "B": 0.0}
+    samples = np.hstack([_samples(leg, list(bearings.values())) for leg in run.legs if leg.way != "repeated"])
+    speed_range_rpm = to_rpm(samples[2].min()), to_rpm(samples[2].max())
+    times = np.linspace(0, run.time, given.history_points)
+    angles, speeds, accelerations = states_at(run.legs, times)
+    speeds[0], speeds[-1] = to_rad_s(given.speed_rpm), run.speed
+    return RunUpResult(
+        target_reached=None if target is None else run.reached,
+        time_to_target_s=run.time if run.reached else None,
+        limiting_speed_rpm=None if run.limiting_speed is None else to_rpm(run.limiting_speed),
+        duration_s=run.time,
+        final_speed_rpm=to_rpm(run.speed),
+        final_angle_deg=wrap_deg(math.degrees(run.angle)),
+        turns=(run.angle - start) / math.tau,
+        peak_speed_rpm=max(speed_range_rpm, key=abs),
+        inertia_kgm2=run.shaft.inertia,
+        kinetic_energy_j=run.shaft.inertia * run.speed**2 / 2,
+        bearings=[_peak_load(name, reaction, thrusts[name], samples) for name, reaction in bearings.items()],
+        history=RunUpHistory(
+            time_s=times.tolist(),
+            speed_rpm=(speeds * RPM_PER_RAD_S).tolist(),
+            turns=((angles - start) / math.tau).tolist(),
+            acceleration_rad_s2=accelerations.tolist(),
+            drive_torque_nm=drive_torque_nm(given, speeds).tolist(),
+            bearings=[
+                BearingHistory(bearing=name, envelope_n=reaction.envelope(speeds, accelerations).tolist())
+                for name, reaction in bearings.items()
+            ],
+        ),
+        warnings=[
+            *(given.body.assumptions() if given.body else []),
+            *_missed_target(given, run),
+            *_beyond_tables(given, *speed_range_rpm),
+        ],
+    )
+
+
+def _samples(leg: Leg, reactions: list[Reaction]) -> Array:
+    """Rows of time, angle, speed and acceleration, close enough together to hold the leg's extremes."""
+    times = np.linspace(0, leg.span, SAMPLES_PER_LEG)
+    if leg.way == "averaged":
+        # Too many turns to look at each: look closely at those where a bearing's envelope is highest.
+        times = np.union1d(times, leg.span * np.geomspace(1e-9, 1, SAMPLES_PER_LEG))
+        _, speeds, accelerations = leg.state(times)
+        highest = [0, -1, *(np.argmax(reaction.envelope(speeds, accelerations)) for reaction in reactions)]
+        periods = math.tau / np.maximum(np.abs(speeds[highest]), math.tau / (leg.span or 1))
+        near = times[highest] + periods * np.linspace(-1.5, 1.5, 3 * SAMPLES_PER_LEG)[:, None]
+        times = np.union1d(times, near.clip(0, leg.span))
+    return np.array([leg.start + times, *leg.state(times)])
+
+
+def _peak_load(name: Literal["A", "B"], reaction: Reaction, thrust_n: float, samples: Array) -> PeakLoad:
+    times, angles, speeds, accelerations = samples
+    forces = np.abs(reaction.at(np.exp(1j * angles), speeds, accelerations))
+    at = np.argmax(forces)
+    return PeakLoad(
+        bearing=name, peak_radial_n=forces[at], time_s=times[at], speed_rpm=to_rpm(speeds[at]), thrust_n=thrust_n
+    )
+
+
+def _missed_target(given: RunUpInput, run: Trajectory) -> list[Notice]:
+    if given.target_speed_rpm is None or run.reached:
+        return []
+    causes = {
+        "held": "it is at rest, and the torques on it cannot start it",
+        "swings": "it swings to and fro, and the drive cannot lift its heavy side over the top",
+        "levels_off": f"its speed levels off at {figure(to_rpm(run.limiting_speed or 0), 4)} rpm",
+        "moves_away": "the torques on it take its speed the other way",
+    }
+    target = f"{figure(given.target_speed_rpm, 4)} rpm"
+    if run.obstacle:
+        message = f"The rotor never reaches {target}: {causes[run.obstacle]}. Change the drive, the load or the target."
+    else:
+        advice = "Allow more time" if given.duration_s else "Change the drive or the load"
+        message = (
+            f"After {figure(run.time)} s the rotor is at {figure(to_rpm(run.speed), 4)} rpm, not {target}. {advice}."
+        )
+    return [Notice(code="target_not_reached", message=message)]
+
+
+def _beyond_tables(given: RunUpInput, lowest_rpm: float, highest_rpm: float) -> list[Notice]:
+    warnings = []
+    for name, table in (("drive_table", given.drive_table), ("load_table", given.load_table)):
+        if not table:
+            continue
+        first, last = table[0].speed_rpm, table[-1].speed_rpm
+        if max(first - lowest_rpm, highest_rpm - last) > 1e-3 * (last - first):
+            message = (
+                f"The speed runs from {figure(lowest_rpm)} to {figure(highest_rpm)} rpm, but {name} covers only "
+                f"{first:g} to {last:g} rpm. Its end torque was kept beyond that. Add rows for the whole range."
+            )
+            warnings.append(Notice(code="speed_outside_table", message=message))
+    return warnings
+
+
+def _estimate_seconds(given: RunUpInput) -> float:
+    """The work lies in the tables' kinks, and in the slow turns and swings, which go on until their energy changes."""
+    shaft = shaft_of(given, mounting_of(given))
+    rate, cycles = math.sqrt(shaft.pendulum_rate_squared), 0.0
+    if rate:
+        # A rotor with the same torque both ways neither gains nor loses by a swing, which then repeats.
+        per_turn = abs(shaft.torque(3 * rate, 1))
+        per_swing = abs(shaft.torque(rate, 1) - shaft.torque(-rate, -1))
+        can_swing = abs(shaft.torque(0.0, 0)) < abs(shaft.gravity_lever) and (given.duration_s or 0) > 0
+        cycles = 30 + (3 * abs(shaft.gravity_lever) / per_turn if per_turn else 0)
+        if can_swing and per_swing:
+            cycles += (2 if shaft.dry_friction else 20) * abs(shaft.gravity_lever) / per_swing
+        cycles = min(cycles, 30 + rate * (given.duration_s or math.inf))
+    evaluations = EVALUATIONS_PER_CYCLE * cycles + EVALUATIONS_PER_KINK * len(shaft.table_speeds)
+    return SECONDS_PER_EVALUATION * min(float(evaluations), MAX_EVALUATIONS)
+
+
+def _describe(given: RunUpInput, result: RunUpResult) -> list[str]:
+    speed, time, turns = figure(result.final_speed_rpm, 4), figure(result.duration_s), figure(result.turns)
+    if result.target_reached:
+        lines = [f"The rotor reaches {speed} rpm after {time} s and {turns} turns."]
+    else:
+        lines = [f"After {time} s and {turns} turns the rotor is at {speed} rpm."]
+    if result.target_reached is False:
+        lines.insert(0, f"The target of {figure(given.target_speed_rpm or 0, 4)} rpm is not reached.")
+    return lines + [
+        f"Bearing {peak.bearing}: up to {figure(peak.peak_radial_n)} N across the axis at {figure(peak.speed_rpm)} rpm."
+        for peak in result.bearings
+    ]
+
+
+def _from_rotor(rotor: Mapping[str, Any]) -> dict[str, Any]:
+    with_body = ("body", "bearings_mm") if rotor.get("body") else ()
+    return fields_of(rotor, *with_body, target_speed_rpm="service_speed_rpm")
+
+
+RUN_UP = Kind(
+    name="run-up",
+    title="Run-up",
+    summary="The time to reach a speed under a drive, a load, friction and gravity, and the bearing loads on the way.",
+    function=run_up,
+    example={
+        "body": {
+            "mass_kg": 55,
+            "centre_of_mass_mm": [0.1, 0, 300],
+            "inertia_kgm2": {"about": "centre_of_mass", "zz": 2.2, "xz": 0.001, "yz": -0.0005},
+        },
+        "bearings_mm": [0, 600],
+        "drive_table": [
+            {"speed_rpm": 0, "torque_nm": 60},
+            {"speed_rpm": 1200, "torque_nm": 90},
+            {"speed_rpm": 1500, "torque_nm": 0},
+        ],
+        "fan_load": {"speed_rpm": 1450, "torque_nm": 15},
+        "friction_torque_nm": 0.5,
+        "target_speed_rpm": 1400,
+    },
+    describe=_describe,
+    from_rotor=_from_rotor,
+    estimate_seconds=_estimate_seconds,
+)
