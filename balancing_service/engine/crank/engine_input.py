@@ -1,0 +1,119 @@
+"""The input of `engine`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictBool, model_validator
+
+from ..core.errors import InputError
+from ..core.fields import WHOLE, AngleDeg, LengthMm, PositionMm, Unit
+from ..core.models import InputModel
+from ..core.numbers import figure
+from .drive import CrankDrive, PartMassKg
+from .presets import PRESETS, Preset
+
+MAX_CYLINDERS = 64
+# Closer than this, two places on a crankshaft or two angles are the same.
+SAME_MM = SAME_DEG = 1e-6
+
+Mounting = Literal["rigid", "elastic"]
+
+
+def same_angle(first_deg: float, second_deg: float) -> bool:
+    return abs((first_deg - second_deg + 180) % 360 - 180) < SAME_DEG
+
+
+class EngineCylinder(InputModel):
+    position_mm: PositionMm
+    """Along the crankshaft."""
+    throw_deg: AngleDeg = 0
+    """Where its pin is when the crank angle is 0: from the vertical, in the direction of rotation."""
+    bank_deg: AngleDeg = 0
+    """Its axis, toward the head: from the vertical, in the direction of rotation."""
+    pin: Annotated[int, Field(ge=1, le=MAX_CYLINDERS), WHOLE] | None = None
+    """The same number marks rods side by side on one pin. Without it, the same position and throw share a pin."""
+    reciprocating_mass_kg: PartMassKg | None = None
+    """If it differs from the engine's."""
+    rotating_mass_kg: PartMassKg | None = None
+    """If it differs from the engine's."""
+
+
+class CounterweightDesign(InputModel):
+    balance_factor: Annotated[float, Unit("", at_least=0, at_most=1)] = 0.5
+    """The part of each cylinder's reciprocating mass that is balanced, on top of all its rotating mass."""
+    radius_mm: LengthMm | None = None
+    """Of a counterweight's centre of mass; the crank radius if left out."""
+
+
+class CrankEndPlane(InputModel):
+    position_mm: PositionMm
+    radius_mm: LengthMm
+
+
+class EngineInput(CrankDrive):
+    reciprocating_mass_kg: PartMassKg
+    """Per cylinder: the piston with its pin and rings, and the rod's small end."""
+    rotating_mass_kg: PartMassKg = 0
+    """Per cylinder, at the crank radius: the rod's big end, and its share of the bare throw's unbalance."""
+    rotating_mass_in_crank_kg: PartMassKg = 0
+    """The part of `rotating_mass_kg` that is the crankshaft's own metal. Bob weights leave it out."""
+    cylinders: Annotated[list[EngineCylinder], Field(min_length=1, max_length=MAX_CYLINDERS)] | None = None
+    """Any layout. Give this or `preset`."""
+    preset: Preset | None = None
+    throw_spacing_mm: LengthMm | None = None
+    """From one throw to the next, for a preset that has several."""
+    vee_angle_deg: Annotated[float, Unit("°", above=0, at_most=180)] | None = None
+    """Between the banks of a V preset, if not its usual one."""
+    bank_offset_mm: Annotated[float, Unit("mm", at_least=0)] | None = None
+    """How far a V preset's second bank sits behind its first; 0 if left out."""
+    counterweights: CounterweightDesign | None = None
+    end_planes: Annotated[list[CrankEndPlane], Field(min_length=2, max_length=2)] | None = None
+    """Where end weights can go, such as the pulley and the flywheel; the outermost cylinders if left out."""
+    mounting: Mounting | None = None
+    """For the suggested grade."""
+    application: Literal["general", "vehicle_engine", "slow_marine_diesel"] = "general"
+    """For the suggested grade. `vehicle_engine` is the complete engine of a car, truck or locomotive."""
+    inherently_balanced: StrictBool | None = None
+    """For the suggested grade: overrules what is found from orders 1 and 2."""
+
+    @model_validator(mode="after")
+    def _is_one_possible_engine(self) -> Self:
+        self._check_layout_fields()
+        self._check_pins()
+        self._check_crank_share()
+        if self.end_planes and abs(self.end_planes[0].position_mm - self.end_planes[1].position_mm) < SAME_MM:
+            detail = "Two weights in one plane cannot cancel a couple. Put the end planes at different positions."
+            raise InputError(detail, "end_planes", 1, "position_mm")
+        return self
+
+    def _check_layout_fields(self) -> None:
+        if self.preset and self.cylinders:
+            raise InputError("Give either a preset or cylinders, not both.", "preset")
+        if not (self.preset or self.cylinders):
+            raise InputError(f"List the cylinders, or give a preset: {', '.join(PRESETS)}.", "cylinders")
+        shaft = PRESETS[self.preset] if self.preset else None
+        if self.throw_spacing_mm is not None and not shaft:
+            raise InputError("Only a preset uses this. Listed cylinders have their position_mm.", "throw_spacing_mm")
+        for field in ("vee_angle_deg", "bank_offset_mm"):
+            if getattr(self, field) is not None and not (shaft and shaft.vee_deg):
+                raise InputError("Only a V preset uses this. Leave it out.", field)
+        if shaft and len(shaft.throws_deg) > 1:
+            if self.throw_spacing_mm is None:
+                detail = f"The preset {self.preset} has several throws. Give the distance from one to the next."
+                raise InputError(detail, "throw_spacing_mm")
+            if (self.bank_offset_mm or 0) >= self.throw_spacing_mm:
+                detail = f"Must be less than the {figure(self.throw_spacing_mm)} mm from one throw to the next."
+                raise InputError(detail, "bank_offset_mm")
+
+    def _check_pins(self) -> None:
+        throws: dict[int, float] = {}
+        for index, cylinder in enumerate(self.cylinders or []):
+            if cylinder.pin and not same_angle(throws.setdefault(cylinder.pin, cylinder.throw_deg), cylinder.throw_deg):
+                detail = f"Pin {cylinder.pin} is already at {throws[cylinder.pin]:g}°. Use that angle, or another pin."
+                raise InputError(detail, "cylinders", index, "throw_deg")
+
+    def _check_crank_share(self) -> None:
+        own = [cylinder.rotating_mass_kg for cylinder in self.cylinders or []] or [None]
+        least = min(self.rotating_mass_kg if mass is None else mass for mass in own)
+        if self.rotating_mass_in_crank_kg > least:
+            detail = f"This is a part of each cylinder's rotating mass, so it must be at most {figure(least)} kg."
+            raise InputError(detail, "rotating_mass_in_crank_kg")
