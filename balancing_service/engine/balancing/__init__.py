@@ -1,17 +1,18 @@
 """Tolerances and balancing jobs."""
 
-from ..core.kind import Kind
 from .grades import ISO_GRADES, MACHINE_TYPES, Grade, grade_mm_s, normalise_grade
 from .job import BalanceInput
+from .kinds import KINDS
 from .limits import ToleranceInput, permissible_unbalance_gmm, tolerance
 from .results import BalanceResult, NextStep, RotorState, ToleranceResult, Verdict, WeightToFit
 from .rotor import Plane, Rotor, Wheel
 from .session import Coefficient, DecisionRule, Point, Reading, ReadingErrors, Run, Session, Setup, Weight
-
-KINDS: tuple[Kind, ...] = ()
+from .solve import balance
+from .wording import weight_in_words
 
 __all__ = [
     "ISO_GRADES",
+    "KINDS",
     "MACHINE_TYPES",
     "BalanceInput",
     "BalanceResult",
@@ -34,8 +35,10 @@ __all__ = [
     "Weight",
     "WeightToFit",
     "Wheel",
+    "balance",
     "grade_mm_s",
     "normalise_grade",
     "permissible_unbalance_gmm",
     "tolerance",
+    "weight_in_words",
 ]

@@ -1,6 +1,6 @@
 """The input of `balance`, and the checks that need the rotor and the session together."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from typing import Self
 
@@ -109,7 +109,7 @@ def _run_problems(run: Run, session: Session, planes: Collection[str], points: C
 
 def _radius_problems(rotor: Rotor, session: Session) -> Iterator[Problem]:
     """A plane without a radius takes that of its first weight; a radius that turns up later compares with nothing."""
-    unknown = {plane.name for plane in rotor.planes if plane.radius_mm is None}
+    unknown = {plane.name for plane in rotor.planes if plane.radius_mm is None and session.method != "machine"}
     used = {each.plane for each in session.coefficients}
     for run_index, run in enumerate(session.runs):
         for index, weight in enumerate(run.weights):
@@ -131,6 +131,5 @@ def _coefficient_problems(session: Session, planes: Collection[str], points: Col
         else:
             given.setdefault(each.plane, set()).add(each.point)
     for plane, covered in given.items():
-        missing: Sequence[str] = [point for point in points if point not in covered]
-        if missing:
+        if missing := [point for point in points if point not in covered]:
             yield Problem(("session", "coefficients"), f"Plane {plane} has no coefficient at {listed(missing)}.")

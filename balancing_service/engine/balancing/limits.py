@@ -1,11 +1,13 @@
 """How much unbalance a rotor may keep, and how that is shared between its bearings or planes."""
 
+import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..bodies import MassProperties
 from ..core.errors import InputError, Path, Problem
 from ..core.models import InputModel, Notice
 from ..core.numbers import figure
@@ -17,6 +19,7 @@ from .rotor import BEARING_SHARE_MAX, BEARING_SHARE_MAX_OVERHUNG, BEARING_SHARE_
 
 _ISO_NAMES = {grade.name for grade in ISO_GRADES}
 _API_FLAT_FROM_RPM = 25_000
+_BODY_AGREEMENT = 0.02
 
 
 class ToleranceInput(InputModel):
@@ -107,7 +110,7 @@ def limits_of(rotor: Rotor) -> ToleranceResult:
     mass_kg, speed_rpm = rotor.mass_kg or 0.0, rotor.service_speed_rpm or 0.0
     grade = rotor.grade if rotor.criterion == "iso" else None
     levers = lever_factors(rotor)
-    loads = _static_shares(rotor) if levers is not None and len(rotor.planes) > 1 else None
+    loads = static_shares(rotor) if levers is not None and len(rotor.planes) > 1 else None
     whole_gmm = permissible_unbalance_gmm(grade_mm_s(grade), mass_kg, speed_rpm) if grade else None
     if whole_gmm is not None:
         sharing = _iso_sharing(rotor, whole_gmm, loads)
@@ -144,7 +147,7 @@ def limits_of(rotor: Rotor) -> ToleranceResult:
     )
 
 
-def _static_shares(rotor: Rotor) -> tuple[float, float] | None:
+def static_shares(rotor: Rotor) -> tuple[float, float] | None:
     """The part of the rotor's weight on each bearing; one is negative if the centre of mass is overhung."""
     if not rotor.bearings_mm or rotor.centre_of_mass_mm is None:
         return None
@@ -228,3 +231,19 @@ def _warnings(rotor: Rotor, sharing: _Sharing) -> Iterator[Notice]:
         )
     if flexible := flexibility(rotor):
         yield flexible
+    if rotor.body and rotor.mass_kg:
+        yield from _body_differences(rotor, rotor.mass_kg, rotor.body.mass_properties())
+
+
+def _body_differences(rotor: Rotor, mass_kg: float, body: MassProperties) -> Iterator[Notice]:
+    span_mm = abs(rotor.bearings_mm[1] - rotor.bearings_mm[0]) if rotor.bearings_mm else math.inf
+    for name, stated, derived, scale in (
+        ("mass_kg", mass_kg, body.mass_kg, body.mass_kg),
+        ("centre_of_mass_mm", rotor.centre_of_mass_mm or 0.0, body.centre_of_mass_mm[2], span_mm),
+    ):
+        if abs(stated - derived) > _BODY_AGREEMENT * scale:
+            yield Notice(
+                code="body_differs",
+                message=f"The limits use the rotor's {name} of {figure(stated)}, but its body gives "
+                f"{figure(derived)}. Correct the one that is wrong.",
+            )

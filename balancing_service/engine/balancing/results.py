@@ -92,6 +92,8 @@ class Placement(ResultModel):
     """The size of the vector by which these weights miss the correction."""
     error_gmm: float | None
     """The same, as the unbalance that is left."""
+    exhaustive: bool
+    """False if the search was cut short, so that a closer combination may exist."""
 
 
 class WeightToFit(ResultModel):
@@ -110,7 +112,7 @@ class WeightToFit(ResultModel):
     unbalance_gmm: float | None
     """Mass times radius."""
     interval: Interval | None = None
-    """Given if the job states its reading errors."""
+    """Given if the job states its reading errors, unless a cap or min-max decided the weight."""
     placement: Placement | None = None
     """Given if the plane has positions, stock weights or a mass step."""
 
@@ -228,16 +230,21 @@ class Remainder(ResultModel):
 
 
 class DependentPlane(ResultModel):
-    """A plane that acts almost like the others together, and what it costs to do without it."""
+    """A plane that acts almost like the others together."""
 
     plane: str
     """The plane to drop."""
     independent_percent: float
     """The part of its effect that the stronger planes cannot produce."""
-    corrections_without: list[WeightToFit]
-    """The corrections in the planes that are not dependent."""
-    predicted_without: Prediction
-    """The readings that those leave, to compare with `predicted`."""
+
+
+class Alternative(ResultModel):
+    """Corrections in fewer planes, and what they cost."""
+
+    corrections: list[WeightToFit]
+    """For the planes that are kept."""
+    predicted: Prediction
+    """The readings that they should leave."""
 
 
 class UnbalanceVector(ResultModel):
@@ -264,7 +271,7 @@ class Misfit(ResultModel):
     rms: float
     """In the job's unit."""
     percent: float
-    """Of the initial amplitude."""
+    """Of the rms of the amplitudes."""
 
 
 class NextStep(ResultModel):
@@ -328,6 +335,8 @@ class BalanceResult(Result):
     """The speed for which they hold."""
     dependent_planes: list[DependentPlane] = []
     """The planes that are better dropped."""
+    without_dependent_planes: Alternative | None = None
+    """The answer without them, to compare with `corrections` and `predicted`."""
     static_couple: StaticCouple | None = None
     """Another view of `corrections`, for two planes with known radii."""
     misfit: Misfit | None = None

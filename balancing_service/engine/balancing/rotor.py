@@ -1,10 +1,11 @@
 """A rotor and its correction planes."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import Field, model_validator
 
+from ..bodies import Body
 from ..core.errors import InputError
 from ..core.fields import (
     WHOLE,
@@ -32,6 +33,7 @@ RIGID_SPEED_FRACTION = 2 / 3
 # Two axial positions closer than this are one place.
 SAME_PLACE_MM = 1e-6
 
+Model = TypeVar("Model", bound=InputModel)
 Action = Literal["add", "remove"]
 AngleSense = Literal["against_rotation", "with_rotation"]
 Criterion = Literal["iso", "api", "mil-std-167-1", "drawing"]
@@ -75,7 +77,7 @@ class Plane(InputModel):
     blocked_positions: Annotated[list[PositionNumber], Field(max_length=MAX_POSITIONS)] = []
     """The numbers of the positions that cannot take a weight."""
     stock_masses_g: Annotated[list[MassG], Field(max_length=MAX_STOCK_SIZES)] = []
-    """The sizes of weight at hand. A position takes one weight; so does a plane without positions."""
+    """The sizes of weight at hand. A position takes one weight. Without positions, several may share a spot."""
     max_weights: PositionNumber | None = None
     """The most stock weights to use for one correction."""
     mass_step_g: MassG | None = None
@@ -142,6 +144,8 @@ class Rotor(InputModel):
     """The correction planes. A wheel's are called Inner and Outer unless they are listed."""
     wheel: Wheel | None = None
     """Supplies the two planes' positions, radii and weight steps, and the centre of mass, where they are not given."""
+    body: Body | None = None
+    """Its mass properties, with z along the axis. Supplies the mass and the centre of mass where they are not given."""
     bearing_share_min: Share | None = None
     """The least share of the ISO limit that a bearing gets; 0.3 by default."""
     bearing_share_max: Share | None = None
@@ -179,21 +183,26 @@ class Rotor(InputModel):
             raise InputError(detail, "planes", 1, "position_mm")
 
     def completed(self) -> Self:
-        """This rotor, with the values that follow from its wheel filled in."""
-        if not (wheel := self.wheel):
-            return self
-        planes = [
-            _filled(
-                plane,
-                position_mm=wheel.offset_mm + index * wheel.rim_width_mm,
-                radius_mm=wheel.rim_diameter_mm / 2,
-                mass_step_g=None if plane.stock_masses_g else wheel.weight_step_g,
-            )
-            for index, plane in enumerate(self.planes)
-        ]
-        with_planes = self.model_copy(update={"planes": planes})
-        return _filled(with_planes, centre_of_mass_mm=wheel.offset_mm + wheel.rim_width_mm / 2)
+        """This rotor, with the values that follow from its body and its wheel filled in."""
+        rotor = self
+        if self.body:
+            body = self.body.mass_properties()
+            rotor = filled(rotor, mass_kg=body.mass_kg, centre_of_mass_mm=body.centre_of_mass_mm[2])
+        if wheel := self.wheel:
+            planes = [
+                filled(
+                    plane,
+                    position_mm=wheel.offset_mm + index * wheel.rim_width_mm,
+                    radius_mm=wheel.rim_diameter_mm / 2,
+                    mass_step_g=None if plane.stock_masses_g else wheel.weight_step_g,
+                )
+                for index, plane in enumerate(self.planes)
+            ]
+            rotor = filled(rotor, centre_of_mass_mm=wheel.offset_mm + wheel.rim_width_mm / 2)
+            rotor = rotor.model_copy(update={"planes": planes})
+        return rotor
 
 
-def _filled(model: Any, **defaults: float | None) -> Any:
+def filled(model: Model, **defaults: float | None) -> Model:
+    """A copy in which the named fields that were not given have these values."""
     return model.model_copy(update={name: value for name, value in defaults.items() if getattr(model, name) is None})

@@ -1,0 +1,89 @@
+"""The method `amplitude_only`: one plane, one trial weight at three or more angles, and no phase."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.models import Notice
+from ..core.numbers import figure, whole_degrees
+from ..core.vectors import angle_of
+from ..solvers import AmplitudeFit, fit_amplitudes
+from .influence import WEAK_TRIAL, calibration_speed_rpm, weak_trial
+from .measurements import Measurements
+from .response import Incomplete, Response, pseudo_inverse
+from .results import Misfit
+
+TRIAL_ANGLES = 3
+DISAGREEING_PERCENT = 5.0
+
+
+def tried_angles_deg(job: Measurements) -> list[float]:
+    return sorted({round(angle_of(weight), 6) % 360 for weight in job.weights[job.runs_of("trial"), 0].tolist()})
+
+
+def amplitude_response(job: Measurements, *, with_checks: bool = False) -> Response | Incomplete:
+    """Each point is fitted alone, with V₀ as its own phase reference; least squares then weighs them."""
+    if job.last("initial") is None:
+        return Incomplete()
+    if len(tried_angles_deg(job)) < TRIAL_ANGLES:
+        return Incomplete(plane=0)
+    runs = job.runs_of("initial", "trial")
+    if with_checks:
+        runs += [run for run in job.runs_of("check") if job.session.runs[run].weights]
+    amplitudes = job.readings[runs].real
+    fits = _fits(job, runs)
+    influence = np.array([[fit.coefficient] for fit in fits])
+    initial = np.array([fit.initial for fit in fits], complex)
+    estimator = pseudo_inverse(influence)
+    # Measured against one correction for all points, so that points which disagree with each other show up too.
+    modelled = abs(np.outer(job.weights[runs, 0] + estimator @ initial, influence))
+    modelled[:, influence[:, 0] == 0] = initial[influence[:, 0] == 0].real
+    rms = float(np.sqrt(np.mean((modelled - amplitudes) ** 2)))
+    misfit = Misfit(rms=rms, percent=100 * rms / float(np.sqrt(np.mean(amplitudes**2))))
+    return Response(
+        influence=influence,
+        estimator=estimator,
+        initial=initial,
+        independence=np.ones(1),
+        speed_rpm=calibration_speed_rpm(job, job.runs_of("trial")),
+        misfit=misfit,
+        warnings=list(_warnings(job, fits, misfit)),
+    )
+
+
+def _fits(job: Measurements, runs: list[int]) -> list[AmplitudeFit]:
+    """A point that no trial moved says nothing about the plane, and is left out."""
+    columns = job.readings[runs].real.T
+    moved = np.ptp(columns, axis=1) > 1e-9 * columns.max(axis=1)
+    if not moved.any():
+        detail = f"The trial in plane {job.plane_names[0]} did not change the amplitude. Use a heavier weight."
+        raise InputError(detail, "session", "runs")
+    try:
+        return [
+            fit_amplitudes(job.weights[runs, 0], column)
+            if has_moved
+            else AmplitudeFit(column[0], 0j, column, 0.0, None)
+            for column, has_moved in zip(columns, moved, strict=True)
+        ]
+    except InputError as error:
+        raise error.under("session", "runs") from None
+
+
+def _warnings(job: Measurements, fits: list[AmplitudeFit], misfit: Misfit) -> Iterator[Notice]:
+    trial_g = float(abs(job.weights[job.runs_of("trial")]).max())
+    effect = trial_g * float(np.linalg.norm([fit.coefficient for fit in fits]))
+    if effect < WEAK_TRIAL * (size := float(np.linalg.norm([fit.initial for fit in fits]))):
+        yield weak_trial(job.plane_names[0], trial_g, effect / size)
+    if misfit.percent > DISAGREEING_PERCENT:
+        yield Notice(
+            code="readings_disagree",
+            message=f"No single unbalance fits these amplitudes: they miss the best fit by {figure(misfit.percent, 2)} "
+            "%. Check each reading, angle and speed, and repeat the doubtful run.",
+        )
+    elif rival := max(fits, key=lambda fit: abs(fit.coefficient)).rival:
+        yield Notice(
+            code="correction_ambiguous",
+            message=f"Adding {figure(abs(rival))} g at {whole_degrees(angle_of(rival))} fits the amplitudes about as "
+            "well. Make one more trial run, with the weight far from the angles tried.",
+        )

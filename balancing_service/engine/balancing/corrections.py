@@ -1,0 +1,179 @@
+"""The weights to fit: chosen under the job's objective and caps, and put the way a technician fits them."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..core.models import Notice
+from ..core.numbers import figure
+from ..core.vectors import angle_of
+from ..solvers import optimise
+from .job import listed
+from .measurements import Complexes, Measurements, Reals
+from .real_weights import placement, resultant_g
+from .response import Response, pseudo_inverse
+from .results import (
+    Alternative,
+    DependentPlane,
+    PointVector,
+    Prediction,
+    StaticCouple,
+    UnbalanceVector,
+    WeightToFit,
+)
+from .uncertainty import Spread, spreads
+
+DEPENDENT = 0.2
+
+
+class Corrector:
+    """Chooses weights for one job."""
+
+    def __init__(self, job: Measurements, response: Response) -> None:
+        self.job, self.response = job, response
+        limits = zip(job.rotor.planes, job.g_per_unit, strict=True)
+        self.caps = np.array([plane.max_mass_g if plane.max_mass_g and in_g else np.inf for plane, in_g in limits])
+        stated = {point.name: point.importance for point in job.session.points if point.importance != 1}
+        self.importance: Reals | None = None
+        if stated and job.session.method != "machine":
+            self.importance = np.array([stated.get(point, 1.0) for point in job.points])
+
+    def choose(self, readings: Complexes, on_rotor: Complexes | None = None) -> Complexes:
+        """What to add to a rotor that reads `readings`. Caps hold for the sum with what is `on_rotor`."""
+        influence, objective = self.response.influence, self.job.session.objective
+        added = -self.response.estimator @ readings
+        if self.job.session.method == "machine":
+            readings = -influence @ added
+        elif self.importance is not None or objective != "least_squares":
+            added = optimise(influence, readings, objective, self.importance)
+        on_rotor = np.zeros_like(added) if on_rotor is None else on_rotor
+        if (abs(on_rotor + added) <= self.caps).all():
+            return added
+        return optimise(influence, readings - influence @ on_rotor, objective, self.importance, self.caps) - on_rotor
+
+    def spreads(self, run: int, readings: Complexes, added: Complexes) -> list[Spread] | None:
+        """The errors of `added`, if it is a least-squares answer: a cap or min-max has no linear error."""
+        if self.job.session.reading_errors is None:
+            return None
+        solver = self.response.estimator
+        if self.importance is not None:
+            solver = pseudo_inverse(self.response.influence * self.importance[:, None]) * self.importance
+        if abs(added + solver @ readings).max() > 1e-6 * abs(added).max():
+            return None
+        return spreads(self.job, self.response, run, importance=self.importance)
+
+    def to_fit(
+        self,
+        added: Complexes,
+        errors: Sequence[Spread] | None = None,
+        *,
+        on_top_of: int | None = None,
+        planes: Sequence[int] | None = None,
+    ) -> list[WeightToFit]:
+        """`on_top_of` is the run whose weights stay on the rotor."""
+        job, vectors, found = self.job, added.tolist(), []
+        staying = [] if on_top_of is None else job.session.runs[on_top_of].weights
+        for index in range(len(vectors)) if planes is None else planes:
+            plane, grams, gmm = job.rotor.planes[index], job.g_per_unit[index], job.gmm_per_unit[index]
+            vector = -vectors[index] if plane.action == "remove" else vectors[index]
+            taken_deg = [each.angle_deg for each in staying if each.plane == plane.name and each.mass_g]
+            found.append(
+                WeightToFit(
+                    plane=plane.name,
+                    action=plane.action,
+                    mass_g=grams and abs(vector),
+                    angle_deg=angle_of(vector),
+                    radius_mm=plane.radius_mm,
+                    unbalance_gmm=gmm and gmm * abs(vector),
+                    interval=errors[index].interval(vectors[index]) if errors and grams else None,
+                    placement=placement(plane, vector, job.weight_angles, taken_deg) if grams else None,
+                )
+            )
+        return found
+
+    def prediction(self, readings: Complexes, added: Complexes) -> Prediction | None:
+        """A balancing machine's readings are the unbalance itself, and are not predicted."""
+        job = self.job
+        if job.session.method == "machine":
+            return None
+        left = job.as_shown(readings + self.response.influence @ added)
+        left[abs(left) < 1e-12 * abs(readings).max()] = 0
+        sizes, has_phase = abs(left), job.session.method == "influence"
+        return Prediction(
+            rms=float(np.sqrt(sizes @ sizes / len(sizes))),
+            max=float(sizes.max()),
+            points=[
+                PointVector(point=point, amplitude=abs(vector), phase_deg=angle_of(vector) if has_phase else None)
+                for point, vector in zip(job.points, left.tolist(), strict=True)
+            ],
+        )
+
+    def dependent_planes(self) -> list[DependentPlane]:
+        return [
+            DependentPlane(plane=name, independent_percent=100 * part)
+            for name, part in zip(self.job.plane_names, self.response.independence.tolist(), strict=True)
+            if part < DEPENDENT
+        ]
+
+    def without_dependent_planes(self, readings: Complexes) -> Alternative | None:
+        kept = np.flatnonzero(self.response.independence >= DEPENDENT).tolist()
+        if len(kept) == len(self.caps):
+            return None
+        added = np.zeros(len(self.caps), complex)
+        influence = self.response.influence[:, kept]
+        added[kept] = optimise(influence, readings, self.job.session.objective, self.importance, self.caps[kept])
+        predicted = self.prediction(readings, added)
+        return predicted and Alternative(corrections=self.to_fit(added, planes=kept), predicted=predicted)
+
+    def static_couple(self, added: Complexes) -> StaticCouple | None:
+        radii = self.job.gmm_per_unit
+        if len(radii) != 2 or None in radii:
+            return None
+        first, second = (added * np.array(radii)).tolist()
+        static, couple = (
+            UnbalanceVector(unbalance_gmm=abs(vector), angle_deg=angle_of(vector))
+            for vector in (first + second, (first - second) / 2)
+        )
+        return StaticCouple(static=static, couple=couple)
+
+    def cap_warnings(self, total: Complexes) -> Iterator[Notice]:
+        if reached := np.flatnonzero(abs(total) >= self.caps * (1 - 1e-5)).tolist():
+            planes = listed(f"{self.job.plane_names[index]} ({figure(self.caps[index])} g)" for index in reached)
+            message = f"The correction is held at the most that {planes} can take, so more unbalance stays."
+            yield Notice(code="mass_capped", message=f"{message} Use a larger radius or another plane if you can.")
+
+
+def as_placed(added: Complexes, weights: list[WeightToFit]) -> Complexes | None:
+    """What the real weights add up to in each plane, or None if no plane has any."""
+    if not any(weight.placement for weight in weights):
+        return None
+    placed = added.copy()
+    for index, weight in enumerate(weights):
+        if weight.placement:
+            placed[index] = resultant_g(weight.placement.weights) * (-1 if weight.action == "remove" else 1)
+    return placed
+
+
+def dependence_warning(
+    job: Measurements, dependent: list[DependentPlane], predicted: Prediction | None, without: Alternative | None
+) -> Notice:
+    names = listed(each.plane for each in dependent)
+    own = figure(max(each.independent_percent for each in dependent), 2)
+    remedy = "Drop it, or measure at more points."
+    if predicted and without:
+        before, after = (
+            f"{figure(each.rms)} {job.session.unit or ''}".strip() for each in (predicted, without.predicted)
+        )
+        remedy = f"Dropping it takes the predicted rms from {before} to {after}; or measure at more points."
+    return Notice(
+        code="dependent_planes",
+        message=f"Only {own} % of the effect of {names} differs from the other planes', so the weights may be large "
+        f"and work against each other. {remedy}",
+    )
+
+
+def placement_warnings(*answers: list[WeightToFit]) -> Iterator[Notice]:
+    weights = [weight for answer in answers for weight in answer]
+    if cut := dict.fromkeys(each.plane for each in weights if each.placement and not each.placement.exhaustive):
+        message = f"The search for stock weights in {listed(cut)} was cut short, so a closer set may exist."
+        yield Notice(code="search_cut_short", message=f"{message} Lower max_weights for an exact answer.")

@@ -1,0 +1,140 @@
+"""A job's runs as complex arrays. Angle conventions and units are converted here, once.
+
+Every vector is in the sense in which the user counts angles on the rotor, so weights go in and come out as they are.
+Only readings are ever conjugated.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.units import to_rad_s
+from ..core.vectors import from_polar
+from .job import BalanceInput, point_names
+from .reading_units import machine_unit
+from .rotor import AngleSense, Rotor, filled
+from .session import PhaseSense, RunKind, Session
+
+Complexes = NDArray[np.complex128]
+Reals = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """A plane's unbalance is in grams at its radius; in g·mm only if a machine reads that and the radius is unknown."""
+
+    rotor: Rotor
+    session: Session
+    phase: PhaseSense
+    weight_angles: AngleSense
+    points: list[str]
+    raw: Complexes
+    """Runs by points, as read. A balancing machine's are in g or g·mm."""
+    readings: Complexes
+    """The same without runout."""
+    reading_scales: Reals
+    """For each run, the size in `raw` of one of the job's units."""
+    weights: Complexes
+    """Runs by planes."""
+    weights_known: bool
+    """False if a weight could not be brought to its plane's unit."""
+    g_per_unit: list[float | None]
+    gmm_per_unit: list[float | None]
+
+    @property
+    def plane_names(self) -> list[str]:
+        return [plane.name for plane in self.rotor.planes]
+
+    def runs_of(self, *kinds: RunKind) -> list[int]:
+        return [index for index, run in enumerate(self.session.runs) if run.kind in kinds]
+
+    def last(self, *kinds: RunKind) -> int | None:
+        return max(self.runs_of(*kinds), default=None)
+
+    def baseline(self, run: int) -> int:
+        """The initial run that `run` is compared with: the latest before it, or else the first. There must be one."""
+        initials = self.runs_of("initial")
+        return max((index for index in initials if index <= run), default=initials[0])
+
+    def as_shown(self, vectors: Complexes) -> Complexes:
+        """Readings in the instrument's sense from ours, and the other way round."""
+        return vectors.conj() if _is_mirrored(self.session) else vectors
+
+
+def _is_mirrored(session: Session) -> bool:
+    """Lag pairs with against-rotation, and lead with with-rotation. A machine reads angles on the rotor itself."""
+    return session.method == "influence" and (session.phase == "lead") != (session.weight_angles == "with_rotation")
+
+
+def polar_array(amplitudes: Sequence[float] | Reals, angles_deg: Sequence[float] | Reals) -> Complexes:
+    return np.asarray(amplitudes) * np.exp(1j * np.radians(np.mod(angles_deg, 360)))
+
+
+def measure(job: BalanceInput) -> Measurements:
+    session = job.session
+    rotor = _with_radii(job.rotor.completed(), session)
+    points = point_names(rotor, session)
+    scales = _reading_scales(session)
+    raw = _readings(session, points) * scales[:, None]
+    runouts = [index for index, run in enumerate(session.runs) if run.kind == "runout"]
+    reads_gmm = session.method == "machine" and machine_unit(session.unit).base != "g"
+    in_gmm = [reads_gmm and plane.radius_mm is None for plane in rotor.planes]
+    weights, weights_known = _weights(rotor, session, in_gmm)
+    return Measurements(
+        rotor=rotor,
+        session=session,
+        phase=session.phase or "lag",
+        weight_angles=session.weight_angles or "against_rotation",
+        points=points,
+        raw=raw,
+        readings=raw - raw[runouts[-1]] if runouts else raw,
+        reading_scales=scales,
+        weights=weights,
+        weights_known=weights_known,
+        g_per_unit=[None if is_gmm else 1.0 for is_gmm in in_gmm],
+        gmm_per_unit=[1.0 if is_gmm else plane.radius_mm for plane, is_gmm in zip(rotor.planes, in_gmm, strict=True)],
+    )
+
+
+def _with_radii(rotor: Rotor, session: Session) -> Rotor:
+    """A plane without a radius takes that of its first weight."""
+    if session.method == "machine" or all(plane.radius_mm for plane in rotor.planes):
+        return rotor
+    first = {weight.plane: weight.radius_mm for run in reversed(session.runs) for weight in reversed(run.weights)}
+    if not any(first.values()):
+        return rotor
+    return rotor.model_copy(update={"planes": [filled(each, radius_mm=first.get(each.name)) for each in rotor.planes]})
+
+
+def _reading_scales(session: Session) -> Reals:
+    if session.method != "machine":
+        return np.ones(len(session.runs))
+    unit = machine_unit(session.unit)
+    if unit.base != "N":
+        return np.full(len(session.runs), unit.size)
+    return np.array([1e6 * unit.size / to_rad_s(run.speed_rpm or 0.0) ** 2 for run in session.runs])
+
+
+def _readings(session: Session, points: list[str]) -> Complexes:
+    by_point = [{reading.point: reading for reading in run.readings} for run in session.runs]
+    ordered = [run[point] for run in by_point for point in points]
+    sense = 0 if session.method == "amplitude_only" else -1 if _is_mirrored(session) else 1
+    vectors = polar_array([each.amplitude for each in ordered], [sense * (each.phase_deg or 0.0) for each in ordered])
+    return vectors.reshape(len(session.runs), len(points))
+
+
+def _weights(rotor: Rotor, session: Session, in_gmm: list[bool]) -> tuple[Complexes, bool]:
+    columns = {plane.name: index for index, plane in enumerate(rotor.planes)}
+    weights, known = np.zeros((len(session.runs), len(columns)), complex), True
+    for row, run in enumerate(session.runs):
+        for weight in run.weights:
+            column = columns[weight.plane]
+            radius_mm = rotor.planes[column].radius_mm
+            if radius_mm is None and (weight.radius_mm or in_gmm[column]):
+                known = False
+                continue
+            mass_g = weight.mass_g * (weight.radius_mm / radius_mm if weight.radius_mm and radius_mm else 1)
+            weights[row, column] += from_polar(-mass_g if weight.action == "remove" else mass_g, weight.angle_deg)
+    return weights, known

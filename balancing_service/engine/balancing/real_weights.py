@@ -1,0 +1,106 @@
+"""A correction as weights that exist, on the places that can take them."""
+
+import math
+from collections.abc import Collection
+
+from ..core.numbers import figure, whole_degrees
+from ..core.vectors import angle_of, from_polar, wrap_deg
+from ..site_tools import place
+from .results import PlacedWeight, Placement
+from .rotor import AngleSense, Plane
+
+_STACKED_BY_DEFAULT, _MOST_STACKED, _STACKS_KEPT = 4, 10, 100
+_SAME_POSITION_DEG = 0.5
+_LONGEST_SEARCH_S = 0.15
+
+
+def free_positions(plane: Plane, sense: AngleSense, taken_deg: Collection[float] = ()) -> dict[int, float]:
+    """The usable positions by number, with their angles in the job's sense."""
+    sign = -1 if plane.positions_sense not in (None, sense) else 1
+    numbered = enumerate(plane.position_angles_deg, start=1)
+    usable = {number: wrap_deg(sign * angle) for number, angle in numbered if number not in plane.blocked_positions}
+    empty = {
+        number: angle
+        for number, angle in usable.items()
+        if all(abs(math.remainder(angle - taken, 360)) > _SAME_POSITION_DEG for taken in taken_deg)
+    }
+    return empty or usable
+
+
+def placement(
+    plane: Plane, target_g: complex, sense: AngleSense, taken_deg: Collection[float] = ()
+) -> Placement | None:
+    """`target_g` is what to add, or on a remove-only plane what to remove. Stock keeps off the angles `taken_deg`."""
+    exhaustive = True
+    if plane.position_count or plane.positions_deg:
+        free = free_positions(plane, sense, taken_deg if plane.stock_masses_g else ())
+        numbers, angles = list(free), list(free.values())
+        found = place(target_g, angles, plane.stock_masses_g, max_weights=plane.max_weights)
+        spots = zip(found.positions, found.masses_g, strict=True)
+        weights = [PlacedWeight(position=numbers[i], angle_deg=angles[i], mass_g=_stepped(plane, g)) for i, g in spots]
+        exhaustive = found.exhaustive
+    elif plane.stock_masses_g or plane.mass_step_g:
+        masses = _stack(plane, abs(target_g)) if plane.stock_masses_g else [_stepped(plane, abs(target_g))]
+        weights = [PlacedWeight(position=None, angle_deg=angle_of(target_g), mass_g=mass) for mass in masses]
+    else:
+        return None
+    weights = [weight for weight in weights if weight.mass_g > 1e-9 * abs(target_g)]
+    error_g = abs(resultant_g(weights) - target_g)
+    error_g = error_g if error_g > 1e-9 * abs(target_g) else 0.0
+    return Placement(
+        weights=weights,
+        text=_in_words(plane, weights),
+        error_g=error_g,
+        error_gmm=plane.radius_mm and error_g * plane.radius_mm,
+        exhaustive=exhaustive,
+    )
+
+
+def resultant_g(weights: list[PlacedWeight]) -> complex:
+    return sum((from_polar(weight.mass_g, weight.angle_deg) for weight in weights), 0j)
+
+
+def _stepped(plane: Plane, mass_g: float) -> float:
+    if not (step := plane.mass_step_g):
+        return mass_g
+    steps = math.floor(mass_g / step + 0.5)
+    return step * (min(steps, math.floor(plane.max_mass_g / step + 1e-9)) if plane.max_mass_g else steps)
+
+
+def _stack(plane: Plane, mass_g: float) -> tuple[float, ...]:
+    """The fewest stock weights whose sum is nearest to `mass_g`, by a search of bounded width."""
+    cap = plane.max_mass_g or math.inf
+    stacks: dict[float, tuple[float, ...]] = {0.0: ()}
+    for _ in range(min(plane.max_weights or _STACKED_BY_DEFAULT, _MOST_STACKED)):
+        for total, stack in list(stacks.items()):
+            for size in plane.stock_masses_g if total < mass_g else ():
+                if total + size <= cap:
+                    stacks.setdefault(round(total + size, 9), (*stack, size))
+        stacks = dict(sorted(stacks.items(), key=lambda item: abs(item[0] - mass_g))[:_STACKS_KEPT])
+    return tuple(sorted(next(iter(stacks.values())), reverse=True))
+
+
+def _in_words(plane: Plane, weights: list[PlacedWeight]) -> str:
+    preposition = "from" if plane.action == "remove" else "on"
+    parts = [
+        f"{figure(weight.mass_g)} g "
+        + (
+            f"{preposition} {plane.position_name} {weight.position}"
+            if weight.position
+            else f"at {whole_degrees(weight.angle_deg)}"
+        )
+        for weight in sorted(weights, key=lambda weight: weight.position or 0)
+    ]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]])) or "nothing"
+
+
+def placement_seconds(plane: Plane) -> float:
+    """A rough, generous cost of `placement`."""
+    if not (sizes := len(plane.stock_masses_g)):
+        return 0.0
+    positions = len(plane.position_angles_deg)
+    if not positions:
+        return 1e-3 * sizes
+    most = min(plane.max_weights or positions, positions)
+    digits = min(most * math.log10(positions * sizes), positions * math.log10(sizes + 1))
+    return min(2e-3 + 1e-6 * 10 ** min(digits / 2, 9), _LONGEST_SEARCH_S)

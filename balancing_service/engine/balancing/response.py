@@ -1,0 +1,85 @@
+"""How a job's readings answer to unbalance: the A of V = V₀ + A·u."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..core.models import Notice
+from .limits import lever_factors
+from .measurements import Complexes, Measurements, Reals
+from .reading_units import machine_unit
+from .results import Misfit
+
+# A direction this much weaker than the strongest is rounding error, not a measured effect.
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Response:
+    influence: Complexes
+    """A: points by planes."""
+    estimator: Complexes
+    """Turns readings into the unbalance that causes them: A⁺."""
+    initial: Complexes | None
+    """V₀, if there is an initial run."""
+    independence: Reals
+    """For each plane, the part of its effect that stronger planes cannot produce."""
+    run_mix: Complexes | None = None
+    """Planes by runs: a fitted column of A is this combination of the runs' readings."""
+    given_planes: list[int] = field(default_factory=list)
+    """Those whose coefficients were given, not measured in this job."""
+    speed_rpm: float | None = None
+    """At which A holds."""
+    misfit: Misfit | None = None
+    warnings: list[Notice] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Incomplete:
+    """The job needs another run before it can be solved."""
+
+    plane: int | None = None
+    """The plane that lacks a trial run; None if it is the initial run that is lacking."""
+    warnings: list[Notice] = field(default_factory=list)
+
+
+def pseudo_inverse(matrix: Complexes) -> Complexes:
+    left, strengths, right = np.linalg.svd(matrix, full_matrices=False)
+    kept = strengths > 1e-12 * strengths[0]
+    return (right[kept].conj().T / strengths[kept]) @ left[:, kept].conj().T
+
+
+def independence(columns: Complexes, *, largest_first: bool = True) -> Reals:
+    """The part of its norm that each column keeps when they are orthogonalised in turn (Darlow 1982).
+
+    >>> independence(np.array([[3, 10], [4, 0]], complex))
+    array([0.8, 1. ])
+    """
+    norms = np.linalg.norm(columns, axis=0)
+    basis, kept = np.zeros(columns.shape[::-1], complex), np.zeros(len(norms))
+    for done, index in enumerate(np.argsort(-norms, kind="stable") if largest_first else range(len(norms))):
+        rest = columns[:, index]
+        if done:
+            rest = rest - (basis[:done] @ rest.conj()).conj() @ basis[:done]
+        if (size := np.linalg.norm(rest)) > ROUNDING * norms[index]:
+            basis[done], kept[index] = rest / size, size / norms[index]
+    return kept
+
+
+def machine_response(job: Measurements) -> Response | Incomplete:
+    """A balancing machine is calibrated already: it reads the planes' unbalances, or their sums at its bearings."""
+    if job.last("initial", "check") is None:
+        return Incomplete()
+    base, count = machine_unit(job.session.unit).base, len(job.rotor.planes)
+    sizes = np.array(job.g_per_unit if base == "g" else job.gmm_per_unit, complex)
+    levers = lever_factors(job.rotor) if base == "N" else np.eye(count)
+    assert levers is not None
+    # One plane can only take the resultant of the two bearing forces. A least-squares fit would mix the couple in.
+    inverse = np.ones((1, len(levers))) if count == 1 else np.linalg.inv(levers)
+    initial = job.last("initial")
+    return Response(
+        influence=levers * sizes,
+        estimator=inverse / sizes[:, None],
+        initial=None if initial is None else job.readings[initial],
+        independence=np.ones(count),
+    )
