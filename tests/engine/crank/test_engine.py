@@ -73,6 +73,8 @@ def test_rods_side_by_side_share_one_pair_of_counterweights():
 @pytest.mark.parametrize(
     ("preset", "forces", "moments"),
     [
+        ("single", {1, 2, 4, 6}, set()),
+        ("v_twin", {1, 2, 4, 6}, set()),
         ("twin_360", {1, 2, 4, 6}, set()),
         ("twin_180", {2, 4, 6}, {1}),
         ("twin_270", {1, 4}, {1, 2, 6}),

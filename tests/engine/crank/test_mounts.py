@@ -107,12 +107,10 @@ def test_an_engine_at_rest_does_not_move():
     assert (result.peak_amplitude_mm, result.peak_transmitted_force_n, result.warnings) == (0, 0, [])
 
 
-@pytest.mark.parametrize(
-    ("layout", "words"), [({"preset": "flat_twin", "throw_spacing_mm": 45}, "moment"), ({"preset": "v_twin"}, None)]
-)
-def test_a_still_engine_that_rocks_is_not_passed_off_as_smooth(layout, words):
-    result = mounts(layout, damping_ratio=0.1)
-    assert [words in warning.message for warning in result.warnings] == ([True] if words else [])
+def test_an_engine_that_only_rocks_is_not_passed_off_as_smooth():
+    result = mounts({"preset": "flat_twin", "throw_spacing_mm": 45}, damping_ratio=0.1)
+    assert (result.peak_amplitude_mm, codes(result)) == (0, {"loads_not_modelled"})
+    assert not mounts(INLINE_4, damping_ratio=0.1).warnings
 
 
 def test_a_lying_cylinder_is_said_to_shake_sideways():
