@@ -206,6 +206,12 @@ class Canvas:
                 return True
         return False
 
+    def heading(self, text: str) -> None:
+        self.text(complex(self.width / 2, 14), shorten(text, self.width - 2 * MARGIN, 15, True), size=15, bold=True)
+
+    def quantity_title(self, text: str) -> None:
+        self.text(complex(MARGIN, 13), shorten(text, self.width - 2 * MARGIN, bold=True), anchor="start", bold=True)
+
     def note(self, text: str, colour: str = MUTED, size: float = SIZE, bold: bool = False) -> None:
         """A centred paragraph below all that is drawn so far."""
         for line in wrap(text, self.width - 2 * MARGIN, size, bold):

@@ -1,13 +1,13 @@
 """Line and bar charts of any quantity."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import cycle, pairwise
 
 from .canvas import ACCENT, FAIL, GRID, INK, MARGIN, MUTED, PENS, WHITE, WIDTH, Box, Canvas, Pen
 from .frame import Frame
 from .lettering import listed, number, shorten, text_width
-from .scales import LARGEST, Axis, scale_for
+from .scales import LARGEST, TURN_TICKS, Axis, scale_for
 
 _MOST_SERIES = 12
 _MOST_BARS = 40
@@ -86,6 +86,7 @@ def line_chart(
     ]
     for limit, start, end in rules:
         canvas.line([start, end], FAIL if limit.alarm else MUTED, 1.5, "6 4", "limit")
+        canvas.reserve_line(start, end)
     key = key if len(key) > 1 else []
     for mark, pen in zip(marks, cycle(PENS)):
         pen = Pen(INK, pen.shape, hollow=True, line=False)
@@ -95,7 +96,7 @@ def line_chart(
         text, colour = shorten(limit.label, 170), FAIL if limit.alarm else MUTED
         across = -1j if start.imag == end.imag else 1
         places = (start + (end - start) * along for along in (0.06, 0.2, 0.4, 0.6, 0.8, 0.94))
-        if text and not any(canvas.label_near(place, text, colour, across, 2) for place in places):
+        if text and not any(canvas.label_near(place, text, colour, across, 3) for place in places):
             key.append((Pen(colour, None, "6 4"), f"{limit.label} ({number(limit.value)})"))
     if not points:
         frame.say_empty()
@@ -104,6 +105,27 @@ def line_chart(
         canvas.note(f"The first {len(shown)} of {len(series)} lines are shown.")
     told = [one.name for one in shown] + [each.label for each in marks] + [limit.label for limit, *_ in rules]
     return canvas.svg(description or f"Chart of {y.title} against {x.title}. {listed([name for name in told if name])}")
+
+
+def over_a_turn(
+    angles_deg: Sequence[float],
+    lines: Mapping[str, Sequence[float]],
+    *,
+    name: str,
+    x_title: str,
+    y_title: str,
+    marked: Sequence[Limit] = (),
+) -> str:
+    """Curves that repeat every revolution, given from 0° and drawn on to 360°."""
+    series = [Series(label, [*angles_deg, 360], [*values, values[0]]) for label, values in lines.items()]
+    peak = max(abs(value) for values in lines.values() for value in values)
+    return line_chart(
+        series,
+        x=Axis(x_title, ticks=TURN_TICKS),
+        y=Axis(y_title, from_zero=True),
+        x_limits=marked,
+        description=f"{name}. {y_title} against {x_title.lower()}; its greatest size is {number(peak)}.",
+    )
 
 
 def draw_series(canvas: Canvas, places: Sequence[complex], pen: Pen, part: str = "series") -> None:
@@ -158,7 +180,7 @@ def bar_chart(bars: Sequence[Bar], *, title: str, limit: Limit | None = None, de
     def across(value: float) -> float:
         return left + (value - low) / span * (right - left)
 
-    canvas.text(complex(MARGIN, 13), shorten(title, WIDTH - 2 * MARGIN, bold=True), anchor="start", bold=True)
+    canvas.quantity_title(title)
     for row, (bar, name, figure) in enumerate(zip(shown, names, figures, strict=True)):
         middle = top + pitch * (row + 0.5)
         colour = FAIL if limit and bar.value > limit.value else ACCENT

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Literal
 
 from .canvas import ACCENT, ACCENT_TINT, GRID, INK, MUTED, WASH, WHITE, WIDTH, Box, Canvas
@@ -11,7 +12,7 @@ from .lettering import degrees, listed, shorten, text_width
 
 _RIM = 128
 _POSITION_RING = 106
-_MOST_LISTED = 8
+_MOST_LISTED = 12
 _MOST_POSITIONS_DRAWN = 120
 _SAME_PLACE_DEG = 0.05
 
@@ -40,61 +41,98 @@ def rotor_face(
     `positions_deg` are blades or holes, numbered from 1 in the order given. `caption=False` leaves out the lines
     that repeat the weights in words, for a page that prints them itself.
     """
-    top = 24 if title else 0
-    canvas = Canvas(top + 322)
-    dial = Dial(complex(WIDTH / 2, top + 166), rotation, weight_angles)
-    if title:
-        canvas.text(complex(WIDTH / 2, 14), shorten(title, WIDTH - 16, 15, bold=True), size=15, bold=True)
-    ring = 74 if positions_deg else 100
-    numbers = [_position_number(weight.angle_deg, positions_deg) for weight in weights]
-
-    canvas.circle(dial.centre, _RIM, WASH, "rim", stroke=INK, stroke_width=2)
-    if len(weights) == 1:
-        _draw_sweep(canvas, dial, weights[0].angle_deg % 360, ring - 32)
-    for angle in range(0, 360, 10):
-        canvas.line([dial.at(_RIM - (5 if angle % 30 else 10), angle), dial.at(_RIM, angle)], MUTED)
-    dial.draw_rotation(canvas, _RIM + 36)
-    _draw_mark(canvas, dial)
-    for weight in weights:
-        canvas.line([dial.centre, dial.at(_RIM + 3, weight.angle_deg)], ACCENT, 2.5)
-    canvas.circle(dial.centre, 11, GRID, stroke=INK, stroke_width=1.5)
-    canvas.reserve(Box.around(dial.centre, 24, 24))
-    _draw_positions(canvas, dial, positions_deg, {number for number in numbers if number})
-    for weight in weights:
-        draw_weight(canvas, dial.at(ring, weight.angle_deg), weight.action, 14 if len(weights) < 4 else 10)
-    angles = [degrees(weight.angle_deg, 1 if number else 0) for weight, number in zip(weights, numbers, strict=True)]
-    for weight, angle_text in zip(weights, angles, strict=True):
-        at = dial.outside(_RIM + 2, weight.angle_deg, text_width(angle_text, 15, bold=True))
-        canvas.label(at, angle_text, ACCENT, size=15, bold=True)
-        onward = dial.direction(weight.angle_deg + 110)
-        amount = shorten(weight.amount, 90, 15, bold=True)
-        if len(weights) > 1:
-            canvas.label_near(dial.at(ring, weight.angle_deg), amount, INK, onward, 16, bold=True, backing=WASH)
-    dial.draw_angles(canvas, _RIM)
-
-    steps = [
-        f"{weight.action.capitalize()} {weight.amount} at {angle}" + (f" ({position_name} {number})" if number else "")
-        for weight, angle, number in zip(weights, angles, numbers, strict=True)
-    ]
-    if caption:
-        for step in steps[:_MOST_LISTED]:
-            canvas.note(step, ACCENT, 20 if len(steps) == 1 else 15, bold=True)
-        if len(steps) > _MOST_LISTED:
-            canvas.note(f"and {len(steps) - _MOST_LISTED} more", ACCENT, bold=True)
-    view = f"Seen from the end where the rotor turns {rotation}."
+    face = _Face(rotation, weight_angles, title)
+    face.dial.draw_rotation(face.canvas, _RIM + 36)
+    face.draw(weights, positions_deg, position_name)
     counting = f"Angles count from the mark, {spoken(weight_angles)}."
-    canvas.note(counting, INK)
-    canvas.note(view)
-    return canvas.svg(f"Rotor face{title and f', {title}'}. {listed(steps) or 'No weight'}. {counting} {view}")
+    return face.finish([counting, f"Seen from the end where the rotor turns {rotation}."], caption)
+
+
+def still_face(
+    weights: Sequence[FaceWeight],
+    *,
+    counted: Rotation = "clockwise",
+    view: str = "",
+    positions_deg: Sequence[float] = (),
+    position_name: str = "position",
+    verb: str = "",
+) -> str:
+    """A face for a calculation that does not know which way the rotor turns, and so must not draw that."""
+    face = _Face(counted, "with_rotation", "")
+    face.draw(weights, positions_deg, position_name, verb)
+    return face.finish([view or f"Seen from the end where your angles count {counted} from the mark."], True)
+
+
+class _Face:
+    def __init__(self, rotation: Rotation, weight_angles: WeightAngles, title: str) -> None:
+        top = 24 if title else 0
+        self.canvas = Canvas(top + 322)
+        self.dial = Dial(complex(WIDTH / 2, top + 166), rotation, weight_angles)
+        self._title = title
+        self._steps: list[str] = []
+        if title:
+            self.canvas.heading(title)
+
+    def draw(self, weights: Sequence[FaceWeight], positions_deg: Sequence[float], noun: str, verb: str = "") -> None:
+        canvas, dial = self.canvas, self.dial
+        ring = 74 if positions_deg else 100
+        numbers = [_position_number(weight.angle_deg, positions_deg) for weight in weights]
+        canvas.circle(dial.centre, _RIM, WASH, "rim", stroke=INK, stroke_width=2)
+        if len(weights) == 1:
+            _draw_sweep(canvas, dial, weights[0].angle_deg % 360, ring - 32)
+        for angle in range(0, 360, 10):
+            canvas.line([dial.at(_RIM - (5 if angle % 30 else 10), angle), dial.at(_RIM, angle)], MUTED)
+        _draw_mark(canvas, dial)
+        for weight in weights:
+            canvas.line([dial.centre, dial.at(_RIM + 3, weight.angle_deg)], ACCENT, 2.5 if len(weights) < 4 else 1)
+            canvas.reserve_line(dial.centre, dial.at(_RIM - 4, weight.angle_deg))
+        canvas.circle(dial.centre, 11, GRID, stroke=INK, stroke_width=1.5)
+        canvas.reserve(Box.around(dial.centre, 24, 24))
+        _draw_positions(canvas, dial, positions_deg, {number for number in numbers if number})
+        places = [dial.at(ring, weight.angle_deg) for weight in weights]
+        closest = min((abs(one - other) for one, other in combinations(places, 2)), default=math.inf)
+        size = min(max(closest / 2 - 1, 4), 14)
+        for weight, place in zip(weights, places, strict=True):
+            draw_weight(canvas, place, weight.action, size)
+
+        for weight, place, number in zip(weights, places, numbers, strict=True):
+            # A lone correction is given in whole degrees, as in the text beside it. Holes are marked out more finely.
+            angle_text = degrees(weight.angle_deg, 1 if number or len(weights) > 1 else 0)
+            at = dial.outside(_RIM + 2, weight.angle_deg, text_width(angle_text, 15, bold=True))
+            if not canvas.label(at, angle_text, ACCENT, size=15, bold=True) and len(weights) == 1:
+                aside = at.real - dial.centre.real
+                canvas.label_near(
+                    dial.at(_RIM + 12, weight.angle_deg), angle_text, ACCENT, aside or 1, 14, 15, True, None
+                )
+            # In a cluster, an amount could be read as its neighbour's.
+            if len(weights) > 1 and closest > (30 if len(weights) == 2 else 70):
+                away = sum(place - other for other in places) or 1
+                amount = shorten(weight.amount, 100, bold=True)
+                canvas.label_near(place, amount, INK, away, size + 3, bold=True, backing=None)
+            position = f" ({noun} {number})" if number else ""
+            self._steps.append(f"{verb or weight.action.capitalize()} {weight.amount} at {angle_text}{position}")
+        dial.draw_angles(canvas, _RIM)
+
+    def finish(self, notes: list[str], caption: bool) -> str:
+        steps = self._steps or ["Nothing to add or remove"]
+        if caption:
+            for step in steps[:_MOST_LISTED]:
+                self.canvas.note(step, ACCENT, 20 if len(steps) == 1 else 15, bold=True)
+            if len(steps) > _MOST_LISTED:
+                self.canvas.note(f"and {len(steps) - _MOST_LISTED} more", ACCENT, bold=True)
+        for note in notes:
+            self.canvas.note(note, INK)
+        return self.canvas.svg(f"Rotor face{self._title and f', {self._title}'}. {listed(steps)}. {' '.join(notes)}")
 
 
 def draw_weight(canvas: Canvas, at: complex, action: str, radius: float) -> None:
     """A solid disc with a plus for metal added, a hollow one with a minus for metal removed."""
     fill, sign = (ACCENT, WHITE) if action == "add" else (WHITE, ACCENT)
-    canvas.circle(at, radius + 2, WHITE)
-    canvas.circle(at, radius - 1, fill, "weight", stroke=ACCENT, stroke_width=2.5)
-    for bar in (1, 1j) if action == "add" else (1,):
-        canvas.line([at - bar * radius / 2, at + bar * radius / 2], sign, radius / 4.5)
+    canvas.circle(at, 1.15 * radius, WHITE)
+    canvas.circle(at, 0.93 * radius, fill, "weight", stroke=ACCENT, stroke_width=min(2.5, radius / 3))
+    if radius >= 6:
+        for bar in (1, 1j) if action == "add" else (1,):
+            canvas.line([at - bar * radius / 2, at + bar * radius / 2], sign, radius / 4.5)
     canvas.reserve(Box.around(at, 2 * radius, 2 * radius))
 
 
@@ -103,7 +141,7 @@ def _draw_mark(canvas: Canvas, dial: Dial) -> None:
     canvas.line([dial.centre, tip], INK, 1.5, "5 4")
     canvas.polygon([tip, tip - 8 - 17j, tip + 8 - 17j], INK, "mark")
     canvas.reserve(Box.around(tip - 9j, 16, 18))
-    canvas.text(dial.at(_RIM + 26, 0), "Mark 0°", bold=True)
+    canvas.text(dial.at(_RIM + 21, 0), "Mark 0°", bold=True)
 
 
 def _draw_sweep(canvas: Canvas, dial: Dial, angle_deg: float, radius: float) -> None:
@@ -134,4 +172,5 @@ def _draw_positions(canvas: Canvas, dial: Dial, positions_deg: Sequence[float], 
             numbered.append(place)
             fill, edge, ink = (ACCENT, ACCENT, WHITE) if number in used else (WHITE, MUTED, INK)
             canvas.circle(place, radius, fill, stroke=edge)
+            canvas.reserve(Box.around(place, 2 * radius, 2 * radius))
             canvas.text(place, str(number), ink, bold=number in used, part="position")

@@ -18,7 +18,7 @@ class Frame:
         self.box = box = Box(left, 34, WIDTH - max(right, overhang, 12), 34 + height)
         self.canvas = canvas = Canvas(box.bottom + 26)
 
-        canvas.text(complex(MARGIN, 13), shorten(y_title, WIDTH - 2 * MARGIN, bold=True), anchor="start", bold=True)
+        canvas.quantity_title(y_title)
         for colour, x_ticks, y_ticks in ((WASH, x.minor_ticks(), y.minor_ticks()), (GRID, x_labels, y_labels)):
             for tick in x_ticks:
                 canvas.line([self.at(tick, y.low), self.at(tick, y.high)], colour)

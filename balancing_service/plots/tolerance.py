@@ -2,9 +2,9 @@
 
 import math
 
-from .canvas import ACCENT, CAUTION, CAUTION_TINT, FAIL, GRID, INK, MUTED, PASS, PASS_TINT, WHITE, WIDTH, Canvas, Pen
+from .canvas import ACCENT, CAUTION, CAUTION_TINT, FAIL, GRID, INK, MUTED, PASS, PASS_TINT, WHITE, Canvas, Pen
 from .dial import Dial, Rotation, WeightAngles, spoken
-from .lettering import degrees, number, quantity, shorten
+from .lettering import degrees, number, quantity
 from .polar import CENTRE, HEIGHT, RADIUS, quietest_angle
 
 _LINEAR_UP_TO = 2.5
@@ -62,7 +62,7 @@ def tolerance_circle(
     band = _ratio(uncertainty, limit)
     scale = _RadialScale(min(max([1 + band, *ratios.values()]), _LARGEST_RATIO))
     if title:
-        canvas.text(complex(WIDTH / 2, 14), shorten(title, WIDTH - 16, 15, bold=True), size=15, bold=True)
+        canvas.heading(title)
 
     if band:
         canvas.circle(dial.centre, scale.radius(1 + band), CAUTION_TINT, stroke=CAUTION, stroke_dasharray="2 3")

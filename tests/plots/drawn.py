@@ -37,8 +37,8 @@ def arrow_sense(svg, name="rotation"):
 def ahead_of_mark_deg(svg, element):
     """How far round from the reference mark an element lies, going the way of the drawn rotation arrow."""
     centre = place(parts(svg, "rim")[0])
-    zero = parts(svg, "mark") or [label for label in parts(svg, "angle") if label.text == "0°"]
-    return arrow_sense(svg) * turn_deg(centre, place(zero[0]), place(element)) % 360
+    zero = place(parts(svg, "mark")[0]) if parts(svg, "mark") else centre - 1j
+    return arrow_sense(svg) * turn_deg(centre, zero, place(element)) % 360
 
 
 def apart_deg(one, other):

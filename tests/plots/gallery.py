@@ -5,6 +5,7 @@ import random
 from datetime import UTC, date, datetime
 
 from balancing_service import plots
+from balancing_service.engine import KINDS
 from balancing_service.plots import Axis, Bar, FaceWeight, Limit, Mark, PolarRun, Series, TrendPoint
 
 SCRIPT = "<script>alert(1)</script>"
@@ -15,6 +16,12 @@ NAMES = {
     "control": "a\x00b\x0b\"&'\u202e\ud800",
 }
 SIZES = {"zero": 0, "tiny": 3e-12, "ordinary": 7.3, "huge": 4e15}
+
+
+def figures_of(name, data=None, **changes):
+    """The pictures of a calculation, by default of its example."""
+    given = KINDS[name].input_model.parse({**(data or KINDS[name].example), **changes})
+    return plots.figures_for(name, given, KINDS[name].solve(given))
 
 
 def named_pictures(name, size=7.3):
@@ -86,4 +93,6 @@ def gallery():
         pictures |= {f"{sort}, {label} name": svg for sort, svg in named_pictures(name).items()}
     for label, size in SIZES.items():
         pictures |= {f"{sort}, {label} size": svg for sort, svg in named_pictures("P1", size).items()}
+    for name in KINDS:
+        pictures |= {f"{name}: {figure.title}": figure.svg for figure in figures_of(name)}
     return pictures

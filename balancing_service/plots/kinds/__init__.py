@@ -8,11 +8,23 @@ from ...engine.core.models import InputModel
 from ..dial import Rotation
 from ..figure import Figure, Units, View
 from ..job import job_figures
-from . import balancing
+from . import balancing, engines, mechanism, rigid, shop_tests, site_tools
 
 _DRAWERS: dict[str, Callable[[Any, Any, View], list[Figure]]] = {
     "balance": job_figures,
     "tolerance": balancing.tolerance_figures,
+    "placement": site_tools.placement_figures,
+    "traverse-test": shop_tests.traverse_figures,
+    "tooling-index": shop_tests.tooling_figures,
+    "vibration-severity": shop_tests.severity_figures,
+    "reactions": rigid.reactions_figures,
+    "rigid-correction": rigid.correction_figures,
+    "run-up": rigid.run_up_figures,
+    "gear-train": rigid.gear_train_figures,
+    "drilling": rigid.drilling_figures,
+    "slider-crank": mechanism.slider_crank_figures,
+    "engine": engines.engine_figures,
+    "engine-mounts": engines.mounts_figures,
 }
 
 
