@@ -134,11 +134,12 @@ def _checks(state: RotorState | None) -> dict[str, Check]:
 
 
 def job_figures(given: BalanceInput, result: BalanceResult, view: View) -> list[Figure]:
-    """Once a check run exists the corrections are history, so only a trim that is asked for is drawn."""
-    if result.next_step.code == "trim":
+    """Only the weights that the next step asks for are drawn: an old correction must not be fitted twice."""
+    step = result.next_step.code
+    if step in ("trim", "rotor_data"):
         heading, weights = "Trim", result.trim
     else:
-        heading, weights = "Correction", [] if result.as_left else result.corrections
+        heading, weights = "Correction", result.corrections if step == "fit_corrections" or not result.as_left else []
     stripped = (
         ", with all trial weights removed" if heading == "Correction" and result.corrections_if_weights_stay else ""
     )

@@ -91,8 +91,16 @@ def tolerance_circle(
         pen, where = pens[name], ", angle unknown" if angle is None else f" at {degrees(angle, 0)}"
         if angle is None:
             pen = Pen(pen.colour, None, "7 4")
-            ring = {"stroke": pen.colour, "stroke_width": 2, "stroke_dasharray": pen.dash}
-            canvas.circle(dial.centre, scale.radius(ratios[name]), "none", "unknown-angle", **ring)
+            radius = scale.radius(ratios[name])
+            canvas.circle(
+                dial.centre,
+                radius,
+                "none",
+                "unknown-angle",
+                stroke=pen.colour,
+                stroke_width=2,
+                stroke_dasharray=pen.dash,
+            )
         else:
             canvas.line([dial.centre, places[name]], pen.colour, 1.5)
             canvas.reserve_line(dial.centre, places[name])

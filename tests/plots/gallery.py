@@ -36,20 +36,31 @@ def named_pictures(name, size=7.3):
     return {
         "face": plots.rotor_face(
             [FaceWeight(name, 0), FaceWeight(f"{size} g", 45, "remove")],
-            weight_angles="with_rotation", positions_deg=range(0, 360, 45), position_name=name, title=name,
+            weight_angles="with_rotation",
+            positions_deg=range(0, 360, 45),
+            position_name=name,
+            title=name,
         ),
         "polar": plots.polar_runs(runs, unit=name, phase="lag"),
-        "circle": plots.tolerance_circle(size, **spots, weight_angles="with_rotation", title=name, uncertainty=size / 9),
+        "circle": plots.tolerance_circle(
+            size, **spots, weight_angles="with_rotation", title=name, uncertainty=size / 9
+        ),
         "line": plots.line_chart(
-            series, x=Axis(name), y=Axis(name), limits=[Limit(size, name)], x_limits=[Limit(1, name)],
+            series,
+            x=Axis(name),
+            y=Axis(name),
+            limits=[Limit(size, name)],
+            x_limits=[Limit(1, name)],
             marks=[Mark(1, size, name)],
         ),
         "log": plots.line_chart(series, x=Axis(name, log=True), y=Axis(name, log=True)),
         "bars": plots.bar_chart([Bar(name, size), Bar(name, -size / 3)], title=name, limit=Limit(size / 2, name)),
         "trend": plots.unbalance_trend(years, title=name),
-        "drift": plots.coefficient_drift({name: [(date(2024, 1, 1), size, 1), (date(2024, 1, 9), size, 3)], "b": []})[0],
+        "drift": plots.coefficient_drift({name: [(date(2024, 1, 1), size, 1), (date(2024, 1, 9), size, 3)], "b": []})[
+            0
+        ],
         "spectrum": plots.order_spectrum([0.5, 1, 2, 3], [size / 9, size, size / 2, 0], unit=name, title=name),
-    }  # fmt: skip
+    }
 
 
 def gallery():
@@ -73,18 +84,22 @@ def gallery():
         "forty runs": plots.polar_runs(forty_runs, unit="µm pk-pk", phase="lead"),
         "many weights": plots.rotor_face(
             [FaceWeight("10 g", angle) for angle in range(0, 100, 10)],
-            weight_angles="against_rotation", positions_deg=range(360), position_name="hole",
+            weight_angles="against_rotation",
+            positions_deg=range(360),
+            position_name="hole",
         ),
         "no phase": plots.tolerance_circle(5, as_found=(9, 10), as_left=(2, None), weight_angles="with_rotation"),
         "gaps": plots.line_chart([Series("", range(5), [1, math.nan, 2, 3, math.inf])], x=Axis("x"), y=Axis("y")),
-        "long spectrum": plots.order_spectrum(steps[:3000], [1 / (1 + 90 * (o - round(o)) ** 2 + o) for o in steps[:3000]]),
+        "long spectrum": plots.order_spectrum(
+            steps[:3000], [1 / (1 + 90 * (o - round(o)) ** 2 + o) for o in steps[:3000]]
+        ),
         "long line": plots.line_chart([Series("", steps, [math.sin(s) for s in steps])], x=Axis("x"), y=Axis("y")),
         "lag": plots.phase_picture("lag"),
         "lead": plots.phase_picture("lead"),
         "with": plots.weight_angles_picture("with_rotation"),
         "against": plots.weight_angles_picture("against_rotation"),
         "qr": plots.qr_code(f"https://example.org/{SCRIPT}"),
-    }  # fmt: skip
+    }
     for speed, grade in ((1480, 6.3), (60, 4000), (400_000, 0.4), (1e-3, 1e-3), (3000, 1.6)):
         pictures[f"grade {grade}"] = plots.grade_chart(speed, grade, as_found_mm_s=50 * grade, as_left_mm_s=0)
     for angle in (3, 42, 90, 318):
