@@ -1,0 +1,166 @@
+"""The one path from a recording's samples to its readings."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.fields import LARGEST
+from ..core.models import Notice
+from ..core.numbers import figure, whole_degrees
+from ..core.vectors import angle_of
+from .calibration import calibrate
+from .findings import find_faults
+from .options import ChannelOptions, RecordingOptions
+from .pulse_train import MIN_TURNS, UntrustedTach
+from .results import ChannelReading, OrderSpectrum, RecordingResult, TachSummary
+from .samples import MAX_CHANNELS, Channel, Recording
+from .shaft import Shaft, first_order
+from .spectrum import Spectrum, order_spectrum
+from .tach import read_tach
+from .tach_warnings import tach_warnings
+
+MIN_SAMPLES_PER_TURN = 6
+MAX_SPEED_RANGE = 0.25
+SPEEDS_RPM = (5, 1_000_000)
+
+
+def analyse_recording(recording: Recording, options: RecordingOptions) -> RecordingResult:
+    """The speed, and each channel's 1× vector, findings and order spectrum. Raises `InputError` if it cannot."""
+    tach = recording.channel(options.tach, "tach")
+    chosen = _chosen_channels(recording, tach, options)
+    rate_hz = options.sample_rate_hz or tach.sample_rate_hz
+    if not rate_hz:
+        raise recording.refusal(f"{recording.why_no_rate} Give the sample rate.", "sample_rate_hz")
+    for channel in (tach, *(channel for channel, _ in chosen)):
+        _require_numbers(recording, channel)
+
+    try:
+        reading = read_tach(tach.samples, options.pulses_per_turn, options.tach_edge)
+        shaft = Shaft.of(reading, options.pulses_per_turn)
+        if shaft.speed_range > MAX_SPEED_RANGE:
+            raise UntrustedTach(f"its speed varies by {100 * shaft.speed_range:.0f} %. Record at a steady speed.")
+    except UntrustedTach as error:
+        raise recording.refusal(f"Channel {tach.name!r} cannot be trusted as the tach: {error}", "tach") from None
+    speed_rpm = 60 * rate_hz / shaft.samples_per_turn
+    if not SPEEDS_RPM[0] <= speed_rpm <= SPEEDS_RPM[1]:
+        raise InputError(
+            f"At {rate_hz:g} samples a second the speed would be {speed_rpm:.3g} rpm. Give the true sample rate.",
+            "sample_rate_hz",
+        )
+
+    has_phase = reading.train.reference_slot is not None
+    measured = [
+        _measure(channel, sensor, _seen_by(channel, shaft, tach), options.unit, speed_rpm, has_phase)
+        for channel, sensor in chosen
+    ]
+    spectra = [spectrum for _, spectrum in measured]
+    return RecordingResult(
+        speed_rpm=speed_rpm,
+        channels=[channel for channel, _ in measured],
+        sample_rate_hz=rate_hz,
+        tach=TachSummary(
+            name=tach.name,
+            edge=reading.edge,
+            turns=shaft.turns,
+            missed_pulses=reading.train.missed,
+            extra_pulses=reading.train.extra,
+            speed_range_percent=100 * shaft.speed_range,
+        ),
+        warnings=[*_rate_warnings(rate_hz, tach), *tach_warnings(reading, shaft, len(tach.samples), spectra)],
+    )
+
+
+def describe_recording(result: RecordingResult) -> list[str]:
+    """The readings and findings in a few lines of plain words, without the warnings."""
+    tach = result.tach
+    lines = [f"{figure(result.speed_rpm, 4)} rpm over {tach.turns} turns, from the {tach.edge} edge of {tach.name}."]
+    for channel in result.channels:
+        phase = "" if channel.phase_deg is None else f" at {whole_degrees(channel.phase_deg)} lag"
+        unit = channel.unit if " " in channel.unit else f"{channel.unit} pk".strip()
+        lines.append(f"{channel.name}: 1× is {figure(channel.amplitude)} {unit}{phase}.")
+        lines += [f"  {finding.message}" for finding in channel.findings]
+    return lines
+
+
+def _chosen_channels(
+    recording: Recording, tach: Channel, options: RecordingOptions
+) -> list[tuple[Channel, ChannelOptions]]:
+    if len(recording.channels) > MAX_CHANNELS:
+        raise InputError(f"The recording has {len(recording.channels)} channels, and the limit is {MAX_CHANNELS}.")
+    chosen: list[tuple[Channel, ChannelOptions]] = []
+    for index, sensor in enumerate(options.channels):
+        channel = recording.channel(sensor.name, "channels", index, "name")
+        if channel is tach or any(channel is other for other, _ in chosen):
+            role = "the tach" if channel is tach else "listed twice"
+            raise recording.refusal(f"{channel.name!r} is {role}.", "channels", index, "name")
+        chosen.append((channel, sensor))
+    others = [channel for channel in recording.channels if channel is not tach]
+    if not others:
+        raise recording.refusal("A recording needs a tach and at least one vibration channel.")
+    return chosen or [(channel, ChannelOptions.model_construct(name=channel.name)) for channel in others]
+
+
+def _require_numbers(recording: Recording, channel: Channel) -> None:
+    samples = channel.samples
+    if samples.ndim != 1 or samples.dtype.kind not in "iuf" or not len(samples):
+        raise recording.refusal(f"Channel {channel.name!r} holds no series of numbers.")
+    if not -LARGEST <= float(samples.min()) <= float(samples.max()) <= LARGEST:
+        at = int(np.argmin(np.abs(samples) <= np.float64(LARGEST)))
+        raise recording.refusal(
+            f"Sample {at + 1} of channel {channel.name!r} is {samples[at]:g}, which is not a usable number. "
+            "Export the recording again, or leave that channel out."
+        )
+
+
+def _seen_by(channel: Channel, shaft: Shaft, tach: Channel) -> Shaft:
+    """The shaft's marks in this channel's samples, which may have another rate or start."""
+    ratio, shift = 1.0, 0.0
+    if channel.sample_rate_hz and tach.sample_rate_hz:
+        ratio = channel.sample_rate_hz / tach.sample_rate_hz
+        # Files round the sample interval, and the error would add up over the turns.
+        simple = float(Fraction(ratio).limit_denominator(128))
+        ratio = simple if math.isclose(simple, ratio, rel_tol=2e-5) else ratio
+        shift = (tach.start_s - channel.start_s) * channel.sample_rate_hz
+    seen = shaft.seen_by(len(channel.samples), ratio, shift)
+    if seen.turns < MIN_TURNS - 1:
+        raise InputError(f"Channel {channel.name!r} shares only {seen.turns} turns with the tach. Leave it out.")
+    if seen.samples_per_turn < MIN_SAMPLES_PER_TURN:
+        raise InputError(
+            f"Channel {channel.name!r} has {figure(seen.samples_per_turn, 2)} samples a turn, and "
+            f"{MIN_SAMPLES_PER_TURN} are needed. Record at a higher sample rate, or leave it out."
+        )
+    return seen
+
+
+def _measure(
+    channel: Channel, sensor: ChannelOptions, shaft: Shaft, unit: str | None, speed_rpm: float, has_phase: bool
+) -> tuple[ChannelReading, Spectrum]:
+    calibration = calibrate(channel, sensor, unit, speed_rpm)
+    vector = first_order(channel.samples, shaft)
+    spectrum = order_spectrum(channel.samples, shaft, calibration.integrations)
+    gain = abs(calibration.factor)
+    reading = ChannelReading(
+        name=channel.name,
+        amplitude=abs(vector) * gain,
+        phase_deg=angle_of(vector * calibration.factor) if has_phase else None,
+        unit=calibration.unit,
+        overall=spectrum.overall * gain,
+        findings=find_faults(channel.name, channel.samples, shaft.samples_per_turn, abs(vector), spectrum),
+        spectrum=OrderSpectrum(
+            order_step=1 / spectrum.lines_per_order,
+            amplitudes=[float(f"{line:.4g}") for line in spectrum.amplitudes * gain],
+        ),
+    )
+    return reading, spectrum
+
+
+def _rate_warnings(rate_hz: float, tach: Channel) -> list[Notice]:
+    if not tach.sample_rate_hz or math.isclose(rate_hz, tach.sample_rate_hz, rel_tol=0.005):
+        return []
+    message = (
+        f"The file says {tach.sample_rate_hz:g} samples a second, and the given {rate_hz:g} was used instead. "
+        "If the file is right, leave the sample rate out."
+    )
+    return [Notice(code="sample_rate_differs", message=message)]

@@ -1,0 +1,60 @@
+"""What the user says about a recording."""
+
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from ..core.errors import InputError
+from ..core.fields import WHOLE, Name, Unit
+from ..core.models import InputModel
+from ..site_tools.vibration_units import parse_vibration_unit
+from .samples import MAX_CHANNELS
+from .tach import Edge
+
+
+def _of_samples(unit: str) -> str:
+    if parse_vibration_unit(unit).measure:
+        raise ValueError("Leave out rms, pk and pk-pk here: a sample is the value at one instant.")
+    return unit
+
+
+def _of_amplitudes(unit: str) -> str:
+    return unit if parse_vibration_unit(unit).measure else f"{unit} pk"
+
+
+class ChannelOptions(InputModel):
+    """One vibration channel, and the sensor that feeds it."""
+
+    name: Name
+    """As in the file, or the channel's number from 1."""
+    sensor_unit: Annotated[Name, AfterValidator(_of_samples)] | None = None
+    """What the sensor measures, such as g, m/s², mm/s or µm. By default, the channel's unit in the file."""
+    sensitivity_mv: Annotated[float, Unit("", above=0)] | None = None
+    """Millivolts for one `sensor_unit`, for a channel stored in V or mV. A channel with no unit is taken as V."""
+    sensitivity: Annotated[float, Unit("", above=0)] | None = None
+    """The file's own numbers for one `sensor_unit`: counts, or the share of a WAV file's full scale."""
+
+    @model_validator(mode="after")
+    def _one_sensitivity_with_its_unit(self) -> Self:
+        if self.sensitivity and self.sensitivity_mv:
+            raise InputError("Give sensitivity or sensitivity_mv, not both.", "sensitivity")
+        if (self.sensitivity or self.sensitivity_mv) and not self.sensor_unit:
+            raise InputError("Say which unit the sensitivity is for, such as g for 100 mV/g.", "sensor_unit")
+        return self
+
+
+class RecordingOptions(InputModel):
+    """How to read a recording."""
+
+    tach: Name
+    """The tach channel's name, or its number from 1."""
+    sample_rate_hz: Annotated[float, Unit("Hz", above=0)] | None = None
+    """Needed when the file has neither a rate nor a time column. It overrides the file's."""
+    channels: Annotated[list[ChannelOptions], Field(max_length=MAX_CHANNELS)] = []
+    """The channels to read. By default, all but the tach, in the file's units."""
+    unit: Annotated[Name, AfterValidator(_of_amplitudes)] | None = None
+    """The unit of the amplitudes, such as "mm/s rms"; peak unless it says otherwise. Acceleration is integrated."""
+    pulses_per_turn: Annotated[int, Field(ge=1, le=1024), WHOLE] = 1
+    """With more than one, a phase needs one wider mark or one missing tooth, which counts as a pulse here."""
+    tach_edge: Edge | None = None
+    """The edge that marks 0°. By default, the leading edge of the pulse, whichever way it goes."""

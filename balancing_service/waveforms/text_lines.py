@@ -1,0 +1,59 @@
+"""A text file as batches of lines, whatever its encoding and line ends."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from ..engine.core.errors import InputError
+
+_PIECE = 2**17
+_LONGEST_LINE = 2**16
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_A_RECORDING = "The file is not a recording that can be read. Save it as CSV, WAV, UFF 58 or TDMS."
+
+
+def decode_label(raw: bytes) -> str:
+    """UTF-8, or else Windows' Western code page. Only names and units depend on that guess, never a number."""
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "replace")
+
+
+def readable(line: str) -> str:
+    """A line from `batches_of_lines`, with any bytes that were not UTF-8 decoded as `decode_label` does."""
+    return decode_label(line.encode("utf-8", "surrogateescape"))
+
+
+def batches_of_lines(file: BinaryIO) -> Iterator[list[str]]:
+    piece = file.read(_PIECE)
+    encoding = _encoding(piece)
+    errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), translate=True)
+    text = decoder.decode(piece)
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:2000].rstrip("\0"))) > 4:
+        raise InputError(_NOT_A_RECORDING)
+    while piece := file.read(_PIECE):
+        *lines, rest = text.split("\n")
+        if len(rest) > _LONGEST_LINE:
+            raise InputError(f"The file has a line of over {_LONGEST_LINE} characters. Put each channel in a column.")
+        yield lines
+        text = rest + decoder.decode(piece)
+    yield (text + decoder.decode(b"", final=True)).rstrip("\n\x1a\0").split("\n")
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    for half, encoding in ((start[1:2000:2], "utf-16-le"), (start[:2000:2], "utf-16-be")):
+        if half.count(0) > 0.8 * len(half) > 0:
+            return encoding
+    return "utf-8-sig"

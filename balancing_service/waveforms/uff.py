@@ -1,0 +1,178 @@
+"""Universal File Format, data set 58, as text or binary (58b).
+
+pyuff reads the headers. The samples are read here, in pieces: pyuff holds each as a Python object, at several
+times the size of the file, and passes over a data set that is cut short.
+"""
+
+import math
+import re
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ..engine.core.errors import InputError
+from ..engine.signals import Channel, Recording
+from .refusals import damaged, require_few_channels, truncated
+from .text_lines import decode_label
+from .timebase import rate_from_times
+
+_TAG = b"    -1\n"
+_END = re.compile(rb"\n {0,4}-1 *(?:\r?\n|\r?\Z)")
+_MAX_SETS, _HEADER_LINES, _LONGEST_LINE, _PIECE = 1000, 11, 256, 2**16
+_TIME_RESPONSE, _UNKNOWN_FUNCTION, _FREQUENCY_AXIS = 1, 0, 18
+_BYTES_PER_VALUE = {2: 4, 4: 8}
+_DIRECTIONS = {1: "X", 2: "Y", 3: "Z", 4: "RX", 5: "RY", 6: "RZ"}
+
+
+def read_uff(file: BinaryIO, size: int) -> Recording:
+    found: list[tuple[dict[str, Any], Channel]] = []
+    for _ in range(_MAX_SETS):
+        names = [channel.name for _, channel in found]
+        tag = file.readline(_LONGEST_LINE)
+        for _ in range(100):
+            if tag.strip(b" \r\n\x1a\0") or not tag:
+                break
+            tag = file.readline(_LONGEST_LINE)
+        if not tag:
+            return _recording(found)
+        kind = file.readline(_LONGEST_LINE)
+        if not kind.endswith(b"\n") and file.tell() == size:
+            raise truncated("it ends at the start of a data set", names)
+        if tag.removeprefix(b"\xef\xbb\xbf").strip() != b"-1":
+            raise damaged(f"no data set starts at byte {file.tell() - len(kind) - len(tag)}", names)
+        header = _read_header(file, kind, names) if kind[:6].strip() == b"58" else None
+        if header and _is_waveform(header):
+            found.append((header, _read_channel(file, size, header, names)))
+            require_few_channels(len(found))
+        else:
+            file.seek(max(header.get("n_bytes", 0), 0) if header else 0, 1)
+            if _find_end(file) is None:
+                raise truncated("its last data set has no end", names)
+    raise InputError(f"The file has over {_MAX_SETS} data sets. Export only the time records.")
+
+
+def _read_header(file: BinaryIO, kind: bytes, names: list[str]) -> dict[str, Any]:
+    import pyuff
+
+    lines = [kind, *(file.readline(_LONGEST_LINE) for _ in range(_HEADER_LINES))]
+    if not lines[-1].endswith(b"\n"):
+        raise truncated("it ends in the header of a data set", names)
+    text = decode_label(b"".join(line.rstrip(b"\r\n").ljust(80) + b"\n" for line in lines))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "header.uff")
+        path.write_bytes(_TAG + text.encode() + _TAG)
+        try:
+            header = pyuff.UFF(str(path)).read_sets(0, header_only=True)
+        except Exception as error:  # pyuff raises nothing narrower.
+            raise damaged("the header of a data set 58 cannot be read", names) from error
+    if "num_pts" not in header:
+        raise damaged("the header of a data set 58 cannot be read", names)
+    return header
+
+
+def _is_waveform(header: dict[str, Any]) -> bool:
+    is_in_time = header["func_type"] == _TIME_RESPONSE or (
+        header["func_type"] == _UNKNOWN_FUNCTION and header["abscissa_spec_data_type"] != _FREQUENCY_AXIS
+    )
+    return is_in_time and header["ord_data_type"] in _BYTES_PER_VALUE and header["num_pts"] > 0
+
+
+def _label(header: dict[str, Any], key: str) -> str:
+    text = str(header.get(key, "")).strip()
+    return "" if text.upper() == "NONE" else text
+
+
+def _point_name(header: dict[str, Any]) -> str:
+    direction = header["rsp_dir"]
+    axis = ("+" if direction > 0 else "-") + _DIRECTIONS[abs(direction)] if abs(direction) in _DIRECTIONS else ""
+    return f"{_label(header, 'rsp_ent_name') or header['rsp_node']}{axis}"
+
+
+def _read_channel(file: BinaryIO, size: int, header: dict[str, Any], earlier: list[str]) -> Channel:
+    name, is_even = _label(header, "id1") or _point_name(header), bool(header["abscissa_spacing"])
+    names, count = [*earlier, name], header["num_pts"] * (1 if is_even else 2)
+    cut_short = truncated(f"it ends in the samples of {name}", names)
+    if count > size:
+        raise cut_short
+    values = (_binary_values if header["binary"] else _text_values)(file, count, header, names)
+    if values is None:
+        raise cut_short
+    unit_s = 1e-3 if _label(header, "abscissa_axis_units_lab").casefold() == "ms" else 1.0
+    if is_even:
+        interval_s, start_s = header["abscissa_inc"] * unit_s, header["abscissa_min"] * unit_s
+        if not (math.isfinite(start_s) and 0 <= interval_s < 1e9):
+            raise damaged(f"the time axis of {name} makes no sense", names)
+        rate_hz = 1 / interval_s if interval_s > 1e-12 else None
+    else:
+        try:
+            rate_hz, start_s = rate_from_times(values[::2].astype(float) * unit_s), float(values[0]) * unit_s
+        except ValueError as error:
+            raise InputError(f"{name}: {error}") from None
+        values = values[1::2].copy()
+    return Channel(name, values, _label(header, "ordinate_axis_units_lab"), rate_hz, start_s)
+
+
+def _binary_values(file: BinaryIO, count: int, header: dict[str, Any], names: list[str]) -> np.ndarray | None:
+    if header["fp_format"] != 2:
+        raise InputError("The file's numbers are not IEEE 754 floating point. Export it as ASCII UFF.")
+    order, width = "<" if header["byte_ordering"] == 1 else ">", _BYTES_PER_VALUE[header["ord_data_type"]]
+    # Beside double-precision values, writers differ on whether a time has 4 bytes or 8.
+    has_short_times = not header["abscissa_spacing"] and width == 8 and header["n_bytes"] == 6 * count
+    length = count * (6 if has_short_times else width)
+    raw = file.read(length)
+    end = file.tell()
+    if len(raw) < length or _find_end(file) is None:
+        return None
+    if file.tell() - end > 90:
+        raise damaged(f"{names[-1]} does not have the {header['num_pts']} samples that its header gives", names)
+    if has_short_times:
+        pairs = np.frombuffer(raw, f"{order}f4,{order}f8")
+        return np.column_stack([pairs["f0"], pairs["f1"]]).ravel()
+    return np.frombuffer(raw, f"{order}f{width}").astype(f"f{width}", copy=False)
+
+
+def _text_values(file: BinaryIO, count: int, header: dict[str, Any], names: list[str]) -> np.ndarray | None:
+    start = file.tell()
+    end = _find_end(file)
+    if end is None:
+        return None
+    after, values, filled = file.tell(), np.empty(count), 0
+    file.seek(start)
+    while (left := end - file.tell()) > 0:
+        piece = file.read(min(left, _PIECE)) + (file.readline(_LONGEST_LINE) if left > _PIECE else b"")
+        # In fixed columns a minus sign may touch the number before it, and Fortran writes D for E.
+        words = piece.upper().replace(b"D", b"E").replace(b"-", b" -").replace(b"E -", b"E-").split()
+        try:
+            values[filled : filled + len(words)] = [float(word) for word in words[: max(count - filled, 0)]]
+        except ValueError:
+            raise damaged(f"the samples of {names[-1]} hold something that is not a number", names) from None
+        filled += len(words)
+    # Some writers fill the last line up with zeros.
+    if not count <= filled < count + 6:
+        raise damaged(f"{names[-1]} has {filled} values, and its header gives {count}", names)
+    file.seek(after)
+    return values
+
+
+def _find_end(file: BinaryIO) -> int | None:
+    """Moves past the line that ends a data set, and gives where that line starts."""
+    while piece := file.read(_PIECE) + file.readline(_LONGEST_LINE):
+        start = file.tell() - len(piece)
+        if end := _END.search(b"\n" + piece):
+            file.seek(start + end.end() - 1)
+            return start + end.start()
+    return None
+
+
+def _recording(found: list[tuple[dict[str, Any], Channel]]) -> Recording:
+    if not found:
+        raise InputError("The UFF file holds no time record (data set 58, function type 1). Export the waveforms.")
+    channels = [channel for _, channel in found]
+    # Many analysers put the same title on every record, and tell them apart by the point and direction.
+    points = [_point_name(header) for header, _ in found]
+    if len({channel.name for channel in channels}) < len(channels) == len(set(points)):
+        channels = [replace(channel, name=point) for channel, point in zip(channels, points, strict=True)]
+    return Recording(channels, "The file gives no time step.")
