@@ -1,0 +1,284 @@
+"""Puts one job together as JSON data, remembering the cell that each value came from."""
+
+import copy
+from dataclasses import dataclass, field
+from typing import Any
+
+from balancing_service.engine.core.errors import Path
+
+from .answers import JobAnswers
+from .blocks import Block
+from .cells import quoted
+from .columns import Layout
+from .dates import Dates
+from .findings import Cell, Findings
+from .labels import SOME_SPEED
+from .lines import Given, Stated
+from .pointers import set_pointer
+from .readings import ask_for_gaps, settle_unit
+from .runs import RunCells
+from .vocabulary import plane_key
+from .weights import Planes, Weigher
+from .wording import converts, fold, parse_wording
+
+_CONVENTIONS = {
+    "phase": ("whether the instrument shows phase as lag or as lead", ("lag", "lead", "unknown")),
+    "weight_angles": (
+        "whether weight angles run against or with the rotation",
+        ("against_rotation", "with_rotation", "unknown"),
+    ),
+}
+_OTHER_UNITS = {"kg": "lb", "g": "oz", "mm": "in", "g·mm": "oz·in"}
+
+
+@dataclass
+class Draft:
+    key: str
+    at: Cell
+    """The job's first run."""
+    rows: list[int]
+    data: dict[str, Any] = field(default_factory=lambda: {"details": {}, "rotor": {}, "session": {}})
+    origins: dict[Path, Cell] = field(default_factory=dict)
+    assumptions: list[str] = field(default_factory=list)
+    is_held_up: bool = False
+
+
+class Drafter:
+    def __init__(self, findings: Findings, dates: Dates, answers: JobAnswers, draft: Draft, stated: Stated) -> None:
+        self.findings, self.dates, self.answers, self.draft, self.stated = findings, dates, answers, draft, stated
+        self.details, self.rotor, self.session = draft.data.values()
+        self.for_job = ("jobs", draft.key)
+
+    def fill(self, block: Block, layout: Layout, runs: list[RunCells]) -> None:
+        for path, given in self.stated.values.items():
+            if path[0] != "sheet":
+                self._put(path, given)
+        self._fill_details()
+        self._fill_speed_and_bearings()
+        self._check_bare_numbers()
+        self._supply(
+            self.rotor, {name: value for name, value in self.answers.rotor.items() if name != "planes"}, "rotor"
+        )
+        self._supply(
+            self.session, {name: each for name, each in self.answers.session.items() if name != "unit"}, "session"
+        )
+        self._name_kinds(runs)
+        readings = [reading for run in runs for reading in run.readings.values()]
+        planes = self._described_planes()
+        method = self._method(runs, planes)
+        self.session["unit"] = settle_unit(self.findings, self.answers, self.stated, readings, method == "machine")
+        if method == "machine" and not converts(str(self.session["unit"] or ""), "N"):
+            for reading in readings:
+                reading.point = (
+                    planes.add(reading.point) if not planes.is_listed else planes.find(reading.point) or reading.point
+                )
+        Weigher(self.findings, self.answers, self.draft.key, self.stated, planes).complete(runs, block.remarks)
+        ask_for_gaps(self.findings, layout, runs, needs_phase=method not in ("amplitude_only", None))
+        self._fill_conventions(layout, block, method)
+        self._fill_points(
+            planes, {fold(reading.point): reading.point for reading in readings}, {each.point for each in readings}
+        )
+        self._fill_planes(planes)
+        self._fill_runs(runs)
+        for given in self.stated.pointers:
+            if path := set_pointer(self.draft.data, given.name, copy.deepcopy(given.value)):
+                self.draft.origins[path] = given.cell
+            else:
+                message = f"{quoted(given.name)} is not the path of a field, such as /rotor/planes/0/radius_mm."
+                self.findings.ask("unknown_line", given.cell, message, ["rows", given.cell.row_address], ["ignore"])
+
+    def _put(self, path: tuple[str, ...], given: Given) -> None:
+        holder = self.draft.data
+        for step in path[:-1]:
+            holder = holder.setdefault(step, {})
+        holder[path[-1]] = given.value
+        self.draft.origins[path] = given.cell
+
+    def _supply(self, holder: dict[str, Any], answered: dict[str, Any], *path: str | int) -> None:
+        """Answers fill gaps. Where the sheet has another value, that stands and the user is told."""
+        for name, value in answered.items():
+            if value is not None and holder.get(name) in (None, "unknown"):
+                holder[name] = copy.deepcopy(value)
+            elif value is not None and holder[name] != value and (at := self.draft.origins.get((*path, name))):
+                message = (
+                    f"The sheet gives {name} as {quoted(at.text)}, so the answer {quoted(str(value))} is not used."
+                )
+                self.findings.assume("answer_not_used", at, message)
+
+    def _fill_details(self) -> None:
+        if date := self.stated.values.get(("details", "date")):
+            self.details["date"] = self.dates.read(date.cell)
+            if len(self.details["date"] or "") == len("2020-06"):
+                self.findings.assume("month_only", date.cell, "The date gives only a month, and is kept as a month.")
+        if self.stated.notes:
+            self.details["notes"] = "\n".join(dict.fromkeys(cell.text for cell in self.stated.notes))
+            self.draft.origins["details", "notes"] = self.stated.notes[0]
+        names = ("site", "machine", "rotor_name", "date")
+        self._supply(self.details, {name: getattr(self.answers, name) for name in names}, "details")
+        if not self.details.get("machine") and self.details.get("machine_name"):
+            self.details["machine"] = self.details["machine_name"]
+        if not self.details.get("machine") and not any(
+            each.name == "/details/machine" for each in self.stated.pointers
+        ):
+            message = "The job does not name its machine."
+            self.findings.ask_to_store("machine", self.draft.at, message, [*self.for_job, "machine"], [], "")
+
+    def _fill_speed_and_bearings(self) -> None:
+        values = self.stated.values
+        has_service_speed = "service_speed_rpm" in self.rotor or "service_speed_rpm" in self.answers.rotor
+        if (speed := values.get(SOME_SPEED.path)) and not has_service_speed:
+            message = "This could be the service speed, which sets the limit, or the balancing speed, which does not."
+            choices = ["Service speed (rpm)", "Balancing speed (rpm)"]
+            answer = ["lines", speed.label]
+            self.findings.ask_to_store("which_speed", speed.cell, message, answer, choices, "It is taken as the first.")
+            self._put(("rotor", "service_speed_rpm"), speed)
+        elif speed:
+            values.setdefault(("sheet", "run_speed_rpm"), speed)
+        if bearings := [values[path] for name in "ab" if (path := ("sheet", f"bearing_{name}_mm")) in values]:
+            self._put(("rotor", "bearings_mm"), Given([each.value for each in bearings], bearings[0].cell))
+
+    def _check_bare_numbers(self) -> None:
+        for cell, (answer, label), wanted in self.stated.bare_numbers:
+            message = f"{quoted(label)} has no unit."
+            choices = [f"{parse_wording(label).text} ({unit})" for unit in (wanted.unit, _OTHER_UNITS[wanted.unit])]
+            if self.stated.has_imperial:
+                self.findings.ask("missing_unit", cell, message, [answer, label], choices)
+            else:
+                otherwise = f"It is taken as {wanted.unit}."
+                self.findings.ask_to_store("missing_unit", cell, message, [answer, label], choices, otherwise)
+
+    def _name_kinds(self, runs: list[RunCells]) -> None:
+        for index, run in enumerate(runs):
+            is_numbered = fold(run.name).removeprefix("run").isdecimal() or not run.name
+            if run.kind is None and is_numbered and index == 0 and not run.weights and len(runs) > 1:
+                run.kind = "initial"
+                self.findings.assume(
+                    "first_run_initial", run.at, "The first run has no weights: it is the initial run."
+                )
+            elif run.kind is None:
+                what = f"The run {quoted(run.name)}" if run.name else "This run"
+                message = f"{what} could be an initial, trial, check or runout run. Say which."
+                answer = ["runs", run.name] if fold(run.name) else ["cells", run.at.address] if run.at.column else []
+                self.findings.ask("run_kind", run.at, message, answer, ["initial", "trial", "check", "runout"])
+
+    def _described_planes(self) -> Planes:
+        listed = self.stated.get("sheet", "planes") or []
+        if len(listed) == 1 and listed[0].isdecimal() and 0 < int(listed[0][:4]) <= 200:
+            listed = []  # How many there are, which the runs show anyway.
+        planes = Planes(listed)
+        for (path, key), given in self.stated.named.items():
+            if key and path[0] == "plane":
+                if planes.is_listed and not planes.find(given.name):
+                    message = f"There is no plane {quoted(given.name)} in the line “Planes”."
+                    self.findings.ask(
+                        "unknown_plane", given.cell, message, ["rows", given.cell.row_address], ["ignore"]
+                    )
+                planes.add(given.name)
+        for given in self.stated.coefficients:
+            planes.add(given.value["plane"])
+        for plane in self._answered_planes():
+            planes.add(plane["name"])
+        return planes
+
+    def _answered_planes(self) -> list[dict[str, Any]]:
+        given = self.answers.rotor.get("planes") or []
+        if isinstance(given, list) and all(
+            isinstance(each, dict) and isinstance(each.get("name"), str) for each in given
+        ):
+            return given  # type: ignore[return-value]
+        message = "The answer for the rotor's planes must be a list of planes, each with its name."
+        self.findings.ask("invalid", None, message, ["rotor", "planes"])
+        return []
+
+    def _method(self, runs: list[RunCells], planes: Planes) -> Any:
+        """None if it had to be asked."""
+        readings = [reading for run in runs for reading in run.readings.values()]
+        if "method" in self.session or not readings:
+            return self.session.get("method", "influence")
+        unit = readings[0].unit[0] or self.stated.get("session", "unit") or self.answers.unit or ""
+        trials = sum(run.kind == "trial" for run in runs)
+        has_phase = any(reading.has_phase or not reading.amplitude for reading in readings)
+        reads_planes = all(planes.find(each.point) or plane_key(each.point).isdecimal() for each in readings)
+        if (
+            not trials
+            and not readings[0].unit[1]
+            and (converts(unit, "g·mm") or (converts(unit, "g") and reads_planes))
+        ):
+            method, why = "machine", f"The readings are in {unit}, so they come from a balancing machine."
+        elif has_phase or any(each.phase_at.column for each in readings[:1] if trials < 3):
+            return "influence"
+        elif trials >= 3:
+            method, why = "amplitude_only", "No reading has a phase, so the job is solved from amplitudes alone."
+        else:
+            message = "No reading has a phase. Add the phases, or solve one plane from amplitudes alone."
+            answer = [*self.for_job, "session", "method"]
+            self.findings.ask("missing_phase", readings[0].amplitude_at, message, answer, ["amplitude_only"])
+            return None
+        self.findings.assume("method", readings[0].amplitude_at, why)
+        self.session["method"] = method
+        return method
+
+    def _fill_conventions(self, layout: Layout, block: Block, method: str | None) -> None:
+        for name, (doubt, choices) in _CONVENTIONS.items():
+            column = None
+            for each in layout.columns.values():
+                at = Cell(each.heading, block.worksheet, block.header.number, each.index)
+                if each.role == ("phase" if name == "phase" else "angle"):
+                    column = column or at
+                if each.sense in choices and self.session.setdefault(name, each.sense) != each.sense:
+                    message = f"{quoted(each.heading)} contradicts the rest of the sheet on {doubt}."
+                    self.findings.ask_cell("conflict", at, message)
+            self._supply(self.session, {name: getattr(self.answers, name)}, "session")
+            if name not in self.session and (name != "phase" or method == "influence"):
+                message = f"The sheet does not say {doubt}. The wrong one mirrors the correction."
+                otherwise = f"It is taken as {choices[0].replace('_', ' ')}."
+                self.findings.ask_to_store(name, column or self.draft.at, message, [name], choices, otherwise)
+            if self.session.get(name) == "unknown":
+                del self.session[name]
+
+    def _fill_points(self, planes: Planes, points: dict[str, str], exact: set[str]) -> None:
+        def spelled(name: str) -> str:
+            return name if name in exact else points.get(fold(name), name)
+
+        for given in self.stated.coefficients:
+            each = given.value | {"point": spelled(given.value["point"]), "plane": planes.add(given.value["plane"])}
+            self._append("coefficients", each, given.cell)
+        for (path, _), given in self.stated.named.items():
+            if path[0] == "point":
+                self._append("points", {"name": spelled(given.name), path[1]: given.value}, given.cell)
+
+    def _append(self, name: str, item: dict[str, Any], at: Cell) -> None:
+        if ("session", name, 0) not in self.draft.origins:
+            self.session[name] = []
+        self.draft.origins["session", name, len(self.session[name])] = at
+        self.session[name].append(item)
+
+    def _fill_planes(self, planes: Planes) -> None:
+        by_name = {name: (index, {"name": name}) for index, name in enumerate(planes.in_order()[:201])}
+        # A plane's own line comes after the line for all planes.
+        for (path, key), given in sorted(self.stated.named.items(), key=lambda item: bool(item[0][1])):
+            names = [] if path[0] != "plane" else [planes.find(given.name) or ""] if key else by_name
+            for index, plane in (by_name[name] for name in names if name in by_name):
+                plane[path[1]] = given.value
+                self.draft.origins["rotor", "planes", index, path[1]] = given.cell
+        for answered in self._answered_planes():
+            if found := by_name.get(planes.find(answered["name"]) or ""):
+                self._supply(found[1], answered, "rotor", "planes", found[0])
+        self.rotor["planes"] = [plane for _, plane in by_name.values()]
+
+    def _fill_runs(self, runs: list[RunCells]) -> None:
+        origins, general_speed = self.draft.origins, self.stated.values.get(("sheet", "run_speed_rpm"))
+        for index, run in enumerate(runs):
+            path = ("session", "runs", index)
+            data: dict[str, Any] = {"kind": run.kind, "weights": [each.data for each in run.weights], "readings": []}
+            if speed := run.speed or (general_speed and (general_speed.value, general_speed.cell)):
+                data["speed_rpm"], origins[(*path, "speed_rpm")] = speed
+            for at, reading in enumerate(run.readings.values()):
+                data["readings"].append(
+                    {"point": reading.point, "amplitude": reading.amplitude, "phase_deg": reading.phase_deg}
+                )
+                origins[(*path, "readings", at)] = reading.amplitude_at
+                origins[(*path, "readings", at, "phase_deg")] = reading.phase_at
+            for at, weight in enumerate(run.weights):
+                origins.update({(*path, "weights", at, name): cell for name, cell in weight.at.items()})
+            self._append("runs", data, run.at)

@@ -1,0 +1,156 @@
+"""The labels under which a sheet can give a field. They derive from the models, so a new plain field gets its own."""
+
+import re
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from typing import Any, Literal, NamedTuple, get_args, get_origin
+
+from pydantic import BaseModel
+
+from balancing_service.engine.balancing import Plane, Point, ReadingErrors, Rotor, Setup, Wheel
+from balancing_service.engine.core.fields import Unit
+
+from .answers import RepeatedInitial, TrialWeights
+from .details import JobDetails
+from .vocabulary import LABELS, PLANE_WORDS
+from .wording import Wording, converts, fold, parse_wording, phrases, words
+
+_UNIT_SUFFIX = re.compile(r"_(kg|g|mm|rpm|deg|gmm)$")
+
+
+class Field(NamedTuple):
+    path: tuple[str, ...]
+    """Starts with `details`, `rotor`, `session`, `plane`, `point`, or `sheet` for what only steers the reading."""
+    kind: Literal["number", "count", "choice", "flag", "text"]
+    unit: str = ""
+    choices: tuple[str, ...] = ()
+    is_list: bool = False
+
+    @property
+    def spellings(self) -> list[str]:
+        own = " ".join(self.path[1:])
+        return LABELS.get(".".join(self.path), _UNIT_SUFFIX.sub("", own).replace("_", " ").capitalize()).split("|")
+
+    @property
+    def is_named(self) -> bool:
+        """Whether it belongs to one plane or point."""
+        return self.path[0] == "plane" or self.path[0] == "point" or self.path[-1].startswith("trial_at")
+
+    def label(self, name: str = "") -> str:
+        unit = f"({'deg' if self.unit == '°' else self.unit})" if self.unit else ""
+        return " ".join(filter(None, [self.spellings[0], name, unit]))
+
+
+class Labelled(NamedTuple):
+    field: Field
+    name: str
+    """Of the plane or point; empty for all."""
+    unit: str
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    if get_origin(annotation) is not Literal:
+        for part in get_args(annotation):
+            yield from _parts(part)
+
+
+def fields_of(model: type[BaseModel], *prefix: str) -> Iterator[Field]:
+    """The model's fields that hold a plain value or a list of numbers."""
+    for name, info in model.model_fields.items():
+        path, parts = (*prefix, name), [*_parts(info.annotation), *info.metadata]
+        if any(isinstance(part, type) and issubclass(part, BaseModel | dict) for part in map(_origin, parts)):
+            continue
+        is_list = any(get_origin(part) in (list, tuple) for part in parts)
+        if unit := next((part for part in parts if isinstance(part, Unit)), None):
+            yield Field(path, "number", unit.symbol, is_list=is_list)
+        elif any(part is int for part in parts):
+            yield Field(path, "count", is_list=is_list)
+        elif is_list:
+            continue
+        elif literal := next((part for part in parts if get_origin(part) is Literal), None):
+            extra = ("unknown",) if name in ("phase", "weight_angles") else ()
+            yield Field(path, "choice", choices=get_args(literal) + extra)
+        elif any(part is bool or part is str for part in parts):
+            yield Field(path, "flag" if any(part is bool for part in parts) else "text")
+
+
+def _origin(part: Any) -> Any:
+    return get_origin(part) or part
+
+
+PLANES = Field(("sheet", "planes"), "text", is_list=True)
+COEFFICIENT = Field(("sheet", "coefficient"), "text", is_list=True)
+SOME_SPEED = Field(("sheet", "speed_rpm"), "number", "rpm")
+_STEERING = (
+    PLANES,
+    COEFFICIENT,
+    SOME_SPEED,
+    Field(("sheet", "run_speed_rpm"), "number", "rpm"),
+    Field(("sheet", "measure"), "choice", choices=("rms", "pk", "pk-pk", "unknown")),
+    Field(("sheet", "trial_weights"), "choice", choices=get_args(TrialWeights)),
+    Field(("sheet", "repeated_initial"), "choice", choices=get_args(RepeatedInitial)),
+    Field(("sheet", "trial_at_mass_g"), "number", "g"),
+    Field(("sheet", "trial_at_angle_deg"), "number", "°"),
+    Field(("sheet", "bearing_a_mm"), "number", "mm"),
+    Field(("sheet", "bearing_b_mm"), "number", "mm"),
+)
+
+
+@cache
+def all_fields() -> dict[str, Field]:
+    """By dotted path, in the order in which they are written."""
+    found = (
+        *fields_of(JobDetails, "details"),
+        *fields_of(Rotor, "rotor"),
+        *fields_of(Wheel, "rotor", "wheel"),
+        *fields_of(Plane, "plane"),
+        *fields_of(Setup, "session"),
+        *fields_of(ReadingErrors, "session", "reading_errors"),
+        *fields_of(Point, "point"),
+        *_STEERING,
+    )
+    return {".".join(field.path): field for field in found if field.path[1:] != ("name",)}
+
+
+@cache
+def _by_spelling() -> dict[str, Field]:
+    fields = all_fields().values()
+    by_own_name = {parse_wording(" ".join(field.path[1:])).key: field for field in fields if not field.is_named}
+    return by_own_name | {key: field for field in fields for key in phrases("|".join(field.spellings))}
+
+
+def find_label(text: str) -> Labelled | None:
+    """
+    >>> find_label("PLANE 2 radius [in]")[1:], find_label("rotor_weight_lb").field.path
+    (('PLANE 2', 'in'), ('rotor', 'mass_kg'))
+    """
+    return _find(parse_wording(text))
+
+
+@lru_cache(maxsize=4096)
+def _find(wording: Wording) -> Labelled | None:
+    known = _by_spelling()
+    if wording.aside and (field := known.get(wording.key + fold(wording.aside))):
+        return Labelled(field, "", wording.unit)
+    if field := known.get(wording.key):
+        if field.path == ("rotor", "mass_kg") and wording.key in ("mass", "weight") and not _is_heavy(wording.unit):
+            return None
+        if field.is_named and wording.aside:
+            return Labelled(field, wording.aside, wording.unit)
+        return Labelled(field, "", wording.unit or (wording.aside if field.kind == "number" else ""))
+    parts = words(wording.text)
+    for size in range(min(4, len(parts) - 1), 0, -1):
+        for label, rest in ((parts[:size], parts[size:]), (parts[-size:], parts[:-size])):
+            field = known.get("".join(label))
+            if field and field.is_named and len(rest) <= 4 and not _NOT_A_NAME.intersection(rest):
+                name = wording.without({*label, "of", "in", "at", "for"})
+                return Labelled(field, "" if fold(name) in PLANE_WORDS else name, wording.unit or wording.aside)
+    return None
+
+
+_NOT_A_NAME = frozenset({"bearing", "sensor", "tach", "tacho", "probe", "gyration", "pickup", "reference", "mark"})
+
+
+def _is_heavy(unit: str) -> bool:
+    return converts(unit, "kg") and unit.lower() not in ("g", "oz", "gram", "grams")

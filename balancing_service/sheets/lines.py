@@ -1,0 +1,178 @@
+"""Reads the values of labelled lines, and of the columns that stand for them."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from balancing_service.engine.core.errors import InputError
+from balancing_service.engine.core.json_text import parse_json
+
+from .blocks import Line
+from .cells import Uncomputed, one_line, quoted
+from .findings import Cell
+from .labels import COEFFICIENT, Field, Labelled
+from .numerals import Numerals, ask_uncomputed, is_blank, looks_numeric, split_vector
+from .source import Source
+from .vocabulary import choice_for, plane_key
+from .wording import converts, parse_unit
+
+_FIRST_WINS = {("details", "date"), ("details", "technician")}
+_NEEDS_UNIT = ("kg", "g", "mm", "g·mm")
+
+
+@dataclass
+class Given:
+    value: Any
+    cell: Cell
+    name: str = ""
+    label: str = ""
+
+
+@dataclass
+class Stated:
+    """What a sheet states about one job, outside its runs."""
+
+    values: dict[tuple[str, ...], Given] = field(default_factory=dict)
+    named: dict[tuple[tuple[str, ...], str], Given] = field(default_factory=dict)
+    """By the field's path and the plane's or point's key, which is empty for all."""
+    notes: list[Cell] = field(default_factory=list)
+    coefficients: list[Given] = field(default_factory=list)
+    pointers: list[Given] = field(default_factory=list)
+    bare_numbers: list[tuple[Cell, tuple[str, str], Field]] = field(default_factory=list)
+    """Masses and lengths without a unit: the cell, the answer that would give one, and the field."""
+    has_imperial: bool = False
+
+    def copy(self) -> "Stated":
+        lists = (self.notes, self.coefficients, self.pointers, self.bare_numbers)
+        return Stated(dict(self.values), dict(self.named), *map(list, lists), self.has_imperial)  # type: ignore[call-arg,arg-type]
+
+    def get(self, *path: str) -> Any:
+        return given.value if (given := self.values.get(path)) else None
+
+    def note_unit(self, cell: Cell, unit: str, wanted: Field, answer: tuple[str, str]) -> None:
+        if wanted.unit in _NEEDS_UNIT:
+            written = cell.text.lstrip("+-0123456789.,' ") or unit
+            if not written:
+                self.bare_numbers.append((cell, answer, wanted))
+            elif written != wanted.unit and re.search(r'lb|oz|in|ft|"|pound|ounce', written, re.IGNORECASE):
+                self.has_imperial = True
+
+
+class LineReader:
+    def __init__(self, source: Source, numerals: Numerals) -> None:
+        self.source, self.findings, self.numerals = source, source.findings, numerals
+
+    def read(self, line: Line, stated: Stated, answer: str = "lines") -> None:
+        if line.labelled is None:
+            return self._pointer(line, stated)
+        wanted, name, unit = line.labelled
+        values = line.values
+        if uncomputed := next((cell for cell in values if isinstance(cell.text, Uncomputed)), None):
+            return ask_uncomputed(self.findings, uncomputed)
+        if wanted.kind == "number" and len(values) > 1:
+            # The unit may have a cell of its own, before or after the number.
+            units = [cell for cell in values if converts(cell.text.strip("()[]"), wanted.unit or "%")]
+            unit = units[0].text.strip("()[]") if units else unit
+            values = [cell for cell in values if cell not in units[:1]]
+        if not values or (wanted.kind != "text" and is_blank(values[0].text)):
+            return None
+        if wanted is COEFFICIENT:
+            return self._coefficient(line, stated)
+        if wanted.path == ("details", "notes"):
+            self.source.check_encoding(values[0])
+            stated.notes.append(values[0]._replace(text=", ".join(cell.text for cell in values)))
+            return None
+        if not wanted.is_list:
+            self._leave_out(line, values[1:])
+        stated.note_unit(values[0], unit, wanted, (answer, line.label.text))
+        if (value := self.value(Labelled(wanted, name, unit), values)) is not None:
+            self._keep(stated, wanted, Given(value, values[0], name, line.label.text))
+        return None
+
+    def value(self, labelled: Labelled, cells: list[Cell]) -> Any:
+        """The field's value as JSON data, or None once a question is asked."""
+        wanted, name, unit = labelled
+        what = f"{wanted.spellings[0]} {name}".strip()
+        if not wanted.is_list:
+            return self._single(wanted, cells[0], what, unit)
+        if len(cells) == 1 and wanted.kind != "text":
+            cells = [cells[0]._replace(text=part.strip()) for part in re.split(r";|, ", cells[0].text) if part.strip()]
+        values = [self._single(wanted, cell, what, unit) for cell in cells]
+        return None if None in values else values
+
+    def _single(self, wanted: Field, cell: Cell, what: str, unit: str) -> Any:
+        if wanted.kind == "text":
+            self.source.check_encoding(cell)
+            return one_line(cell.text)
+        if wanted.kind in ("number", "count"):
+            value = self.numerals.quantity(cell, what, unit, wanted.unit)
+            return int(value) if wanted.kind == "count" and value is not None and value.is_integer() else value
+        choices = wanted.choices or ("true", "false")
+        choice = choice_for(cell.text, choices)
+        if choice is None and wanted.path == ("details", "place"):
+            self.findings.ignore(
+                "cell", cell, f"The place {quoted(cell.text)} is neither site nor shop, and is left out."
+            )
+        elif choice is None:
+            shown = [each.replace("_", " ") for each in choices]
+            message = f"{what} must be one of: {', '.join(shown)}. It is {quoted(cell.text)}."
+            self.findings.ask_cell("unknown_choice", cell, message, shown)
+        return choice == "true" if wanted.kind == "flag" and choice else choice
+
+    def _keep(self, stated: Stated, wanted: Field, given: Given) -> None:
+        if wanted.is_named:
+            key = plane_key(given.name) if given.name else ""
+            first = stated.named.setdefault((wanted.path, key), given)
+        else:
+            first = stated.values.setdefault(wanted.path, given)
+        if first.value != given.value and wanted.path not in _FIRST_WINS:
+            if wanted.kind == "text" and str(first.value).casefold() == str(given.value).casefold():
+                return
+            message = (
+                f"{wanted.label(given.name)} is {quoted(given.cell.text)} here, but {quoted(first.cell.text)} "
+                f"in row {first.cell.row}. One job has one value."
+            )
+            self.findings.ask_cell("conflict", given.cell, message, [first.cell.text])
+
+    def _leave_out(self, line: Line, extra: list[Cell]) -> None:
+        previous = line.values[0]
+        for cell in extra:
+            is_label = not looks_numeric(previous.text) and previous is not line.values[0]
+            if looks_numeric(cell.text) and not is_label:
+                message = (
+                    f"{quoted(line.label.text)} has a second value, {quoted(cell.text)}. If it is part of the first, "
+                    f"as in {line.values[0].text[:20]},{cell.text[:20]}, put the whole number in one cell and empty this one."
+                )
+                self.findings.ask_cell("second_value", cell, message, [""])
+            elif looks_numeric(cell.text) or (parse_unit(cell.text) or ("",))[0]:
+                message = f"{quoted(previous.text)} {quoted(cell.text)} is not understood. Give it a line, or empty it."
+                self.findings.ask_cell("second_value", cell, message, [""])
+            else:
+                self.findings.ignore("cell", cell, f"{quoted(cell.text)} is left out.")
+            previous = cell
+
+    def _coefficient(self, line: Line, stated: Stated) -> None:
+        cells = line.values
+        if len(cells) == 3 and (parts := split_vector(cells[2].text)):
+            cells = [*cells[:2], *(cells[2]._replace(text=part) for part in parts)]
+        if len(cells) != 4 or (line.labelled and line.labelled.unit):
+            message = "A coefficient needs four cells: point, plane, amplitude per gram, and phase in degrees."
+            self.findings.ask("coefficient", line.label, message, ["rows", line.label.row_address], ["ignore"])
+            return
+        coefficient = {
+            "point": one_line(cells[0].text),
+            "plane": one_line(cells[1].text),
+            "amplitude": self.numerals.quantity(cells[2], "The coefficient", "", ""),
+            "phase_deg": self.numerals.quantity(cells[3], "The coefficient's phase", "", "°"),
+        }
+        stated.coefficients.append(Given(coefficient, cells[0]))
+
+    def _pointer(self, line: Line, stated: Stated) -> None:
+        if line.values:
+            text = line.values[0].text
+            self._leave_out(line, line.values[1:])
+            try:
+                value = parse_json(text.encode())
+            except InputError:
+                value = str(text)
+            stated.pointers.append(Given(value, line.values[0], line.label.text))

@@ -1,0 +1,145 @@
+"""Numbers in cells. Whether 1,480 is about one or over a thousand is settled by the whole file, or asked."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from balancing_service.engine.core.numbers import split_number
+from balancing_service.engine.core.units import factor
+
+from .cells import Numeral, Uncomputed, quoted
+from .findings import Cell, Findings
+from .source import Source
+from .wording import parse_unit
+
+_PLAIN = re.compile(r"-?\d{1,20}(?:\.(?!\d{3}$)\d{1,30})?", re.ASCII)
+_AMBIGUOUS = re.compile(r"([+\-−]?[1-9]\d{0,2})([.,])(\d{3})(?![\d.,']|[eE][+-]?\d)", re.ASCII)
+_DIGITS = re.compile(r"\d*(?:[.,]\d+)+", re.ASCII)
+_LOOKS_NUMERIC = re.compile(r"[+\-−]?[.,]?\d[\d.,'\s]{0,30}(?:[eE][+-]?\d+)?(?:\s?[^\d\s]\D{0,11})?")
+_VECTOR = re.compile(r"(.*?\d.*?)\s*(?:@|∠|∡|<|/_|\bat\b|\bL\b|/(?=\s*-?\d))\s*([+\-−]?[.,]?\d.*)", re.IGNORECASE)
+_BLANKS = frozenset({"-", "--", "---", "–", "—", "n/a", "na", "n.a.", "none", "null", "/"})
+_NARROW = {code: unicodedata.normalize("NFKC", chr(code)) for code in (*range(0xFF01, 0xFF5F), 0xA0, 0x202F, 0x2009)}
+
+
+def is_blank(text: str) -> bool:
+    """Whether the cell is empty, or holds what people write for nothing."""
+    return not text or (len(text) < 5 and text.lower() in _BLANKS)
+
+
+def split_vector(text: str) -> tuple[str, str] | None:
+    """
+    >>> split_vector("3.4 mm/s ∠ 116°"), split_vector("3.4 mm/s")
+    (('3.4 mm/s', '116°'), None)
+    """
+    found = len(text) < 80 and not _PLAIN.fullmatch(text) and _VECTOR.fullmatch(text.translate(_NARROW))
+    if not found or re.fullmatch(r"[\d ]*\d/\d+ ?(?:oz|lb|in)\w*", text):
+        return None
+    return found[1], found[2]
+
+
+def looks_numeric(text: str) -> bool:
+    """Whether the cell holds a number, perhaps with a unit or an angle."""
+    if found := _LOOKS_NUMERIC.fullmatch(text.translate(_NARROW) if not text.isascii() else text):
+        rest = found[0].lstrip("+-−0123456789.,' eE")
+        return not rest or parse_unit(rest) is not None
+    return text[:1].isdigit() and not re.match(r"\d+/\d+/", text) and split_vector(text) is not None
+
+
+class Numerals:
+    def __init__(self, source: Source, decimal_mark: str | None, all_numbers: Callable[[], Iterable[str]]) -> None:
+        self._findings, self._separator = source.findings, source.file.separator
+        self._answered = {"point": ".", "comma": ","}.get(decimal_mark or "")
+        self._all_numbers = all_numbers
+
+    def quantity(self, cell: Cell, what: str, unit: str, to: str) -> float | None:
+        """The cell's value in `to`. `unit` holds unless the cell has its own. None once a question is asked."""
+        found = self.split(cell, what, is_rpm=to == "rpm" and unit.lower() not in ("hz", "rad/s"))
+        if found is None:
+            return None
+        value, written = found[0], found[1].rstrip(".").replace("˚", "°") or unit
+        if not written or written == to:
+            return value
+        if not to:
+            self._findings.ask_cell(
+                "not_a_number", cell, f"{what} must be a number without the unit {quoted(written)}."
+            )
+            return None
+        try:
+            return value * factor(written, to)
+        except ValueError as error:
+            self._findings.ask_cell("wrong_unit", cell, f"{what}: {error}")
+            return None
+
+    def split(self, cell: Cell, what: str, *, is_rpm: bool = False) -> tuple[float, str] | None:
+        """The cell's number and what follows it."""
+        text = cell.text
+        if _PLAIN.fullmatch(text):
+            return float(text), ""
+        if isinstance(text, Uncomputed):
+            ask_uncomputed(self._findings, cell)
+            return None
+        if not isinstance(text, Numeral):
+            text = text.translate(_NARROW).removeprefix("'")
+            if found := _AMBIGUOUS.match(text):
+                rest = text[found.end() :]
+                if (digits := self._settled(cell, found, is_rpm and "hz" not in rest.lower())) is None:
+                    return None
+                text = digits + rest
+        try:
+            value, rest = split_number(text)
+        except ValueError:
+            value, rest = math.nan, ""
+        if not math.isfinite(value):
+            self._findings.ask_cell("not_a_number", cell, f"{what} must be a number, not {quoted(text)}.")
+            return None
+        return value, rest
+
+    def _settled(self, cell: Cell, found: re.Match[str], is_rpm: bool) -> str | None:
+        whole, mark, decimals = found.groups()
+        large, small = whole + decimals, f"{whole}.{decimals}"
+        meaning = self._meaning_of(mark)
+        if meaning == "thousands":
+            return large
+        if meaning == "decimal" and not is_rpm:
+            return small
+        message = f"{quoted(found[0])} could mean {large} or {small.rstrip('0').rstrip('.')}."
+        if meaning is None:
+            message += " Say whether the decimal mark is a point or a comma."
+            self._findings.ask("decimal_mark", cell, message, ["decimal_mark"], ["point", "comma"])
+        else:
+            # A speed read a thousand times too low would make the limit a thousand times too generous.
+            self._findings.ask_cell(
+                "ambiguous_number", cell, f"{message} Write it as one of those.", [large, small + "0"]
+            )
+        return None
+
+    def _meaning_of(self, mark: str) -> str | None:
+        if self._answered:
+            return "decimal" if mark == self._answered else "thousands"
+        decimal, thousands = self._marks_in_use
+        if mark in thousands:
+            return None if mark in decimal else "thousands"
+        is_usual = not decimal and mark == "." and self._separator != ";"
+        return "decimal" if is_usual or decimal == {mark} else None
+
+    @cached_property
+    def _marks_in_use(self) -> tuple[set[str], set[str]]:
+        """The marks that the file's unambiguous numbers use for decimals, and for thousands."""
+        decimal, thousands = set(), set()
+        for text in set(self._all_numbers()):
+            for digits in () if isinstance(text, Numeral) else _DIGITS.findall(text[:80]):
+                marks = re.findall("[.,]", digits)
+                if len(marks) > 1:
+                    thousands.add(marks[0])
+                if marks.count(marks[-1]) == 1 and not _AMBIGUOUS.fullmatch(digits):
+                    decimal.add(marks[-1])
+        return decimal, thousands
+
+
+def ask_uncomputed(findings: Findings, cell: Cell) -> None:
+    message = (
+        f"The formula {quoted(cell.text)} has no saved value. Open the workbook in a spreadsheet and save it again."
+    )
+    findings.ask_cell("formula_without_value", cell, message)

@@ -1,0 +1,100 @@
+"""A file opened with a user's answers: its tables as corrected, and the findings so far."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from .answers import TableAnswers
+from .cells import MAX_COLUMNS, MAX_ROWS, Row, Table, TableFile, column_letters, quoted
+from .findings import Cell, Findings
+from .wording import fold
+
+_ADDRESS = re.compile(r"(?:(.+)!)?([A-Za-z]{0,3})([1-9]\d{0,6})", re.ASCII)
+
+
+class Source:
+    def __init__(self, file: TableFile, answers: TableAnswers, *, to_store: bool = True) -> None:
+        self.file = file
+        self.findings = Findings(to_store)
+        self._headings = {fold(heading): meant for heading, meant in answers.columns.items()}
+        self._answers = answers
+        self.tables = list(self._corrected())
+        if file.encoding_is_guessed:
+            self.findings.assume(
+                "encoding", None, f"The file does not name its encoding; it is read as {file.encoding}."
+            )
+
+    def renamed(self, heading: str, column: int | None = None) -> str:
+        """The heading that the user gave to this column, or its own."""
+        if not self._headings:
+            return heading
+        by_letter = self._answers.columns.get(column_letters(column)) if column else None
+        return by_letter or self._answers.columns.get(heading) or self._headings.get(fold(heading) or "?") or heading
+
+    def check_encoding(self, cell: Cell) -> None:
+        """Asks about a doubtful code page once text that depends on it would be kept."""
+        if self.file.other_encodings and not cell.text.isascii():
+            self.findings.ask_to_store(
+                "encoding",
+                cell,
+                f"The file's encoding is unclear. As {self.file.encoding}, this reads {quoted(cell.text)}.",
+                ["encoding"],
+                [self.file.encoding or "", *self.file.other_encodings],
+                "If that is wrong, name the encoding or save the file as UTF-8.",
+            )
+
+    def understanding(self) -> dict[str, Any]:
+        """The fields of an `Understanding`."""
+        found = self.findings
+        return {
+            "format": self.file.format,
+            "encoding": self.file.encoding,
+            "separator": self.file.separator,
+            "columns": list(found.columns.values()),
+            "ignored": list(found.ignored.values()),
+            "assumptions": list(found.assumptions.values()),
+            "questions": list(found.questions.values()),
+        }
+
+    def _corrected(self) -> Iterator[Table]:
+        edits = self._edits()
+        for table in self.file.tables:
+            if table.name in self._answers.worksheets:
+                self.findings.ignore("worksheet", Cell("", table.name, 0, 0), f"{quoted(table.name)} is left out.")
+            elif table.name in edits:
+                yield Table(table.name, self._edited(table, edits[table.name]))
+            else:
+                yield table
+
+    def _edits(self) -> dict[str, list[Cell]]:
+        names = {table.name for table in self.file.tables}
+        only = self.file.tables[0].name if len(names) == 1 else None
+        edits = defaultdict(list)
+        for field, given in (("cells", self._answers.cells), ("rows", self._answers.rows)):
+            for address, text in given.items():
+                found = _ADDRESS.fullmatch(address)
+                name, letters, row = found.groups("") if found else ("", "", "0")
+                column = sum((ord(letter) - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
+                fits = bool(column) == (field == "cells") and column <= MAX_COLUMNS and 0 < int(row) <= 3 * MAX_ROWS
+                if fits and (worksheet := name or only) in names:
+                    edits[worksheet or ""].append(Cell(text, worksheet or "", int(row), column))
+                else:
+                    example = "H13 or Fan!H13" if field == "cells" else "17 or Fan!17"
+                    message = f"The answer for {quoted(address)} names no place in this file. Write it as {example}."
+                    self.findings.ask("unknown_address", None, message, [])
+        return edits
+
+    def _edited(self, table: Table, edits: list[Cell]) -> list[Row]:
+        rows = dict(table.rows)
+        for edit in edits:
+            if edit.column:
+                cells = rows.get(edit.row, {})
+                was = cells.get(edit.column, "")
+                rows[edit.row] = {at: text for at, text in sorted((cells | {edit.column: edit.text}).items()) if text}
+                message = f"{edit.address} is read as {quoted(edit.text)} instead of {quoted(was)}, as answered."
+                self.findings.assume("cell_replaced", edit, message)
+            else:
+                rows.pop(edit.row, None)
+                self.findings.ignore("row", edit, f"Row {edit.row_address} is left out, as answered.")
+        return [Row(number, cells) for number, cells in sorted(rows.items()) if cells]
