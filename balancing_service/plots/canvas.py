@@ -147,14 +147,17 @@ class Canvas:
         self.line([*points[: last + 1], tip + 0.9 * back], colour, width, dash, part)
         self.polygon([tip, tip + back * (1 + 0.45j), tip + back * (1 - 0.45j)], colour, part and f"{part}-head")
 
-    def marker(self, at: complex, pen: Pen, radius: float = 4.5, part: str | None = None) -> None:
-        fill, edge, edge_width = (WHITE, pen.colour, 1.8) if pen.hollow else (pen.colour, WHITE, 0.8)
+    def marker(
+        self, at: complex, pen: Pen, radius: float = 4.5, part: str | None = None, keep_clear: bool = True
+    ) -> None:
+        fill, edge, edge_width = (WHITE, pen.colour, min(1.8, radius / 2.5)) if pen.hollow else (pen.colour, WHITE, 0.8)
         if pen.shape in _CORNERS:
             corners = [at + radius * corner for corner in _CORNERS[pen.shape]]
             self.polygon(corners, fill, part, stroke=edge, stroke_width=edge_width)
         else:
             self.circle(at, radius, fill, part, stroke=edge, stroke_width=edge_width)
-        self.reserve(Box.around(at, 2 * radius, 2 * radius))
+        if keep_clear:
+            self.reserve(Box.around(at, 2 * radius, 2 * radius))
 
     def reserve(self, box: Box) -> None:
         """Keeps labels out of `box`."""

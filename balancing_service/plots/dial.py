@@ -61,11 +61,13 @@ class Dial:
         for angle in range(0, 180, 30):
             canvas.line([self.at(radius, angle), self.at(-radius, angle)], GRID)
 
-    def draw_rotation(self, canvas: Canvas, radius: float) -> None:
-        """An arrow in the top corner that the rotor turns toward."""
+    def draw_rotation(self, canvas: Canvas, radius: float) -> list[complex]:
+        """An arrow in the top corner that the rotor turns toward. Returns its path."""
         turning = Dial(self.centre, self.rotation, "with_rotation")
-        canvas.arrow(turning.arc(radius, 32, 58), INK, 3, part="rotation")
+        arc = turning.arc(radius, 32, 58)
+        canvas.arrow(arc, INK, 3, part="rotation")
         canvas.text(turning.outside(radius + 5, 42, text_width("Rotation", bold=True) + 8), "Rotation", bold=True)
+        return arc
 
 
 def spoken(weight_angles: str) -> str:

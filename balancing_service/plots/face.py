@@ -99,17 +99,16 @@ class _Face:
             # A lone correction is given in whole degrees, as in the text beside it. Holes are marked out more finely.
             angle_text = degrees(weight.angle_deg, 1 if number or len(weights) > 1 else 0)
             at = dial.outside(_RIM + 2, weight.angle_deg, text_width(angle_text, 15, bold=True))
-            if not canvas.label(at, angle_text, ACCENT, size=15, bold=True) and len(weights) == 1:
-                aside = at.real - dial.centre.real
-                canvas.label_near(
-                    dial.at(_RIM + 12, weight.angle_deg), angle_text, ACCENT, aside or 1, 14, 15, True, None
-                )
+            aside = math.copysign(1, at.real - dial.centre.real)
+            for shift in (0, 12, 24, 36, 48) if len(weights) == 1 else (0,):
+                if canvas.label(at + aside * shift, angle_text, ACCENT, size=15, bold=True):
+                    break
             # In a cluster, an amount could be read as its neighbour's.
             if len(weights) > 1 and closest > (30 if len(weights) == 2 else 70):
                 away = sum(place - other for other in places) or 1
                 amount = shorten(weight.amount, 100, bold=True)
                 canvas.label_near(place, amount, INK, away, size + 3, bold=True, backing=None)
-            position = f" ({noun} {number})" if number else ""
+            position = f" ({shorten(noun, 150)} {number})" if number else ""
             self._steps.append(f"{verb or weight.action.capitalize()} {weight.amount} at {angle_text}{position}")
         dial.draw_angles(canvas, _RIM)
 

@@ -28,9 +28,9 @@ def grade_chart(
         if grade is not None
     ]
     x_scale = scale_for(x, [speed_rpm / 4, speed_rpm * 4])
-    sizes = [limit / 20, limit * 20, *(max(size, limit / 1000) for _, size, _ in states)]
+    sizes = [limit / 20, limit * 20, *(max(size, limit / 20) for _, size, _ in states)]
     y_scale = scale_for(y, sizes)
-    frame = Frame(x_scale, y_scale, x.title, y.title, height=270, right=46)
+    frame = Frame(x_scale, y_scale, x.title, y.title, height=270, right=52)
     canvas = frame.canvas
 
     labels = []

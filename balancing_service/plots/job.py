@@ -59,7 +59,7 @@ def runs_plot(given: BalanceInput, result: BalanceResult, *, rotation: Rotation 
     """The readings as they were entered: a polar plot or, without phases, amplitude against the trial's angle."""
     runs, unit = given.session.runs, result.unit or ""
     if result.method == "amplitude_only":
-        return _amplitude_plot(runs, unit)
+        return _amplitude_plot(runs, result.corrections, unit)
     # A balancing machine reads the heavy spot, which is an angle on the rotor.
     counted: Phase | WeightAngles = result.weight_angles if result.method == "machine" else result.phase
     plotted = [
@@ -79,7 +79,7 @@ def _run_names(runs: Sequence[Run]) -> list[str]:
     return names
 
 
-def _amplitude_plot(runs: Sequence[Run], unit: str) -> str:
+def _amplitude_plot(runs: Sequence[Run], corrections: Sequence[WeightToFit], unit: str) -> str:
     trials = [run for run in runs if run.kind == "trial"]
     points = dict.fromkeys(reading.point for run in trials for reading in run.readings)
     angles = [wrap_deg(run.weights[-1].angle_deg) for run in trials]
@@ -94,8 +94,11 @@ def _amplitude_plot(runs: Sequence[Run], unit: str) -> str:
         if kind in latest
         for reading in latest[kind].readings[:3]
     ]
+    answer = [Limit(each.angle_deg, f"Correction ({each.action})", alarm=False) for each in corrections]
     y = Axis(f"Amplitude ({unit})" if unit else "Amplitude", from_zero=True)
-    return line_chart(series, x=Axis("Angle of the trial weight", ticks=TURN_TICKS), y=y, limits=levels)
+    return line_chart(
+        series, x=Axis("Angle of the trial weight", ticks=TURN_TICKS), y=y, limits=levels, x_limits=answer
+    )
 
 
 def tolerance_circles(
@@ -150,6 +153,9 @@ def job_figures(given: BalanceInput, result: BalanceResult, view: View) -> list[
         )
         for weight in weights[:MOST_FIGURES]
     ]
+    if len(weights) > MOST_FIGURES:
+        cut_short = f"{figures[-1].title} (the first {MOST_FIGURES} of {len(weights)} planes are drawn)"
+        figures[-1] = Figure(cut_short, figures[-1].svg)
     figures += tolerance_circles(result, rotation=view.rotation, units=view.units)
     if given.session.runs:
         figures.append(Figure("Readings of the runs", runs_plot(given, result, rotation=view.rotation)))

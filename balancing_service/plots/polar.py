@@ -14,6 +14,7 @@ CENTRE = complex(WIDTH / 2, 160)
 HEIGHT = 318
 _MOST_RUNS_NAMED = 8
 _MOST_RUNS_DRAWN = 60
+_CROWDED_FROM_DOTS = 37
 
 
 @dataclass(frozen=True)
@@ -83,19 +84,24 @@ def polar_runs(
         if point in run.readings
     ]
 
+    crowded = len(dots) >= _CROWDED_FROM_DOTS
     initial = {point: place for _, kind, point, place in reversed(dots) if kind == "initial"}
     for _, kind, point, place in dots:
         if kind == "initial":
             canvas.line([CENTRE, place], pens[point].colour, 2.5)
             canvas.reserve_line(CENTRE, place)
-        elif kind == "trial" and point in initial:
+        elif kind == "trial" and point in initial and not crowded:
             canvas.line([initial[point], place], pens[point].colour, 1.2, "5 4", "effect")
-    for _, kind, point, place in dots:
-        pen = replace(pens[point], hollow=kind not in ("initial", "check"))
-        canvas.marker(place, pen, 5.5 if len(dots) <= 40 else 4, "reading")
-    # Where there is no room for every number, the first and the latest runs matter most.
-    for index, _, point, place in sorted(dots, key=lambda dot: (dot[1] != "initial", -dot[0])):
-        canvas.label_near(place, str(index), pens[point].colour, place - CENTRE, 6, bold=True, backing=None)
+    # Where there is no room for everything, the initial run and the last one matter most.
+    main = [dot for dot in dots if dot[1] == "initial" or dot[0] == len(runs)]
+    others = [dot for dot in dots if dot not in main]
+    for group, radius in ((others, 2.2 if crowded else 5.5), (main, 5.5)):
+        for _, kind, point, place in group:
+            pen = replace(pens[point], hollow=kind not in ("initial", "check"))
+            canvas.marker(place, pen, radius, "reading", keep_clear=radius > 3)
+    for index, _, point, place in main if crowded else main + others[::-1]:
+        backing = WHITE if crowded else None
+        canvas.label_near(place, str(index), pens[point].colour, place - CENTRE, 6, bold=True, backing=backing)
     grid.label_rings([run.readings[point][1] for _, run in numbered for point in pens if point in run.readings])
 
     angles = f"phase {phase}" if phase in ("lag", "lead") else f"angles {spoken(phase)}"
@@ -106,6 +112,8 @@ def polar_runs(
         canvas.key([(Pen(shape=None, line=False), name) for name in names])
     else:
         canvas.note(f"Numbers are runs, 1 to {len(runs)}. Trial runs are hollow.")
+    if crowded:
+        canvas.note("Only the initial and the last run are numbered.")
     if len(numbered) < len(runs):
         canvas.note(f"The first and last {_MOST_RUNS_DRAWN // 2} runs are shown.")
     if len(pens) < len(peaks):

@@ -74,8 +74,9 @@ def tolerance_circle(
             canvas.circle(dial.centre, scale.radius(ring), stroke=GRID)
     canvas.circle(dial.centre, RADIUS, part="rim", stroke=MUTED)
     canvas.circle(dial.centre, scale.radius(1), part="limit", stroke=PASS, stroke_width=2.5)
-    dial.draw_rotation(canvas, RADIUS + 34)
+    arrow = dial.draw_rotation(canvas, RADIUS + 34)
     dial.draw_angles(canvas, RADIUS + 2)
+    canvas.reserve_line(arrow[0], arrow[-1])
 
     places = {
         name: dial.at(scale.radius(ratios[name]), angle) for name, (_, angle) in states.items() if angle is not None

@@ -56,6 +56,12 @@ def test_blades_are_numbered_in_the_sense_of_the_angles(weight_angles, sign, rot
     assert {"Add 20 g at 60° (blade 3)", "Add 10 g at 90° (blade 4)"} <= set(texts(svg))
 
 
+def test_a_lone_weights_angle_is_always_written_beside_it():
+    for angle in range(1, 360, 2):
+        svg = rotor_face([FaceWeight("1 g", angle)], weight_angles="with_rotation", caption=False)
+        assert f"{angle}°" in texts(svg)
+
+
 def test_among_many_holes_the_one_to_use_is_numbered():
     svg = rotor_face([FaceWeight("5 g", 136)], weight_angles="with_rotation", positions_deg=range(360))
     assert "137" in [label.text for label in parts(svg, "position")]

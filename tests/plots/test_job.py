@@ -9,6 +9,7 @@ import pytest
 from balancing_service import plots
 from balancing_service.engine import KINDS
 from tests.plots.drawn import ahead_of_mark_deg, apart_deg, parts, place, texts
+from tests.plots.gallery import figures_of
 
 CONVENTIONS = pytest.mark.parametrize(
     ("phase", "weight_angles"), [(p, w) for p in ("lag", "lead") for w in ("with_rotation", "against_rotation")]
@@ -115,3 +116,13 @@ def test_imperial_readers_get_ounces():
 
 def test_the_polar_plot_names_each_trial_for_its_plane():
     assert {"1: Initial", "2: Trial P1", "3: Trial P2"} <= set(texts(plots.runs_plot(*solved())))
+
+
+def test_of_very_many_planes_the_worst_is_drawn_and_the_cut_is_told():
+    planes = [{"name": f"P{number}", "radius_mm": 100} for number in range(1, 31)]
+    readings = [{"point": f"P{number}", "amplitude": 100 * number, "phase_deg": 10} for number in range(1, 31)]
+    rotor = {"mass_kg": 10, "service_speed_rpm": 3000, "grade": "G2.5", "planes": planes}
+    session = {"method": "machine", "unit": "g·mm", "runs": [{"kind": "check", "readings": readings}]}
+    titles = [figure.title for figure in figures_of("balance", {"rotor": rotor, "session": session})]
+    assert titles[11] == "Trim in plane P12 (the first 12 of 30 planes are drawn)"
+    assert "Plane P30: unbalance against the limit" in titles

@@ -65,6 +65,14 @@ def test_a_trials_effect_is_drawn_to_the_scale_of_the_readings():
     assert abs(end - start) / abs(start - place(parts(svg, "rim")[0])) == pytest.approx(5 / 3, rel=1e-3)
 
 
+def test_of_forty_runs_all_are_drawn_and_the_first_and_last_are_numbered():
+    runs = [PolarRun("", "check" if n else "initial", {"S": (9 - n / 5, 25 * n)}) for n in range(40)]
+    svg = polar_runs(runs, unit="", phase="lag")
+    assert len(parts(svg, "reading")) == 40
+    assert {"1", "40"} <= set(texts(svg))
+    assert "25" not in texts(svg)
+
+
 def test_of_many_points_the_largest_are_drawn_and_the_plot_says_so():
     svg = polar_runs([PolarRun("Initial", "initial", {f"S{n}": (n, n) for n in range(1000)})], unit="", phase="lag")
     assert {"S999", "The 6 largest of 1000 points are shown."} <= set(texts(svg))

@@ -83,7 +83,9 @@ def _mechanism(given: SliderCrankInput, result: SliderCrankResult, view: View) -
     canvas.line([bottom - 14 - 21j, top + 26 - 21j, top + 26 + 21j, bottom - 14 + 21j], MUTED, 3)
     canvas.reserve(Box(bottom.real - 14, axis.imag - 23, top.real + 28, axis.imag + 23))
     canvas.rectangle(Box.around(piston + 3, 34, 35), ACCENT_TINT, rx=3, stroke=INK, stroke_width=1.5)
-    turning = [axis + cmath.rect(max(orbit, 20) + 12, -step / 20) for step in range(38, 55)]
+    side = -1j if pin.imag <= axis.imag else 1j
+    first = 70 if side == -1j else 38  # In twentieths of a radian: on the side away from the pin.
+    turning = [axis + cmath.rect(max(orbit, 20) + 12, -step / 20) for step in range(first, first + 17)]
     canvas.arrow(turning, INK, 2, part="rotation")
     canvas.reserve_line(turning[0], turning[-1])
     for start, end, colour, width in ((axis, pin, INK, 7), (pin, piston, ACCENT, 5)):
@@ -93,7 +95,6 @@ def _mechanism(given: SliderCrankInput, result: SliderCrankResult, view: View) -
         canvas.marker(place, Pen(INK, hollow=True), 5, part)
     canvas.marker(centre, Pen(INK, "diamond"), 4.5, "rod-centre")
     canvas.text(piston - 33j, "P", bold=True)
-    side = -1j if pin.imag <= axis.imag else 1j
     for place, tag, toward in ((pin, "B", pin - axis + side), (centre, "G", side), (axis, "O", -side - 0.5)):
         canvas.label_near(place, tag, INK, toward, bold=True, backing=None)
     told = (
