@@ -72,7 +72,7 @@ class TraverseTestResult(Result):
     alternative_residual_gmm: float | None
     """T²/U, which fits the traverse equally well. Null if the readings do not vary."""
     uncertainty_gmm: float | None
-    """How much larger the residual may be (95 %), from the scatter alone. Null if that cannot be told."""
+    """How much larger the residual may be, by the scatter (95 %) or the bare reading. Null if neither tells."""
     misfit_percent: float
     """The rms difference between readings and fit."""
     fitted_amplitudes: list[float]
@@ -94,6 +94,8 @@ def traverse_test(given: TraverseTestInput) -> TraverseTestResult:
         detail = "The test weight does not change the reading, so the residual is far larger than it, or the sensor"
         raise InputError(f"{detail} is stuck. Balance the rotor first, or use a heavier one.", "test_unbalance_gmm")
     highest = fit.ratio_range and unbalance(fit.ratio_range[0 if above_test else 1], above_test=above_test)
+    if bare is not None and not above_test:
+        highest = max(highest or residual, test * bare / fit.larger)
     worksheet = test * (max(amplitudes) - min(amplitudes)) / (max(amplitudes) + min(amplitudes))
 
     doubts = [*_doubts_about_readings(given, fit), *_doubts_about_scale(given, fit, residual, alternative)]

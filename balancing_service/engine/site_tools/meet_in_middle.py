@@ -86,8 +86,10 @@ def _list(problem: StockProblem, positions: range, most_pieces: int, error: floa
         piece = np.arange(ends[-1]) + (end - ends)[parent]
         grown = sums[-1][parent] + vectors[piece]
         keep = (grown * toward).real >= needed[problem.max_weights - count]
+        size = piece % sizes
+        if count > 1:
+            keep &= (piece - size != first[parent]) | ~problem.pointless_after[pieces[-1][parent, -1], size]
         if scarce:
-            size = piece % sizes
             keep &= ((pieces[-1] % sizes)[parent] == size[:, None]).sum(axis=1) < problem.counts[size]
         parent, piece = parent[keep], piece[keep]
         if not len(piece):

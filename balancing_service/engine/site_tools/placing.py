@@ -1,6 +1,7 @@
 """Puts a weight where a rotor can take one: on blades, bolts or holes."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,8 @@ from .stock_problem import StockProblem
 from .stock_search import search
 
 _SAME_ANGLE_DEG = 1e-9
+# Beside a piece this many times the target, the target is lost in rounding.
+_USELESSLY_HEAVY = 1e6
 
 
 @dataclass(frozen=True)
@@ -52,20 +55,11 @@ def place(
     if stock_masses_g is None or len(stock_masses_g) == 0:
         masses, exhaustive = _on_neighbours(target_g, positions_deg, limit), True
     else:
-        box: dict[float, int] = {}
         counts = [None] * len(stock_masses_g) if stock_counts is None else stock_counts
+        box: Counter[float] = Counter()
         for mass, count in zip(stock_masses_g, counts, strict=True):
-            box[float(mass)] = box.get(mass, 0) + (limit if count is None else count)
-        sizes = sorted(mass for mass, count in box.items() if count)
-        problem = StockProblem(
-            target=complex(target_g),
-            directions=np.exp(1j * np.radians(np.mod(positions_deg, 360))),
-            masses=np.array(sizes),
-            counts=np.array([box[mass] for mass in sizes], int),
-            max_weights=min(limit, sum(box.values())),
-        )
-        picks, exhaustive = search(problem)
-        masses = {position: sizes[size] for position, size in picks.items()}
+            box[float(mass)] += limit if count is None else count
+        masses, exhaustive = _from_stock(target_g, positions_deg, box, limit)
     used = sorted(masses, key=lambda position: positions_deg[position] % 360)
     achieved = sum((from_polar(masses[position], positions_deg[position]) for position in used), 0j)
     error = abs(achieved - target_g)
@@ -91,3 +85,20 @@ def _on_neighbours(target_g: complex, positions_deg: Sequence[float], max_weight
         return {nearest: mass * math.cos(math.radians(nearest_deg))} if nearest_deg < 90 - _SAME_ANGLE_DEG else {}
     scale = mass / math.sin(math.radians(gap_deg))
     return {ahead: scale * math.sin(math.radians(behind_deg)), behind: scale * math.sin(math.radians(ahead_deg))}
+
+
+def _from_stock(
+    target_g: complex, positions_deg: Sequence[float], box: Counter[float], max_weights: int
+) -> tuple[dict[int, float], bool]:
+    sizes = sorted(mass for mass, count in box.items() if count and mass < _USELESSLY_HEAVY * abs(target_g))
+    # The search gains from having opposite positions next to each other.
+    order = sorted(range(len(positions_deg)), key=lambda position: round(positions_deg[position] % 360, 9) % 180)
+    problem = StockProblem(
+        target=complex(target_g),
+        directions=np.exp(1j * np.radians(np.mod(positions_deg, 360)))[order],
+        masses=np.array(sizes),
+        counts=np.array([box[mass] for mass in sizes], int),
+        max_weights=min(max_weights, sum(box[mass] for mass in sizes)),
+    )
+    picks, exhaustive = search(problem)
+    return {order[position]: sizes[size] for position, size in picks.items()}, exhaustive

@@ -35,6 +35,18 @@ class StockProblem:
         """
         return (1e-6 * max(abs(self.target), self.masses[0])) ** 2 * (1 + 0.1 * self.masses / self.masses[-1])
 
+    @cached_property
+    def pointless_after(self) -> NDArray[np.bool_]:
+        """By piece (a flat index into `vectors`) and size: whether that size on the next position is never needed.
+
+        It is not if the two are opposite, and so act like no piece, or like a single one of which there are plenty.
+        """
+        is_opposite = np.append(abs(self.directions[:-1] + self.directions[1:]) < 1e-12, False)
+        singles = np.append(self.masses[self.counts >= self.max_weights], 0)
+        differences = abs(self.masses[:, None] - self.masses)
+        acts_like_single = (abs(differences[..., None] - singles) <= 1e-12 * differences[..., None]).any(axis=-1)
+        return (is_opposite[:, None, None] & acts_like_single).reshape(-1, len(self.masses))
+
     def shortfall(self, picks: Picks) -> complex:
         return self.target - sum(self.vectors[pick] for pick in picks.items())
 

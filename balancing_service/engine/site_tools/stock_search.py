@@ -25,14 +25,14 @@ def search(problem: StockProblem) -> tuple[Picks, bool]:
     few = _most_weights_listable(problem, _LONGEST_LIST // 10)
     picks, _ = best_placement(replace(problem, max_weights=few), picks, _LONGEST_LIST // 10)
     picks = _improve_by_parts(problem, picks)
-    return picks, problem.cost(picks) <= 2 * problem.tie_breaks[-1] * len(picks)
+    return picks, bool(abs(problem.shortfall(picks)) <= 1e-12 * abs(problem.target))
 
 
 def search_seconds(positions: int, sizes: int, max_weights: int | None = None) -> float:
     """A rough, generous cost of `search`. The bound on its work keeps this under two seconds."""
     most = min(max_weights or positions, positions)
     listed = min(list_length(positions, sizes, (most + 1) // 2), list_length((positions + 1) // 2, sizes, most))
-    return 1e-3 + 5e-6 * min(listed, _LONGEST_LIST)
+    return 1e-3 + 3e-6 * min(listed, _LONGEST_LIST)
 
 
 def _greedy(problem: StockProblem) -> Picks:

@@ -14,6 +14,8 @@ _DEGENERATE_LAYOUT = 1e-3
 _GRID = np.outer(np.geomspace(0.02, 50, 40), np.exp(1j * np.linspace(0, 2 * np.pi, 48, endpoint=False)))
 _MOST_STARTS = 12
 _MOST_STEPS = 200
+_FARTHEST_CORRECTION = 1e5
+_NO_EFFECT = "The amplitude does not depend on where the trial weight is. Use a heavier one, and run again."
 # Another minimum is a rival if it is this far away, relative to the correction, and misfits less than twice as much
 # or by less than this share of the readings.
 _RIVAL_DISTANCE, _RIVAL_MISFIT = 0.25, 0.02
@@ -60,13 +62,15 @@ def fit_amplitudes(weights: ArrayLike, amplitudes: ArrayLike) -> AmplitudeFit:
         )
     level = readings.max()
     if np.ptp(readings) <= 1e-9 * level:
-        raise InputError("The trial weight did not change the amplitude. Use a heavier one, and run again.")
+        raise InputError(_NO_EFFECT)
     readings = readings / level
 
     levels, slopes, costs = _descend(trials, readings, _starts(trials, readings, terms))
     corrections = centre - spread * levels / slopes
     misfits = np.sqrt(costs / len(readings))
     best = int(misfits.argmin())
+    if not abs(corrections[best]) < _FARTHEST_CORRECTION * spread:
+        raise InputError(_NO_EFFECT)
     is_rival = (abs(corrections - corrections[best]) > _RIVAL_DISTANCE * max(abs(corrections[best]), spread)) & (
         misfits < max(2 * misfits[best], _RIVAL_MISFIT)
     )
@@ -97,7 +101,7 @@ def _starts(trials: Complexes, readings: Reals, terms: Reals) -> Complexes:
 
 
 def _descend(trials: Complexes, readings: Reals, starts: Complexes) -> tuple[Complexes, Complexes, Reals]:
-    """Levenberg–Marquardt on |level + slope·u| from all starts at once. The damping absorbs the free common phase."""
+    """Damped Newton steps on |level + slope·u| from all starts at once. The damping absorbs the free common phase."""
     distances = abs(starts[:, None] - trials)
     scales = (distances @ readings) / (distances**2).sum(axis=1)
     state = np.column_stack([-scales * starts, scales])
@@ -106,9 +110,14 @@ def _descend(trials: Complexes, readings: Reals, starts: Complexes) -> tuple[Com
     damping = np.full(len(starts), 1e-3)
     for _ in range(_MOST_STEPS):
         model = state @ design
-        jacobian = np.ascontiguousarray(np.exp(1j * np.angle(model))[..., None] * design.T.conj()).view(float)
-        normal = jacobian.mT @ jacobian + damping[:, None, None] * np.eye(4)
-        step = np.linalg.solve(normal, jacobian.mT @ (readings - abs(model))[..., None])[..., 0]
+        outward = np.ascontiguousarray(np.exp(1j * np.angle(model))[..., None] * design.T.conj())
+        radial, tangential = outward.view(float), (1j * outward).view(float)
+        # Gauss–Newton leaves this term out, and then crawls when the readings disagree.
+        bending = 1 - readings / np.maximum(abs(model), 1e-6)
+        hessian = radial.mT @ radial + tangential.mT @ (bending[..., None] * tangential)
+        shift = damping - np.linalg.eigvalsh(hessian)[:, 0].clip(max=0)
+        downhill = radial.mT @ (readings - abs(model))[..., None]
+        step = np.linalg.solve(hessian + shift[:, None, None] * np.eye(4), downhill)[..., 0]
         moved = state + np.ascontiguousarray(step).view(complex)
         moved_costs = ((abs(moved @ design) - readings) ** 2).sum(axis=1)
         better = moved_costs < costs

@@ -1,5 +1,8 @@
 """The one second-order cone program that balancing needs, in Clarabel's own form."""
 
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 
 from ..core.errors import InputError
@@ -13,39 +16,54 @@ def minimise_largest_norm(matrix: Complexes, offset: Complexes, radii: Reals, *,
     b − M·z in a row of cones: (t, a group's residuals) for each group, then (1, x/radius) for each radius.
     """
     import clarabel
-    from scipy.sparse import csc_array
 
     groups, unknowns = len(matrix) // rows_per_norm, 2 * matrix.shape[1] + 1
     cone_size = 2 * rows_per_norm + 1
     residual_rows = groups * cone_size
 
-    # Built transposed, so that its non-zeros come out in column order.
     columns = np.zeros((unknowns, residual_rows + 3 * len(radii)))
     bounds = np.zeros(columns.shape[1])
-    is_residual = np.zeros(len(bounds), bool)
-    is_residual[:residual_rows] = True
-    is_residual[:residual_rows:cone_size] = False
+    is_residual = np.arange(residual_rows) % cone_size > 0
     effects = np.ascontiguousarray(matrix.T)
-    columns[0:-1:2, is_residual] = (-effects).view(float)
-    columns[1:-1:2, is_residual] = (-1j * effects).view(float)
+    columns[0:-1:2, :residual_rows][:, is_residual] = (-effects).view(float)
+    columns[1:-1:2, :residual_rows][:, is_residual] = (-1j * effects).view(float)
     columns[-1, :residual_rows:cone_size] = -1
-    bounds[is_residual] = np.ascontiguousarray(offset).view(float)
-    part = np.arange(2 * len(radii))
-    columns[part, residual_rows + 3 * (part // 2) + 1 + part % 2] = -1 / radii[part // 2]
-    bounds[residual_rows::3] = 1
+    bounds[:residual_rows][is_residual] = np.ascontiguousarray(offset).view(float)
+    for index, radius in enumerate(radii):
+        row = residual_rows + 3 * index
+        bounds[row] = 1
+        columns[2 * index, row + 1] = columns[2 * index + 1, row + 2] = -1 / radius
 
-    cost = np.zeros(unknowns)
-    cost[-1] = 1
+    cost = [0.0] * (unknowns - 1) + [1.0]
     cones = [clarabel.SecondOrderConeT(cone_size)] * groups + [clarabel.SecondOrderConeT(3)] * len(radii)
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    settings.max_threads = 1
-    solution = clarabel.DefaultSolver(
-        csc_array((unknowns, unknowns)), cost, csc_array(columns.T), bounds, cones, settings
-    ).solve()
-    if solution.status not in (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved):
-        raise InputError(
-            f"The optimiser stopped without an answer ({solution.status}). Check the caps and the importances for "
-            "a wrong unit, drop a plane that acts like another, or use least squares without caps."
-        )
-    return np.array(solution.x[:-1]).view(complex)
+    program = (_no_quadratic_cost(unknowns), cost, _sparse(columns), bounds.tolist(), cones)
+    # The weights are only as accurate as the root of the gap, so that is tight at first. The caller has scaled the
+    # problem, so Clarabel's own scaling and refinement are needed only for a large cone, or if it struggles.
+    for last_try in (False, True):
+        settings = clarabel.DefaultSettings()
+        settings.verbose = False
+        settings.max_threads = 1
+        settings.equilibrate_enable = settings.iterative_refinement_enable = last_try or rows_per_norm > 1
+        settings.tol_gap_abs = settings.tol_gap_rel = 1e-8 if last_try else 1e-10
+        solution = clarabel.DefaultSolver(*program, settings).solve()
+        status = solution.status
+        if status == clarabel.SolverStatus.Solved or (last_try and status == clarabel.SolverStatus.AlmostSolved):
+            return np.array(solution.x[:-1]).view(complex)
+    raise InputError(
+        f"The optimiser stopped without an answer ({status}). Check the caps and the importances for a wrong unit, "
+        "drop a plane that acts like another, or use least squares without caps."
+    )
+
+
+def _sparse(columns: Reals) -> Any:
+    """From the compressed form directly: scipy's conversion of a dense array takes as long as a small solve."""
+    from scipy.sparse import csc_array
+
+    column, row = columns.nonzero()
+    starts = column.searchsorted(np.arange(len(columns) + 1))
+    return csc_array((columns[column, row], row, starts), shape=columns.shape[::-1])
+
+
+@lru_cache(maxsize=32)
+def _no_quadratic_cost(unknowns: int) -> Any:
+    return _sparse(np.zeros((unknowns, unknowns)))

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Complexes = NDArray[np.complex128]
-Reals = NDArray[np.float64]
+Complexes = NDArray[np.complexfloating]
+Reals = NDArray[np.floating]
 
 # A direction this much weaker than the strongest is rounding error, not a measured effect.
 RANK_CUTOFF = 1e-12

@@ -11,6 +11,8 @@ from .linear import RANK_CUTOFF, Complexes, Reals, least_squares
 Objective = Literal["least_squares", "minmax"]
 
 _SOLVED_EXACTLY = 1e-12
+_SPARE_POINTS, _LAWSON_STEPS, _MOST_ROUNDS = 10, 20, 3
+_NO_RADII = np.empty(0)
 
 
 def optimise(
@@ -34,60 +36,102 @@ def optimise(
     if importance is not None:
         factors = np.asarray(importance, float)
         influence, initial = influence * factors[:, None], initial * factors
-    no_caps = np.full(influence.shape[1], np.inf)
-    limits = no_caps if caps is None else np.asarray(caps, float)
+    limits = None if caps is None else np.asarray(caps, float)
+    if limits is None or np.isinf(limits).all():
+        return _minmax(influence, initial) if objective == "minmax" else least_squares(influence, initial)
 
+    # Without caps the problem is cheaper and perfectly conditioned, so that is tried first if it stands a chance.
     weights = least_squares(influence, initial)
-    if (abs(weights) <= limits).all():
-        if objective == "least_squares":
-            return weights
-        # Without caps the problem is perfectly conditioned, so it is worth trying first.
-        weights = _solve(influence, initial, objective, no_caps)
-        if (abs(weights) <= limits).all():
-            return weights
-    return _solve(influence, initial, objective, limits)
+    if objective == "minmax" and (abs(weights) <= limits).all():
+        weights = _minmax(influence, initial)
+    return weights if (abs(weights) <= limits).all() else _capped(influence, initial, objective, limits)
 
 
 def optimise_seconds(
     points: int, planes: int, objective: Objective = "least_squares", *, capped: bool = False
 ) -> float:
     """A rough, generous cost of `optimise`."""
-    seconds = 1e-4 + 4e-9 * points * planes**2
+    seconds = 1e-4 + 2e-9 * points * planes**2
     if objective == "minmax":
-        return seconds + (2 if capped else 1) * (1e-4 * points + 1e-5 * points * planes + 3e-7 * points * planes**2)
-    return seconds + (2e-4 * planes + 5e-7 * planes**3 if capped else 0)
+        return seconds + (1.5 if capped else 1) * (1e-3 + points * (3e-5 + 8e-6 * planes + 1e-7 * planes**2))
+    return seconds + (1e-3 + 3e-4 * planes + 1e-7 * planes**3 if capped else 0)
 
 
-def _solve(influence: Complexes, initial: Complexes, objective: Objective, caps: Reals) -> Complexes:
-    """Poses the cone program in variables of size about one, whatever the units and however alike the planes.
+def _orthonormal(influence: Complexes) -> tuple[Complexes, Complexes]:
+    """A basis of the planes' effects, and the weights that produce each of its vectors.
 
-    Planes without a cap are replaced by an orthonormal basis of their effects, and that basis is projected out of
-    everything else. What remains for the solver is the departure from least squares.
+    In this basis the solver sees variables of size about one, whatever the units and however alike the planes.
     """
+    basis, strengths, mixes = np.linalg.svd(influence, full_matrices=False)
+    rank = np.count_nonzero(strengths > RANK_CUTOFF * strengths[:1])
+    return basis[:, :rank], mixes[:rank].conj().T / strengths[:rank]
+
+
+def _minmax(influence: Complexes, initial: Complexes) -> Complexes:
+    """Solves for the departure from least squares, so that a small residual is found as accurately as a large one."""
+    basis, to_weights = _orthonormal(influence)
+    amounts = -(initial @ basis.conj())
+    offset = initial + basis @ amounts
+    size = abs(offset).max()
+    if basis.size and size > _SOLVED_EXACTLY * abs(initial).max():
+        amounts += size * _minmax_on_decisive_points(basis, offset / size)
+    return to_weights @ amounts
+
+
+def _minmax_on_decisive_points(basis: Complexes, offset: Complexes) -> Complexes:
+    """At most 2n + 1 points decide the optimum of n planes, and the solver's time grows with the points it is given.
+
+    So it gets the likeliest, and then any that its answer leaves higher. With none higher, that is the optimum of all.
+    """
+    points, planes = basis.shape
+    count = 2 * planes + _SPARE_POINTS
+    if points > 1.5 * count:
+        chosen = np.zeros(points, bool)
+        chosen[_likely_residuals(basis, offset).argsort()[-count:]] = True
+        for _ in range(_MOST_ROUNDS):
+            found = minimise_largest_norm(basis[chosen], offset[chosen], _NO_RADII, rows_per_norm=1)
+            residuals = abs(offset + basis @ found)
+            if chosen[residuals.argmax()]:
+                return found
+            chosen[residuals.argsort()[-count:]] = True
+    return minimise_largest_norm(basis, offset, _NO_RADII, rows_per_norm=1)
+
+
+def _likely_residuals(basis: Complexes, offset: Complexes) -> Reals:
+    """A few steps of Lawson's iteration: least squares, reweighted toward the points that stay high."""
+    adjoint, ridge = basis.conj().T, 1e-9 * np.eye(basis.shape[1])
+    emphasis = residuals = abs(offset)
+    for _ in range(_LAWSON_STEPS):
+        weighted = adjoint * emphasis
+        residuals = abs(offset - basis @ np.linalg.solve(weighted @ basis + ridge, weighted @ offset))
+        emphasis = emphasis * residuals + 1e-9
+        emphasis /= emphasis.max()
+    return residuals
+
+
+def _capped(influence: Complexes, initial: Complexes, objective: Objective, caps: Reals) -> Complexes:
+    """What the planes without a cap can do is projected out, and each other plane is scaled to what it can reach."""
     free = np.isinf(caps)
     capped = ~free & (caps > 0) & influence.any(axis=0)
-    basis, strengths, mixes = np.linalg.svd(influence[:, free], full_matrices=False)
-    rank = np.count_nonzero(strengths > RANK_CUTOFF * strengths.max(initial=0))
-    basis, strengths, mixes = basis[:, :rank], strengths[:rank], mixes[:rank]
+    basis, to_weights = _orthonormal(influence[:, free])
     adjoint = basis.conj().T
 
     offset = initial - basis @ (adjoint @ initial)
     size = abs(offset).max()
-    weights, departure = np.zeros(len(caps), complex), np.zeros(rank, complex)
+    weights, departure = np.zeros(len(caps), complex), np.zeros(len(adjoint), complex)
     if size > _SOLVED_EXACTLY * abs(initial).max():
         effects = influence[:, capped] - basis @ (adjoint @ influence[:, capped])
-        reach = np.linalg.norm(effects, axis=0) * caps[capped] / size
-        radii = np.maximum(reach, 1)
+        radii = np.maximum(np.linalg.norm(effects, axis=0) * caps[capped] / size, 1)
         scales = caps[capped] / radii
         effects, offset = effects * (scales / size), offset / size
         if objective == "minmax":
             found = minimise_largest_norm(np.hstack([effects, basis]), offset, radii, rows_per_norm=1)
             departure = found[len(radii) :] * size
         else:
-            triangle = np.linalg.qr(np.column_stack([effects, offset]), mode="r")
+            triangle = np.linalg.qr(np.column_stack([effects, offset])).R
             found = minimise_largest_norm(triangle[:, :-1], triangle[:, -1], radii, rows_per_norm=len(triangle))
         weights[capped] = _within(found[: len(radii)] * scales, caps[capped])
-    weights[free] = mixes.conj().T @ ((departure - adjoint @ (initial + influence @ weights)) / strengths)
+    weights[free] = to_weights @ (departure - adjoint @ (initial + influence @ weights))
     return weights
 
 
