@@ -14,7 +14,7 @@ from .kinds import figures_for
 from .polar import PolarRun, polar_runs
 from .qr import qr_code
 from .scales import Axis
-from .spectrum import order_spectrum
+from .spectrum import channel_spectrum, order_spectrum
 from .tolerance import tolerance_circle
 from .trend import TrendPoint, coefficient_drift, unbalance_trend
 
@@ -31,6 +31,7 @@ __all__ = [
     "TrendPoint",
     "Units",
     "bar_chart",
+    "channel_spectrum",
     "coefficient_drift",
     "figures_for",
     "grade_chart",

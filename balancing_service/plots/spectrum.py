@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ..engine.signals.results import ChannelReading
 from .canvas import ACCENT, INK, MUTED
 from .charts import thinned
 from .frame import Frame
@@ -10,6 +11,13 @@ from .scales import Axis, scale_for
 
 _PEAKS_NAMED = 4
 _NEAR_FIRST_ORDER = 0.03
+
+
+def channel_spectrum(channel: ChannelReading) -> str:
+    """The order spectrum of one channel of an analysed recording."""
+    amplitudes = channel.spectrum.amplitudes
+    orders = [line * channel.spectrum.order_step for line in range(len(amplitudes))]
+    return order_spectrum(orders, amplitudes, unit=channel.unit, title=channel.name)
 
 
 def order_spectrum(

@@ -7,6 +7,7 @@ import pytest
 
 from balancing_service import plots
 from balancing_service.engine import InputError
+from balancing_service.engine.signals.results import ChannelReading
 from balancing_service.plots import Axis, Bar, Limit, Series, TrendPoint
 from balancing_service.plots.scales import scale_for
 from tests.plots.drawn import parts, place, points, read_off, texts
@@ -82,6 +83,16 @@ def test_the_spectrum_picks_out_the_first_order_even_if_another_is_taller():
     svg = plots.order_spectrum([0.5, 1, 2], [0.2, 1.5, 6], unit="mm/s")
     assert read_off(svg, points(parts(svg, "first-order")[0])[1]) == pytest.approx((1, 1.5), rel=0.01)
     assert "Balancing lowers only the 1× line: 1.5 mm/s." in texts(svg)
+
+
+def test_a_recorded_channels_lines_fall_on_their_orders():
+    spectrum = {"order_step": 1 / 32, "amplitudes": [{32: 4.0, 64: 1.0}.get(line, 0.0) for line in range(385)]}
+    channel = ChannelReading(
+        name="DE", amplitude=4, phase_deg=0, unit="mm/s", overall=4.1, findings=[], spectrum=spectrum
+    )
+    svg = plots.channel_spectrum(channel)
+    tops = [read_off(svg, points(parts(svg, name)[0])[1]) for name in ("first-order", "order")]
+    assert tops == [pytest.approx((1, 4), rel=0.01), pytest.approx((2, 1), rel=0.01)]
 
 
 def test_the_qr_code_has_the_encoders_modules_inside_a_quiet_zone():
