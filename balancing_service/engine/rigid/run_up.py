@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ..core.errors import InputError
 from ..core.kind import Kind
 from ..core.models import Notice, Result, ResultModel
 from ..core.numbers import figure
@@ -18,7 +19,7 @@ from .supports import Reaction
 from .trajectory import MAX_EVALUATIONS, SAMPLES_PER_LEG, Leg, Trajectory, states_at
 
 SECONDS_PER_EVALUATION = 15e-6
-EVALUATIONS_PER_CYCLE, EVALUATIONS_PER_KINK = 300, 150
+TRIAL_EVALUATIONS = 70_000
 
 
 class PeakLoad(ResultModel):
@@ -73,10 +74,8 @@ class RunUpResult(Result):
 
 def run_up(given: RunUpInput) -> RunUpResult:
     """Integrates C·α = drive − load − friction + gravity's torque."""
-    mounting, start = mounting_of(given), math.radians(given.angle_deg % 360)
-    target = None if given.target_speed_rpm is None else to_rad_s(given.target_speed_rpm)
-    run = Trajectory(shaft_of(given, mounting), start, to_rad_s(given.speed_rpm), given.duration_s, target)
-    run.follow()
+    mounting, run = mounting_of(given), _followed(given, MAX_EVALUATIONS)
+    start = math.radians(given.angle_deg % 360)
 
     bearings = mounting.bearings(given.bearings_mm) if mounting and given.bearings_mm else {}
     thrusts = {"A": mounting.thrust if mounting else 0.0, "B": 0.0}
@@ -86,7 +85,7 @@ def run_up(given: RunUpInput) -> RunUpResult:
     angles, speeds, accelerations = states_at(run.legs, times)
     speeds[0], speeds[-1] = to_rad_s(given.speed_rpm), run.speed
     return RunUpResult(
-        target_reached=None if target is None else run.reached,
+        target_reached=None if run.target is None else run.reached,
         time_to_target_s=run.time if run.reached else None,
         limiting_speed_rpm=None if run.limiting_speed is None else to_rpm(run.limiting_speed),
         duration_s=run.time,
@@ -116,12 +115,24 @@ def run_up(given: RunUpInput) -> RunUpResult:
     )
 
 
+def _followed(given: RunUpInput, max_evaluations: int) -> Trajectory:
+    run = Trajectory(
+        shaft_of(given),
+        angle=math.radians(given.angle_deg % 360),
+        speed=to_rad_s(given.speed_rpm),
+        duration=given.duration_s,
+        target=None if given.target_speed_rpm is None else to_rad_s(given.target_speed_rpm),
+        max_evaluations=max_evaluations,
+    )
+    run.follow()
+    return run
+
+
 def _samples(leg: Leg, reactions: list[Reaction]) -> Array:
     """Rows of time, angle, speed and acceleration, close enough together to hold the leg's extremes."""
-    times = np.linspace(0, leg.span, SAMPLES_PER_LEG)
+    times = leg.sample_times()
     if leg.way == "averaged":
         # Too many turns to look at each: look closely at those where a bearing's envelope is highest.
-        times = np.union1d(times, leg.span * np.geomspace(1e-9, 1, SAMPLES_PER_LEG))
         _, speeds, accelerations = leg.state(times)
         highest = [0, -1, *(np.argmax(reaction.envelope(speeds, accelerations)) for reaction in reactions)]
         periods = math.tau / np.maximum(np.abs(speeds[highest]), math.tau / (leg.span or 1))
@@ -175,20 +186,14 @@ def _beyond_tables(given: RunUpInput, lowest_rpm: float, highest_rpm: float) -> 
 
 
 def _estimate_seconds(given: RunUpInput) -> float:
-    """The work lies in the tables' kinks, and in the slow turns and swings, which go on until their energy changes."""
-    shaft = shaft_of(given, mounting_of(given))
-    rate, cycles = math.sqrt(shaft.pendulum_rate_squared), 0.0
-    if rate:
-        # A rotor with the same torque both ways neither gains nor loses by a swing, which then repeats.
-        per_turn = abs(shaft.torque(3 * rate, 1))
-        per_swing = abs(shaft.torque(rate, 1) - shaft.torque(-rate, -1))
-        can_swing = abs(shaft.torque(0.0, 0)) < abs(shaft.gravity_lever) and (given.duration_s or 0) > 0
-        cycles = 30 + (3 * abs(shaft.gravity_lever) / per_turn if per_turn else 0)
-        if can_swing and per_swing:
-            cycles += (2 if shaft.dry_friction else 20) * abs(shaft.gravity_lever) / per_swing
-        cycles = min(cycles, 30 + rate * (given.duration_s or math.inf))
-    evaluations = EVALUATIONS_PER_CYCLE * cycles + EVALUATIONS_PER_KINK * len(shaft.table_speeds)
-    return SECONDS_PER_EVALUATION * min(float(evaluations), MAX_EVALUATIONS)
+    """Tries the run with little work allowed: no formula foresees how many slow turns and swings it will have."""
+    try:
+        with np.errstate(all="ignore"):
+            return SECONDS_PER_EVALUATION * _followed(given, TRIAL_EVALUATIONS).evaluations
+    except InputError:
+        return SECONDS_PER_EVALUATION * MAX_EVALUATIONS
+    except ArithmeticError:
+        return 0.0  # Solving refuses it as quickly.
 
 
 def _describe(given: RunUpInput, result: RunUpResult) -> list[str]:

@@ -117,7 +117,8 @@ def _looked_up(table: list[TorquePoint] | None, speeds: Array) -> Array:
     return np.interp(speeds, [to_rad_s(row.speed_rpm) for row in table], [row.torque_nm for row in table])
 
 
-def shaft_of(given: RunUpInput, mounting: Mounting | None) -> DrivenShaft:
+def shaft_of(given: RunUpInput) -> DrivenShaft:
+    mounting = mounting_of(given)
     rows = (given.drive_table or []) + (given.load_table or [])
     speeds = np.unique([0.0] + [to_rad_s(row.speed_rpm) for row in rows])
     constant = (mounting.load_torque if mounting else 0.0) - given.load_torque_nm

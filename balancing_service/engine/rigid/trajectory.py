@@ -5,7 +5,7 @@ again. So the work depends on how much the motion changes, not on how long it la
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, Literal
@@ -18,7 +18,7 @@ from .motion import Array, DrivenShaft
 
 LONGEST_RUN_S = 1e6
 SHORTEST_OPEN_RUN_S = 1.0
-MAX_EVALUATIONS = 400_000
+MAX_EVALUATIONS, LEG_OVERHEAD_EVALUATIONS = 500_000, 50
 # An explicit method that needs more than this for one leg has met a stiff equation, or many kinks.
 EXPLICIT_EVALUATIONS = 3_000
 # Averaging ends at these, and starts only well within them, so that it cannot start and end at once.
@@ -40,6 +40,14 @@ class Leg:
     way: Literal["exact", "averaged", "repeated", "held"]
     state: Callable[[Array], tuple[Array, Array, Array]]
     """The angle, speed and acceleration at times counted from the leg's start."""
+    steps: Sequence[float] = ()
+    """The integrator's own times, which crowd together where the motion changes fast."""
+
+    def sample_times(self) -> Array:
+        evenly = np.linspace(0, self.span, SAMPLES_PER_LEG)
+        steps = np.array([0, *self.steps])
+        within_steps = steps[:-1, None] + np.diff(steps)[:, None] * np.linspace(0, 1, 8)
+        return np.union1d(evenly, within_steps[within_steps < self.span])
 
 
 def states_at(legs: list[Leg], times: Array) -> Array:
@@ -65,13 +73,14 @@ class Trajectory:
     speed: float
     duration: float | None
     target: float | None
+    max_evaluations: int = MAX_EVALUATIONS
     time: float = 0.0
     legs: list[Leg] = field(default_factory=list)
     reached: bool = False
     obstacle: Obstacle | None = None
     """Why the target will never be reached, once that is certain."""
     limiting_speed: float | None = None
-    _evaluations: int = 0
+    evaluations: int = 0
     _turning_angles: list[float] = field(default_factory=list)
 
     def follow(self) -> None:
@@ -131,7 +140,7 @@ class Trajectory:
             self.reached = True
         elif target and (time := self._first_time_at(target, solution)) is not None:
             span, self.reached = time, True
-        self._add(Leg(self.time, span, "exact", state))
+        self._add(Leg(self.time, span, "exact", state, solution.ts))
         if self.reached:
             self.speed = target or 0.0
         elif ended_by == "stop":
@@ -240,7 +249,7 @@ class Trajectory:
             return angle, speed, shaft.acceleration(angle, speed, sense)
 
         self._turning_angles.clear()
-        self._add(Leg(self.time, solution.t_max, "averaged", state))
+        self._add(Leg(self.time, solution.t_max, "averaged", state, solution.ts))
         if limit is not None and self._can_settle_at(limit, sense):
             self._give_up("levels_off", limit)
         if not shaft.gravity_lever and ended_by in ("slow", "goal"):
@@ -263,10 +272,12 @@ class Trajectory:
         kinks = self.shaft.table_speeds
         speeds = np.union1d(np.linspace(start, goal, 65), kinks[(kinks - start) * (kinks - goal) < 0])
         speeds = speeds if goal > start else speeds[::-1]
+        # A target that the speed only creeps toward is not reached, though rounding might carry it there.
+        nothing = 1e-12 * push(start)
         for before, speed in pairwise(speeds):
-            # A target that the speed only creeps toward is not reached, though rounding might carry it there.
-            if push(speed) <= 1e-12 * push(start):
-                return brentq(push, before, speed) if push(speed) < 0 else float(speed)
+            if push(speed) <= nothing:
+                limit = brentq(lambda trial: push(trial) - nothing, before, speed)
+                return float(speed) if abs(limit - speed) < 1e-9 * abs(goal - start) else limit
         return None
 
     def _integrate(
@@ -275,19 +286,20 @@ class Trajectory:
         """The angle turned and the speed as a function of time, and which event fell to zero and ended it."""
         from scipy.integrate import solve_ivp
 
+        self.evaluations += LEG_OVERHEAD_EVALUATIONS
         for event in events.values():
             vars(event).update(terminal=True, direction=-1)
 
         def counted(_: float, state: Array) -> tuple[float, float]:
-            self._evaluations += 1
-            if self._evaluations > allowed:
+            self.evaluations += 1
+            if self.evaluations > allowed:
                 raise _OutOfWorkError
             if not math.isfinite(state[0] + state[1]):
                 raise OverflowError
             return rates(state)
 
         for method, tolerance, share in (("DOP853", 1e-10, EXPLICIT_EVALUATIONS), ("Radau", 1e-8, MAX_EVALUATIONS)):
-            allowed = min(self._evaluations + share, MAX_EVALUATIONS)
+            allowed = min(self.evaluations + share, self.max_evaluations)
             try:
                 solved = solve_ivp(
                     counted,
@@ -304,8 +316,10 @@ class Trajectory:
             if solved.success:
                 ended = (name for name, times in zip(events, solved.t_events, strict=True) if len(times))
                 return solved.sol, next(ended, None)
+        if self.evaluations < self.max_evaluations:
+            raise OverflowError
         raise InputError(
             f"The motion was followed for {figure(self.time)} s, and the rest has too many slow turns or swings to "
-            "follow one by one. Set a shorter duration, or give the bearings' friction.",
+            "follow one by one. Set a shorter duration, or give the bearings' friction_torque_nm.",
             "duration_s",
         )
