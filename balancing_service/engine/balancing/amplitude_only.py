@@ -30,7 +30,7 @@ def amplitude_response(job: Measurements, *, with_checks: bool = False) -> Respo
         return Incomplete(plane=0)
     runs = job.runs_of("initial", "trial")
     if with_checks:
-        runs += [run for run in job.runs_of("check") if job.session.runs[run].weights]
+        runs = runs + [run for run in job.runs_of("check") if job.session.runs[run].weights]
     amplitudes = job.readings[runs].real
     fits = _fits(job, runs)
     influence = np.array([[fit.coefficient] for fit in fits])

@@ -1,5 +1,6 @@
 """The weights to fit: chosen under the job's objective and caps, and put the way a technician fits them."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -72,11 +73,15 @@ class Corrector:
     ) -> list[WeightToFit]:
         """`on_top_of` is the run whose weights stay on the rotor."""
         job, vectors, found = self.job, added.tolist(), []
-        staying = [] if on_top_of is None else job.session.runs[on_top_of].weights
+        taken_deg: dict[str, list[float]] = defaultdict(list)
+        for weight in [] if on_top_of is None else job.session.runs[on_top_of].weights:
+            taken_deg[weight.plane] += [weight.angle_deg] if weight.mass_g else []
         for index in range(len(vectors)) if planes is None else planes:
             plane, grams, gmm = job.rotor.planes[index], job.g_per_unit[index], job.gmm_per_unit[index]
-            vector = -vectors[index] if plane.action == "remove" else vectors[index]
-            taken_deg = [each.angle_deg for each in staying if each.plane == plane.name and each.mass_g]
+            sign = -1 if plane.action == "remove" else 1
+            vector = sign * vectors[index]
+            staying_g = 0j if on_top_of is None else sign * complex(job.weights[on_top_of, index])
+            real = placement(plane, vector, job.weight_angles, staying_g, taken_deg[plane.name])
             found.append(
                 WeightToFit(
                     plane=plane.name,
@@ -86,7 +91,7 @@ class Corrector:
                     radius_mm=plane.radius_mm,
                     unbalance_gmm=gmm and gmm * abs(vector),
                     interval=errors[index].interval(vectors[index]) if errors and grams else None,
-                    placement=placement(plane, vector, job.weight_angles, taken_deg) if grams else None,
+                    placement=real if grams else None,
                 )
             )
         return found
@@ -177,3 +182,13 @@ def placement_warnings(*answers: list[WeightToFit]) -> Iterator[Notice]:
     if cut := dict.fromkeys(each.plane for each in weights if each.placement and not each.placement.exhaustive):
         message = f"The search for stock weights in {listed(cut)} was cut short, so a closer set may exist."
         yield Notice(code="search_cut_short", message=f"{message} Lower max_weights for an exact answer.")
+
+
+def trim_warnings(ratio_now: float, ratio_after: float) -> Iterator[Notice]:
+    """The ratios are the worst of residual to limit. A trim that gains next to nothing is not worth another start."""
+    if ratio_after > max(1, 0.9 * ratio_now):
+        yield Notice(
+            code="trim_cannot_pass",
+            message=f"The best trim allowed would still leave {figure(100 * ratio_after)} % of the limit. "
+            "Raise the caps, use finer weights or more positions, or choose plain least squares.",
+        )

@@ -108,6 +108,8 @@ def _mistakes(job: Measurements, response: Response, check: int, allowed_miss: f
         never_off = [(_miss_if_never_removed(job, check, trial), trial) for trial in earlier[:-1]]
         if (best := min(never_off, key=lambda pair: pair[0]))[0] < allowed_miss:
             yield _left_on(job, best[1], "It seems to have been on in every later run: list it in each of them.")
+            message = "A weight that is not listed has spoilt the coefficients. Correct the runs before fitting more."
+            yield Notice(code="coefficients_spoilt", message=message)
 
 
 def _left_on(job: Measurements, trial: Trial, remedy: str) -> Notice:

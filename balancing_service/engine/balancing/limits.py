@@ -92,8 +92,8 @@ def missing_for_limits(rotor: Rotor) -> list[Path]:
             if not plane.permissible_gmm
         ]
         return lacking if rotor.planes else [("planes",)]
-    needed = ["mass_kg", "service_speed_rpm", *(["grade"] if rotor.criterion == "iso" else [])]
-    return [(name,) for name in needed if getattr(rotor, name) is None] + ([] if rotor.planes else [("planes",)])
+    needed = ["mass_kg", "service_speed_rpm", "grade" if rotor.criterion == "iso" else "planes"]
+    return [(name,) for name in needed if not getattr(rotor, name)]
 
 
 def tolerance(given: ToleranceInput) -> ToleranceResult:
@@ -110,7 +110,7 @@ def limits_of(rotor: Rotor) -> ToleranceResult:
     mass_kg, speed_rpm = rotor.mass_kg or 0.0, rotor.service_speed_rpm or 0.0
     grade = rotor.grade if rotor.criterion == "iso" else None
     levers = lever_factors(rotor)
-    loads = static_shares(rotor) if levers is not None and len(rotor.planes) > 1 else None
+    loads = static_shares(rotor) if levers is not None and len(rotor.planes) != 1 else None
     whole_gmm = permissible_unbalance_gmm(grade_mm_s(grade), mass_kg, speed_rpm) if grade else None
     if whole_gmm is not None:
         sharing = _iso_sharing(rotor, whole_gmm, loads)
@@ -156,7 +156,8 @@ def static_shares(rotor: Rotor) -> tuple[float, float] | None:
 
 
 def _plane_sharing(rotor: Rotor, whole_gmm: float) -> _Sharing:
-    count = len(rotor.planes)
+    if not (count := len(rotor.planes)):
+        return _Sharing("planes", [], "The limit is for the whole rotor. List its planes to share it between them.")
     words = "The one plane takes the whole limit." if count == 1 else "The planes share the limit equally."
     return _Sharing("planes", [whole_gmm / count] * count, words, symmetry_assumed=count > 1)
 
@@ -182,13 +183,13 @@ def _api_sharing(rotor: Rotor, whole_gmm: float, loads: tuple[float, float] | No
 
 
 def _targets(rotor: Rotor, limits_gmm: list[float], levers: NDArray[np.float64] | None) -> list[Target]:
-    if levers is not None:
+    if levers is not None and rotor.planes:
         reach = np.abs(levers).sum(axis=1).tolist()
         limits_gmm = [min(limit / total for limit, total in zip(limits_gmm, reach, strict=True) if total)]
         limits_gmm *= len(rotor.planes)
     return [
         Target(plane=plane.name, unbalance_gmm=limit, mass_g=limit / plane.radius_mm if plane.radius_mm else None)
-        for plane, limit in zip(rotor.planes, limits_gmm, strict=True)
+        for plane, limit in zip(rotor.planes, limits_gmm, strict=False)
     ]
 
 

@@ -4,8 +4,10 @@ Every vector is in the sense in which the user counts angles on the rotor, so we
 Only readings are ever conjugated.
 """
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,20 +45,27 @@ class Measurements:
     g_per_unit: list[float | None]
     gmm_per_unit: list[float | None]
 
-    @property
+    @cached_property
     def plane_names(self) -> list[str]:
         return [plane.name for plane in self.rotor.planes]
 
+    @cached_property
+    def _runs_by_kind(self) -> dict[tuple[RunKind, ...], list[int]]:
+        return {}
+
     def runs_of(self, *kinds: RunKind) -> list[int]:
-        return [index for index, run in enumerate(self.session.runs) if run.kind in kinds]
+        """Their indexes, in order. The list is shared: do not change it."""
+        if kinds not in self._runs_by_kind:
+            self._runs_by_kind[kinds] = [index for index, run in enumerate(self.session.runs) if run.kind in kinds]
+        return self._runs_by_kind[kinds]
 
     def last(self, *kinds: RunKind) -> int | None:
-        return max(self.runs_of(*kinds), default=None)
+        return runs[-1] if (runs := self.runs_of(*kinds)) else None
 
     def baseline(self, run: int) -> int:
         """The initial run that `run` is compared with: the latest before it, or else the first. There must be one."""
         initials = self.runs_of("initial")
-        return max((index for index in initials if index <= run), default=initials[0])
+        return initials[max(bisect_right(initials, run) - 1, 0)]
 
     def as_shown(self, vectors: Complexes) -> Complexes:
         """Readings in the instrument's sense from ours, and the other way round."""

@@ -64,7 +64,7 @@ def _trial_angle_deg(job: Measurements, index: int) -> float:
 
 
 def step_when_solved(
-    job: Measurements, found: RotorState | None, left: RotorState | None, findings: list[Notice]
+    job: Measurements, found: RotorState | None, left: RotorState | None, warnings: list[Notice]
 ) -> NextStep:
     if left is None or (left.verdict != "inconclusive" and (job.last("initial", "trial") or 0) > left.run):
         remove = "Take off the trial weights. " if job.runs_of("trial") else ""
@@ -76,8 +76,8 @@ def step_when_solved(
         return NextStep(code="fit_corrections", message=f"{remove}Make the corrections, then a check run.")
     if left.verdict == "pass":
         return NextStep(code="done", message="The rotor is within its limits. Secure the weights that are on it.")
-    if mistake := next((finding for finding in findings if finding.code in MISTAKES), None):
-        return NextStep(code="review", message=mistake.message)
+    if obstacle := next((each for each in warnings if each.code in (*MISTAKES, "trim_cannot_pass")), None):
+        return NextStep(code="review", message=obstacle.message)
     reasons = {reason.code: reason.message for reason in left.verdict_reasons}
     if left.verdict == "not_assessed":
         return NextStep(code="rotor_data", message=" ".join([*reasons.values(), "To go on without one, fit the trim."]))

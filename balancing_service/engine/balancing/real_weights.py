@@ -11,6 +11,7 @@ from .rotor import AngleSense, Plane
 
 _STACKED_BY_DEFAULT, _MOST_STACKED, _STACKS_KEPT = 4, 10, 100
 _SAME_POSITION_DEG = 0.5
+_AIMS = (1, 0.97, 0.9, 0.7, 0.4)
 _LONGEST_SEARCH_S = 0.15
 
 
@@ -28,23 +29,21 @@ def free_positions(plane: Plane, sense: AngleSense, taken_deg: Collection[float]
 
 
 def placement(
-    plane: Plane, target_g: complex, sense: AngleSense, taken_deg: Collection[float] = ()
+    plane: Plane, target_g: complex, sense: AngleSense, staying_g: complex = 0j, taken_deg: Collection[float] = ()
 ) -> Placement | None:
-    """`target_g` is what to add, or on a remove-only plane what to remove. Stock keeps off the angles `taken_deg`."""
-    exhaustive = True
-    if plane.position_count or plane.positions_deg:
-        free = free_positions(plane, sense, taken_deg if plane.stock_masses_g else ())
-        numbers, angles = list(free), list(free.values())
-        found = place(target_g, angles, plane.stock_masses_g, max_weights=plane.max_weights)
-        spots = zip(found.positions, found.masses_g, strict=True)
-        weights = [PlacedWeight(position=numbers[i], angle_deg=angles[i], mass_g=_stepped(plane, g)) for i, g in spots]
-        exhaustive = found.exhaustive
-    elif plane.stock_masses_g or plane.mass_step_g:
-        masses = _stack(plane, abs(target_g)) if plane.stock_masses_g else [_stepped(plane, abs(target_g))]
-        weights = [PlacedWeight(position=None, angle_deg=angle_of(target_g), mass_g=mass) for mass in masses]
-    else:
+    """`target_g` is what to add, or on a remove-only plane what to remove, on top of `staying_g`.
+
+    Stock keeps off the angles `taken_deg`. If real weights would overstep the plane's cap, it aims lower.
+    """
+    if not (plane.position_count or plane.positions_deg or plane.stock_masses_g or plane.mass_step_g):
         return None
-    weights = [weight for weight in weights if weight.mass_g > 1e-9 * abs(target_g)]
+    free = free_positions(plane, sense, taken_deg if plane.stock_masses_g else ())
+    for aim in _AIMS:
+        weights, exhaustive = _nearest(plane, target_g - (1 - aim) * (staying_g + target_g), free)
+        if abs(staying_g + resultant_g(weights)) <= (plane.max_mass_g or math.inf) * (1 + 1e-9):
+            break
+    else:
+        weights = []
     error_g = abs(resultant_g(weights) - target_g)
     error_g = error_g if error_g > 1e-9 * abs(target_g) else 0.0
     return Placement(
@@ -56,26 +55,37 @@ def placement(
     )
 
 
+def _nearest(plane: Plane, target_g: complex, free: dict[int, float]) -> tuple[list[PlacedWeight], bool]:
+    """The weights, and whether the search for them was complete."""
+    exhaustive = True
+    if free:
+        numbers, angles = list(free), list(free.values())
+        found = place(target_g, angles, plane.stock_masses_g, max_weights=plane.max_weights)
+        spots = zip(found.positions, found.masses_g, strict=True)
+        weights = [PlacedWeight(position=numbers[i], angle_deg=angles[i], mass_g=_stepped(plane, g)) for i, g in spots]
+        exhaustive = found.exhaustive
+    else:
+        masses = _stack(plane, abs(target_g)) if plane.stock_masses_g else [_stepped(plane, abs(target_g))]
+        weights = [PlacedWeight(position=None, angle_deg=angle_of(target_g), mass_g=mass) for mass in masses]
+    return [weight for weight in weights if weight.mass_g > 1e-9 * abs(target_g)], exhaustive
+
+
 def resultant_g(weights: list[PlacedWeight]) -> complex:
     return sum((from_polar(weight.mass_g, weight.angle_deg) for weight in weights), 0j)
 
 
 def _stepped(plane: Plane, mass_g: float) -> float:
-    if not (step := plane.mass_step_g):
-        return mass_g
-    steps = math.floor(mass_g / step + 0.5)
-    return step * (min(steps, math.floor(plane.max_mass_g / step + 1e-9)) if plane.max_mass_g else steps)
+    step = plane.mass_step_g
+    return step * math.floor(mass_g / step + 0.5) if step else mass_g
 
 
 def _stack(plane: Plane, mass_g: float) -> tuple[float, ...]:
     """The fewest stock weights whose sum is nearest to `mass_g`, by a search of bounded width."""
-    cap = plane.max_mass_g or math.inf
     stacks: dict[float, tuple[float, ...]] = {0.0: ()}
     for _ in range(min(plane.max_weights or _STACKED_BY_DEFAULT, _MOST_STACKED)):
         for total, stack in list(stacks.items()):
             for size in plane.stock_masses_g if total < mass_g else ():
-                if total + size <= cap:
-                    stacks.setdefault(round(total + size, 9), (*stack, size))
+                stacks.setdefault(round(total + size, 9), (*stack, size))
         stacks = dict(sorted(stacks.items(), key=lambda item: abs(item[0] - mass_g))[:_STACKS_KEPT])
     return tuple(sorted(next(iter(stacks.values())), reverse=True))
 

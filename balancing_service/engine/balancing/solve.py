@@ -9,7 +9,7 @@ from ..core.models import Notice
 from ..core.vectors import angle_of
 from ..solvers import optimise_seconds
 from .amplitude_only import amplitude_response
-from .corrections import Corrector, as_placed, dependence_warning, placement_warnings
+from .corrections import Corrector, as_placed, dependence_warning, placement_warnings, trim_warnings
 from .diagnosis import MISTAKES, check_warnings, setup_warnings
 from .influence import influence_response, refined_influence
 from .job import BalanceInput, point_names
@@ -77,13 +77,13 @@ def _solved(judge: Judge, response: Response, warnings: list[Notice]) -> Fields:
     if (check := job.last("check")) is not None:
         fields["as_left"] = judge.state(response, check, check_doubts(job, response, check, findings))
         warnings += uncertainty_warnings(judge, fields["as_left"])
-        fields |= _trims(judge, corrector, check, is_trusted=all(each.code not in MISTAKES for each in findings))
+        fields |= _trims(judge, corrector, fields["as_left"], warnings)
     if dependent := fields["dependent_planes"]:
         warnings.append(
             dependence_warning(job, dependent, fields.get("predicted"), fields.get("without_dependent_planes"))
         )
     warnings += placement_warnings(fields.get("corrections", []), fields.get("trim", []))
-    return fields | {"next_step": step_when_solved(job, fields.get("as_found"), fields.get("as_left"), findings)}
+    return fields | {"next_step": step_when_solved(job, fields.get("as_found"), fields.get("as_left"), warnings)}
 
 
 def _coefficients(job: Measurements, response: Response) -> list[FittedCoefficient]:
@@ -118,9 +118,9 @@ def _corrections(judge: Judge, corrector: Corrector, initial: Complexes, warning
     }
 
 
-def _trims(judge: Judge, corrector: Corrector, check: int, *, is_trusted: bool) -> Fields:
-    """A check run that shows a mistake has wrong weights on record, so nothing is learnt from it."""
-    job, readings, on_rotor = judge.job, judge.job.readings[check], judge.job.weights[check]
+def _trims(judge: Judge, corrector: Corrector, left: RotorState, warnings: list[Notice]) -> Fields:
+    job, check = judge.job, left.run
+    readings, on_rotor = job.readings[check], job.weights[check]
     if job.session.method == "amplitude_only":
         # The check run has no direction of its own: only a new fit with it can say where the trim goes.
         refitted = amplitude_response(job, with_checks=True) if job.session.runs[check].weights else None
@@ -130,9 +130,15 @@ def _trims(judge: Judge, corrector: Corrector, check: int, *, is_trusted: bool) 
     added = corrector.choose(readings, on_rotor)
     errors = None if job.session.method == "amplitude_only" else corrector.spreads(check, readings, added)
     trim = corrector.to_fit(added, errors, on_top_of=check)
+    placed = as_placed(added, trim)
+    if left.verdict == "fail":
+        reachable = corrector.response.estimator @ readings + (added if placed is None else placed)
+        warnings += trim_warnings(max(check.ratio for check in left.checks), judge.worst_ratio(reachable) or 0.0)
+    # A check run that shows a mistake has the wrong weights on record, so nothing is learnt from it.
+    is_trusted = all(each.code not in MISTAKES for each in warnings)
     return {
         "trim": trim,
-        "after_trim_placement": _remainder(judge, corrector, readings, as_placed(added, trim)),
+        "after_trim_placement": _remainder(judge, corrector, readings, placed),
         "refined_trim": _refined_trim(corrector, check) if is_trusted and job.session.method == "influence" else [],
     }
 

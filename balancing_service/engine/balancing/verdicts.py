@@ -45,6 +45,9 @@ def decide(unbalance: float, limit: float, uncertainty: float | None, rule: Deci
         return "fail"
     if rule == "guarded" and (uncertainty is None or unbalance > (limit - band) * _LAST_BITS):
         return "inconclusive"
+    # Otherwise the worse the measurement, the worse the rotor that it would pass, without end.
+    if rule == "customer_check" and band >= limit and unbalance > limit * _LAST_BITS:
+        return "inconclusive"
     return "pass"
 
 
@@ -254,18 +257,20 @@ def check_doubts(job: Measurements, response: Response, check: int, findings: li
     if (last := job.last("initial", "trial") or 0) > check:
         message = f"The last check run is followed by a later {job.session.runs[last].kind} run. Make a new check run."
         yield Doubt(Notice(code="run_after_check", message=message))
-    if response.given_planes and findings:
-        baseline = job.readings[job.baseline(check)]
+    if job.session.method == "machine":
+        return
+    yield from (Doubt(each) for each in findings if each.code in ("angles_mirrored", "coefficients_spoilt"))
+    if job.session.method == "influence" and [each.code for each in findings] == ["check_differs_from_prediction"]:
+        # Coefficients that are too large, as from a mistyped trial mass, make any residual look small.
         expected = float(np.linalg.norm(response.influence @ job.weights[check]))
-        seen = float(np.linalg.norm(job.readings[check] - baseline))
+        seen = float(np.linalg.norm(job.readings[check] - job.readings[job.baseline(check)]))
         if seen < expected:
             message = (
-                f"The weights moved the readings only {figure(100 * seen / expected, 2)} % as far as the given "
-                "coefficients say, so those may understate the residual. Make trial runs."
+                f"The weights moved the readings only {figure(100 * seen / expected, 2)} % as far as the coefficients "
+                "say, so the residual may be understated. Check every mass and radius, or make new trial runs."
             )
-            yield Doubt(
-                Notice(code="coefficients_contradicted", message=message), expected / seen if seen else math.inf
-            )
+            reason = Notice(code="coefficients_contradicted", message=message)
+            yield Doubt(reason, expected / seen if seen else math.inf)
 
 
 def uncertainty_warnings(judge: Judge, left: RotorState) -> Iterator[Notice]:
