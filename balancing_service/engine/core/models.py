@@ -1,5 +1,6 @@
 """The bases of every input and every result."""
 
+from collections.abc import Mapping
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -21,6 +22,14 @@ class InputModel(BaseModel):
             return cls.model_validate(data)
         except ValidationError as error:
             raise InputError.from_pydantic(error) from None
+
+    @classmethod
+    def patched(cls, data: Mapping[str, Any], changes: Mapping[str, Any]) -> Self:
+        """Parses `data` with some fields replaced. None puts a field back to its default."""
+        merged = {**data, **changes}
+        return cls.parse(
+            {name: value for name, value in merged.items() if value is not None or name not in cls.model_fields}
+        )
 
     def stored(self) -> dict[str, Any]:
         """The input as JSON data in its fields' own units. Parsing that gives an equal input."""

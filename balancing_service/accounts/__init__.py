@@ -1,0 +1,1 @@
+"""Users, roles, site access and tokens."""

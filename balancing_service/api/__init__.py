@@ -1,0 +1,1 @@
+"""What all routes share: parsing, paging, problem documents, idempotency and OpenAPI."""

@@ -1,0 +1,42 @@
+"""Doing a write once, however often it is sent."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.db import transaction
+from django.utils import timezone
+
+from ..conflicts import Conflict
+from ..engine import InputError
+from .models import IdempotentRequest
+
+KEPT_FOR = timedelta(days=30)
+
+
+@transaction.atomic
+def once(user: AbstractBaseUser, key: str, request: object, write: Callable[[], Any]) -> Any:
+    """Calls `write` and keeps its JSON-like answer in the same transaction; a repeat gets that answer instead.
+
+    `request` is JSON-like data that tells this request from another. A refused write keeps nothing, not even the key.
+    """
+    if not (0 < len(key) <= 255 and key.isprintable()):
+        raise InputError("An Idempotency-Key is 1 to 255 printable characters.")
+    fingerprint = hashlib.sha256(json.dumps(request, sort_keys=True, default=str).encode()).hexdigest()
+    # A twin that is still in flight holds the unique key, so this waits for its outcome.
+    record, is_first = IdempotentRequest.objects.get_or_create(
+        user_id=user.pk, key=key, defaults={"fingerprint": fingerprint}
+    )
+    if is_first:
+        record.answer = write()
+        record.save(update_fields=["answer"])
+    elif record.fingerprint != fingerprint:
+        raise Conflict("This Idempotency-Key was already used for a different request. Use a new key.")
+    return record.answer
+
+
+def forget_old_keys() -> None:
+    IdempotentRequest.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()

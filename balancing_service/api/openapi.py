@@ -1,0 +1,83 @@
+"""Describes each operation from its view, with the headers and refusals that all operations share."""
+
+from typing import Any
+
+from drf_spectacular import openapi
+from drf_spectacular.utils import OpenApiParameter
+
+from .components import changes_to
+from .problems import MEDIA_TYPE, ProblemDocument
+
+_REFUSALS = {
+    "400": "Malformed JSON, or a bad query parameter.",
+    "401": "The token is missing, wrong, expired or revoked.",
+    "403": "Your role does not allow this.",
+    "404": "No such record, or it belongs to a site that you cannot see.",
+    "409": "The record's state does not allow this, or the Idempotency-Key belongs to another request.",
+    "412": "The record has changed since the reading that If-Match names.",
+    "413": "The body is too large.",
+    "415": "The body's Content-Type is not one that this operation takes.",
+    "422": "The input cannot be used. `errors` names each field at fault.",
+    "503": "The database is not available. Try again after `Retry-After` seconds.",
+}
+_READ_REFUSALS = ("400", "401", "403", "404", "503")
+
+_SUMMARIES = {
+    "list": "List {many}",
+    "create": "Create one {one}",
+    "retrieve": "Read one {one}",
+    "partial_update": "Change one {one}",
+}
+
+_IDEMPOTENCY_KEY = OpenApiParameter(
+    "Idempotency-Key",
+    {"type": "string", "minLength": 1, "maxLength": 255},
+    OpenApiParameter.HEADER,
+    description="Any unique text. For 30 days, a repeat with this key gets the first answer and stores nothing new.",
+)
+_IF_MATCH = OpenApiParameter(
+    "If-Match",
+    str,
+    OpenApiParameter.HEADER,
+    description="The ETag of your last reading. The edit is refused with 412 if the record has changed since.",
+)
+
+
+class AutoSchema(openapi.AutoSchema):
+    view: Any
+
+    def get_summary(self) -> str | None:
+        action, records = getattr(self.view, "action", ""), getattr(self.view, "queryset", None)
+        if action not in _SUMMARIES or records is None:
+            return None
+        return _SUMMARIES[action].format(
+            one=records.model._meta.verbose_name, many=records.model._meta.verbose_name_plural
+        )
+
+    def get_request_serializer(self) -> Any:
+        if self.method == "PATCH":
+            return changes_to(self.view.changes_schema or self.view.input_schema)
+        return getattr(self.view, "input_schema", None)
+
+    def get_response_serializers(self) -> Any:
+        status = getattr(self.view, "created_status", 200) if getattr(self.view, "action", "") == "create" else 200
+        return {status: self.view.reply_schema}
+
+    def get_override_parameters(self) -> list[Any]:
+        handler = getattr(self.view, getattr(self.view, "action", None) or self.method.lower(), None)
+        if self.method == "POST" and getattr(handler, "is_idempotent", False):
+            return [_IDEMPOTENCY_KEY]
+        return [_IF_MATCH] if self.method == "PATCH" else []
+
+    def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
+        operation = super().get_operation(*args, **kwargs)
+        if operation is None:
+            return None
+        document = self.resolve_serializer(ProblemDocument, "response").ref  # type: ignore[arg-type]
+        for status in _READ_REFUSALS if self.method == "GET" else _REFUSALS:
+            if status != "412" or self.method == "PATCH":
+                refusal = {"description": _REFUSALS[status], "content": {MEDIA_TYPE: {"schema": document}}}
+                operation["responses"].setdefault(status, refusal)
+        for response in operation["responses"].values():
+            response["description"] = response["description"] or "Done."
+        return operation

@@ -1,0 +1,178 @@
+"""The shape that the API's resources share. A view parses, calls one service function, and presents."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from functools import wraps
+from typing import Any, ClassVar
+from uuid import UUID
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.db.models import Model
+from django.http import QueryDict
+from django.utils.http import parse_etags
+from pydantic import BaseModel
+from rest_framework import exceptions, viewsets
+from rest_framework.generics import get_object_or_404
+from rest_framework.renderers import JSONRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from ..engine import InputError
+from ..engine.core.models import InputModel, ResultModel
+from .idempotency import once
+
+
+class RecordReply(ResultModel):
+    id: UUID
+    created_at: datetime
+
+
+def present(schema: type[BaseModel], record: Model, /, **given: Any) -> dict[str, Any]:
+    """Each field of `schema`: from `given`, or else from the record (a relation as its id), or else its default.
+
+    Nothing is validated on the way out, so a record stored under older rules always opens.
+    """
+    reply = {}
+    for name, field in schema.model_fields.items():
+        if name in given:
+            reply[name] = given[name]
+        elif field.is_required() or hasattr(type(record), name):
+            reply[name] = record.serializable_value(name)
+        else:
+            default = field.get_default(call_default_factory=True)
+            reply[name] = default.model_dump(mode="json") if isinstance(default, BaseModel) else default
+    return reply
+
+
+def body_of(request: Request) -> dict[str, Any]:
+    if not isinstance(request.data, Mapping):
+        raise InputError("The body must be a JSON object.")
+    return dict(request.data.items())
+
+
+def idempotent(post: Callable[..., Response]) -> Callable[..., Response]:
+    """Makes a view's POST method honour `Idempotency-Key`."""
+
+    @wraps(post)
+    def answer(view: Any, request: Request, *args: Any, **kwargs: Any) -> Response:
+        key = request.headers.get("Idempotency-Key")
+        if key is None:
+            return post(view, request, *args, **kwargs)
+
+        def write() -> dict[str, Any]:
+            response = post(view, request, *args, **kwargs)
+            body = json.loads(JSONRenderer().render(response.data) or "null")
+            return {"status": response.status_code, "body": body, "location": response.get("Location")}
+
+        # With the caller's rights in the fingerprint, a weaker token of the same user cannot read the answer.
+        rights = getattr(request.auth, "scope", None)
+        first = once(request.user, key, [request.get_full_path(), rights, _content(request)], write)  # type: ignore[arg-type]
+        return Response(
+            first["body"], first["status"], headers={"Location": first["location"]} if first["location"] else None
+        )
+
+    answer.is_idempotent = True  # type: ignore[attr-defined]
+    return answer
+
+
+def _content(request: Request) -> object:
+    if not isinstance(request.data, QueryDict):
+        return request.data
+    return {name: _digest(value) if isinstance(value, UploadedFile) else value for name, value in request.data.items()}
+
+
+def _digest(upload: UploadedFile) -> str:
+    digest = hashlib.sha256()
+    for chunk in upload.chunks():
+        digest.update(chunk)
+    upload.seek(0)
+    return digest.hexdigest()
+
+
+class PreconditionFailed(exceptions.APIException):
+    status_code = 412
+    default_detail = "The record has changed since you read it. Read it again, then send your change."
+
+
+class Resource(viewsets.GenericViewSet):
+    """Lists and reads the records of `get_queryset`, which must hold only what the caller may see."""
+
+    lookup_value_regex = "[0-9a-fA-F-]{36}"
+    ordering: tuple[str, ...] = ("-created_at", "-id")
+    reply_schema: ClassVar[type[BaseModel]]
+    input_schema: ClassVar[type[InputModel]]
+    request: Any
+
+    def reply(self, record: Any) -> dict[str, Any]:
+        return present(self.reply_schema, record)
+
+    def version(self, reply: dict[str, Any]) -> object:
+        """The part of a reply that its ETag covers."""
+        return reply
+
+    def respond(self, record: Any, status: int = 200) -> Response:
+        reply = self.reply(record)
+        return Response(reply, status, headers={"ETag": self._etag(reply)})
+
+    def require_match(self, record: Any) -> None:
+        """Refuses an edit that is based on an older reading. The caller holds the record's lock."""
+        header = self.request.headers.get("If-Match")
+        if header is not None:
+            # A proxy that compresses a reply weakens its tag, though the record behind it is the same.
+            wanted = {tag.removeprefix("W/") for tag in parse_etags(header)}
+            if not wanted & {"*", self._etag(self.reply(record))}:
+                raise PreconditionFailed
+
+    def _etag(self, reply: dict[str, Any]) -> str:
+        # Instants are compared in UTC, whichever zone they were sent in.
+        text = json.dumps(self.version(reply), default=lambda v: v.timestamp() if isinstance(v, datetime) else str(v))
+        return f'"{hashlib.sha256(text.encode()).hexdigest()[:32]}"'
+
+    def list(self, request: Request, **path: str) -> Response:
+        page = self.paginate_queryset(self.filter_queryset(self.get_queryset())) or []
+        return self.get_paginated_response([self.reply(record) for record in page])
+
+    def retrieve(self, request: Request, **path: str) -> Response:
+        return self.respond(self.get_object())
+
+    def get_object(self) -> Any:
+        # Filters belong to lists: a stray query parameter must not hide a record.
+        lookup = {self.lookup_field: self.kwargs[self.lookup_url_kwarg or self.lookup_field]}
+        return get_object_or_404(self.get_queryset(), **lookup)
+
+
+class CreatableResource(Resource):
+    created_status = 201
+
+    def add(self, given: Any) -> Model:
+        raise NotImplementedError
+
+    @idempotent
+    def create(self, request: Request, **path: str) -> Response:
+        record = self.add(self.input_schema.parse(body_of(request)))
+        response = self.respond(record, self.created_status)
+        response["Location"] = f"{request.path}{record.pk}/"
+        return response
+
+
+class EditableResource(CreatableResource):
+    changes_schema: ClassVar[type[InputModel] | None] = None
+    """What a PATCH may hold, where that is not `input_schema`."""
+
+    def change(self, record: Any, changes: dict[str, Any]) -> Model:
+        raise NotImplementedError
+
+    def lock(self, record: Any) -> None:
+        type(record).objects.select_for_update(no_key=True).filter(pk=record.pk).exists()
+
+    def partial_update(self, request: Request, **path: str) -> Response:
+        changes = body_of(request)
+        with transaction.atomic():
+            self.lock(self.get_object())
+            record = self.get_object()
+            self.require_match(record)
+            self.change(record, changes)
+            return self.respond(self.get_object())

@@ -1,0 +1,44 @@
+import json
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+
+from ..assets.models import Machine
+from ..columns import Record
+
+
+class Chain(models.Model):
+    """The end of a machine's chain. Appending locks this row, and a chain that falls short of it was cut."""
+
+    machine = models.OneToOneField(Machine, models.PROTECT, primary_key=True, related_name="chain")
+    length = models.PositiveBigIntegerField(default=0)
+    last_hash = models.CharField(max_length=64)
+
+
+class Entry(Record):
+    """`text` is the record. The other columns repeat parts of it for searching, and are verified against it.
+
+    Triggers refuse UPDATE and DELETE. SQLite drops them when a migration rebuilds the table: such a migration
+    must end with `append_only.protect` again.
+    """
+
+    machine = models.ForeignKey(Machine, models.PROTECT, related_name="archive", db_index=False)
+    sequence = models.PositiveBigIntegerField()
+    kind = models.CharField(max_length=64)
+    source_id = models.UUIDField(unique=True)
+    """The analysis, approval or certificate that the entry records. Each is archived once."""
+    session_id = models.UUIDField(null=True, db_index=True)
+    rotor_id = models.UUIDField(null=True)
+    verdict = models.CharField(max_length=20, blank=True)
+    previous_hash = models.CharField(max_length=64)
+    hash = models.CharField(max_length=64)
+    text = models.TextField()
+
+    class Meta:
+        verbose_name, verbose_name_plural = "archive entry", "archive entries"
+        constraints = [models.UniqueConstraint(fields=["machine", "sequence"], name="one_entry_per_sequence")]
+
+    @cached_property
+    def content(self) -> dict[str, Any]:
+        return json.loads(self.text)

@@ -1,0 +1,59 @@
+"""The one way into the archive."""
+
+from collections.abc import Mapping
+from typing import Any
+from uuid import UUID, uuid4
+
+from django.db import transaction
+from django.utils import timezone
+
+from ..assets.models import Machine
+from ..engine import ENGINE_VERSION
+from .format import FIRST_PREVIOUS_HASH, FORMAT_VERSION, entry_text, hash_of, searchable
+from .models import Chain, Entry
+
+
+@transaction.atomic(savepoint=False)
+def append(
+    machine: Machine,
+    kind: str,
+    *,
+    source_id: UUID,
+    given: Mapping[str, Any],
+    result: Mapping[str, Any],
+    by: Mapping[str, str],
+    rotor: Mapping[str, Any] | None = None,
+    session: Mapping[str, Any] | None = None,
+) -> Entry:
+    """Adds an entry to the machine's chain. `by`, `rotor` and `session` are JSON data, each with an `id`.
+
+    The chain stays locked until the caller's transaction ends. Lock a session before its chain, never after.
+    """
+    chain, _ = Chain.objects.select_for_update().get_or_create(
+        machine=machine, defaults={"last_hash": FIRST_PREVIOUS_HASH}
+    )
+    now = timezone.now()
+    content = {
+        "format_version": FORMAT_VERSION,
+        "id": str(uuid4()),
+        "machine": {"id": str(machine.pk), "site": machine.site.code, "tag": machine.tag, "name": machine.name},
+        "sequence": chain.length + 1,
+        "previous_hash": chain.last_hash,
+        "created_at": now.isoformat(timespec="microseconds").replace("+00:00", "Z"),
+        "created_by": by,
+        "kind": kind,
+        "source_id": str(source_id),
+        "engine_version": ENGINE_VERSION,
+        "rotor": rotor,
+        "session": session,
+        "input": given,
+        "result": result,
+    }
+    text = entry_text(content)
+    columns = {
+        name: UUID(value) if value and name.endswith("id") else value for name, value in searchable(content).items()
+    }
+    entry = Entry.objects.create(**columns, created_at=now, text=text, hash=hash_of(text))
+    chain.length, chain.last_hash = entry.sequence, entry.hash
+    chain.save(update_fields=["length", "last_hash"])
+    return entry

@@ -1,0 +1,1 @@
+"""Sites, machines, rotors, tolerance grades and instruments."""

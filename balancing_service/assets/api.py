@@ -1,0 +1,111 @@
+from typing import Any
+
+import django_filters as filters
+from django.db.models import Q, QuerySet
+
+from ..api.resources import EditableResource, present
+from . import schemas, selectors, services
+from .models import Grade, Machine, Rotor, Site
+
+
+class SiteFilters(filters.FilterSet):
+    code = filters.CharFilter()
+    retired = filters.BooleanFilter()
+
+
+class Sites(EditableResource):
+    """Plants and workshops. An admin of all sites creates them."""
+
+    queryset = Site.objects.none()
+    input_schema, reply_schema, filterset_class = schemas.SiteInput, schemas.Site, SiteFilters
+    ordering = ("code",)
+
+    def get_queryset(self) -> QuerySet[Site]:
+        return selectors.sites_of(self.request.user)
+
+    def add(self, given: schemas.SiteInput) -> Site:
+        return services.create_site(given, by=self.request.user)
+
+    def change(self, record: Site, changes: dict[str, Any]) -> Site:
+        return services.change_site(record, changes, by=self.request.user)
+
+
+class MachineFilters(filters.FilterSet):
+    site = filters.UUIDFilter()
+    site_code = filters.CharFilter("site__code")
+    tag = filters.CharFilter()
+    external_id = filters.CharFilter()
+    retired = filters.BooleanFilter()
+    search = filters.CharFilter(method="matching", help_text="Part of the tag, name or external id, in any case.")
+
+    def matching(self, machines: QuerySet[Machine], name: str, text: str) -> QuerySet[Machine]:
+        return machines.filter(Q(tag__icontains=text) | Q(name__icontains=text) | Q(external_id__icontains=text))
+
+
+class Machines(EditableResource):
+    """The machines of the sites that you can see. Technicians and admins create and change them."""
+
+    queryset = Machine.objects.none()
+    input_schema, reply_schema, filterset_class = schemas.MachineInput, schemas.Machine, MachineFilters
+
+    def get_queryset(self) -> QuerySet[Machine]:
+        return selectors.machines_of(self.request.user)
+
+    def add(self, given: schemas.MachineInput) -> Machine:
+        return services.create_machine(given, by=self.request.user)
+
+    def change(self, record: Machine, changes: dict[str, Any]) -> Machine:
+        return services.change_machine(record, changes, by=self.request.user)
+
+
+class RotorFilters(filters.FilterSet):
+    site = filters.UUIDFilter()
+    machine = filters.UUIDFilter()
+    spare = filters.BooleanFilter("machine", "isnull")
+    name = filters.CharFilter()
+    serial_number = filters.CharFilter()
+    model = filters.CharFilter()
+    external_id = filters.CharFilter()
+    grade = filters.CharFilter("grade__name", "iexact")
+    retired = filters.BooleanFilter()
+
+
+class Rotors(EditableResource):
+    """Rotors, in a machine or spare. Changing one never changes a past result."""
+
+    queryset = Rotor.objects.none()
+    input_schema, reply_schema, filterset_class = schemas.RotorInput, schemas.RegisteredRotor, RotorFilters
+
+    def get_queryset(self) -> QuerySet[Rotor]:
+        return selectors.rotors_of(self.request.user)
+
+    def reply(self, record: Rotor) -> dict[str, Any]:
+        shown = present(self.reply_schema, record, **services.rotor_input(record))
+        del shown["grade_name"]
+        return shown
+
+    def add(self, given: schemas.RotorInput) -> Rotor:
+        return services.create_rotor(given, by=self.request.user)
+
+    def change(self, record: Rotor, changes: dict[str, Any]) -> Rotor:
+        return services.change_rotor(record, changes, by=self.request.user)
+
+
+class GradeFilters(filters.FilterSet):
+    name = filters.CharFilter(lookup_expr="iexact")
+    is_iso = filters.BooleanFilter()
+    retired = filters.BooleanFilter()
+
+
+class Grades(EditableResource):
+    """The eleven ISO grades and the company's own, finest first. Quality and admin users of all sites add them."""
+
+    queryset = Grade.objects.all()
+    input_schema, reply_schema, filterset_class = schemas.GradeInput, schemas.Grade, GradeFilters
+    ordering = ("value_mm_s", "name")
+
+    def add(self, given: schemas.GradeInput) -> Grade:
+        return services.create_grade(given, by=self.request.user)
+
+    def change(self, record: Grade, changes: dict[str, Any]) -> Grade:
+        return services.change_grade(record, changes, by=self.request.user)

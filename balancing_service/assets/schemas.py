@@ -1,0 +1,106 @@
+"""What may be written to a site, machine, grade or rotor, and how each is shown."""
+
+from functools import cache
+from typing import Annotated
+from uuid import UUID
+from zoneinfo import available_timezones
+
+from pydantic import AfterValidator, BeforeValidator, StrictBool, WithJsonSchema
+from pydantic.json_schema import SkipJsonSchema
+
+from ..api.resources import RecordReply
+from ..engine import balancing
+from ..engine.core.fields import Label, Name, Text, Unit
+from ..engine.core.models import InputModel
+
+_time_zones = cache(available_timezones)
+
+
+def _known_time_zone(name: str) -> str:
+    if name not in _time_zones():
+        raise ValueError(f"{name!r} is not a time zone. Use an IANA name such as Europe/Paris.")
+    return name
+
+
+def _number_as_text(given: object) -> object:
+    return str(given) if type(given) in (int, float) else given
+
+
+GradeName = Annotated[
+    Name,
+    BeforeValidator(_number_as_text),
+    WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "number"}]}, mode="validation"),
+]
+
+
+class AssetInput(InputModel):
+    retired: StrictBool = False
+    """A retired record keeps its history and takes no new work. Nothing is ever deleted."""
+
+
+class SiteInput(AssetInput):
+    """A plant or a workshop. Access is granted by site."""
+
+    code: Name
+    """Short and unique."""
+    name: Label = ""
+    time_zone: Annotated[Name, AfterValidator(_known_time_zone)] = "UTC"
+    """An IANA name. Pages and certificates show times in it."""
+    decision_rule: balancing.DecisionRule = "simple"
+    """For the sessions that state none."""
+
+
+class MachineInput(AssetInput):
+    """A place where rotors run. It has its own archive."""
+
+    site: UUID
+    """It cannot change later."""
+    tag: Name
+    """Unique in the site, such as FAN-101."""
+    name: Label = ""
+    external_id: Label = ""
+    """Its id in your maintenance system, as text. Unique in the site."""
+
+
+class GradeInput(AssetInput):
+    """A company's own balance quality grade."""
+
+    name: Name
+    value_mm_s: Annotated[float, Unit("mm/s", at_least=0.001, at_most=100_000)]
+    """G in U = G·m/Ω."""
+    description: Text = ""
+
+
+class RotorInput(AssetInput, balancing.Rotor):
+    """A rotor. Corrections need only its planes' names; a verdict needs mass, service speed, grade and radii."""
+
+    machine: UUID | None = None
+    """The machine that it runs in, or null for a spare."""
+    site: UUID | None = None
+    """Where a spare is kept. Otherwise it is the machine's site."""
+    name: Name = "Rotor"
+    serial_number: Label = ""
+    model: Label = ""
+    """Rotors of one model can share influence coefficients."""
+    external_id: Label = ""
+    """Its id in your maintenance system, as text. Unique in the site."""
+    grade: GradeName | None = None
+    """The name of a grade in `grades/`, such as G6.3."""
+    grade_name: SkipJsonSchema[None] = None
+
+
+class Site(SiteInput, RecordReply):  # type: ignore[misc]
+    pass
+
+
+class Machine(MachineInput, RecordReply):  # type: ignore[misc]
+    pass
+
+
+class Grade(GradeInput, RecordReply):  # type: ignore[misc]
+    is_iso: bool
+    """The eleven ISO grades are read-only."""
+
+
+class RegisteredRotor(RotorInput, RecordReply):  # type: ignore[misc]
+    site: UUID

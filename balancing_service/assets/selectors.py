@@ -1,0 +1,45 @@
+"""The sites, machines, rotors and grades that a user may see."""
+
+from contextlib import suppress
+from typing import TypeVar
+from uuid import UUID
+
+from django.db.models import Model, QuerySet
+
+from ..accounts.models import User
+from ..engine import InputError
+from ..engine.balancing import normalise_grade
+from .models import Grade, Machine, Rotor, Site
+
+Found = TypeVar("Found", bound=Model)
+
+
+def sites_of(user: User) -> QuerySet[Site]:
+    return user.access.visible(Site.objects.all(), "pk")
+
+
+def machines_of(user: User) -> QuerySet[Machine]:
+    return user.access.visible(Machine.objects.select_related("site"))
+
+
+def rotors_of(user: User) -> QuerySet[Rotor]:
+    return user.access.visible(Rotor.objects.select_related("grade", "machine", "site"))
+
+
+def referred_to(records: QuerySet[Found], record_id: UUID, field: str) -> Found:
+    """The record that an input's `field` names. One of a foreign site is refused just like one that does not exist."""
+    try:
+        return records.get(pk=record_id)
+    except records.model.DoesNotExist:  # type: ignore[attr-defined]
+        raise InputError(f"There is no {records.model._meta.verbose_name} with this id.", field) from None
+
+
+def grade_called(name: str) -> Grade:
+    grade = Grade.objects.filter(name__iexact=name).first()
+    if grade is None:
+        with suppress(ValueError):
+            grade = Grade.objects.filter(name=normalise_grade(name)).first()
+    if grade is None:
+        known = ", ".join(Grade.objects.filter(retired=False).order_by("value_mm_s").values_list("name", flat=True))
+        raise InputError(f"There is no grade {name}. Choose from {known}, or add it as your own grade.", "grade")
+    return grade

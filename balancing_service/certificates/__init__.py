@@ -1,0 +1,1 @@
+"""Balance certificates and draft reports as PDF/A."""

@@ -1,0 +1,68 @@
+"""The command line. The calculating commands need no Django, database or data folder; the rest go to Django."""
+
+import os
+import sys
+from importlib import import_module
+
+from .. import __version__
+from ..engine import InputError
+
+_WITHOUT_DJANGO = {
+    "balance": "solve a balancing job from a JSON file or a run sheet",
+    "calculate": "run any calculation on a JSON file",
+    "recording": "read speed, amplitude and phase from a raw recording",
+}
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A console without "°" or "·" must still show the figures.
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    command, *arguments = sys.argv[1:] or ["help"]
+    try:
+        if command in _WITHOUT_DJANGO:
+            import_module(f"{__name__}.{command}").main(arguments)
+        elif command in ("--version", "version"):
+            print(__version__)
+        elif command in ("help", "--help", "-h") and not arguments:
+            _print_commands()
+        else:
+            _run_django_command()
+    except InputError as error:
+        sys.exit(str(error))
+    except BrokenPipeError:
+        sys.exit(1)
+    except OSError as error:
+        sys.exit(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+
+
+def _run_django_command() -> None:
+    from django.conf import settings
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import execute_from_command_line
+    from django.db import OperationalError
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "balancing_service.settings")
+    try:
+        settings.INSTALLED_APPS  # noqa: B018  Django would hide a bad setting behind "unknown command".
+        execute_from_command_line()
+    except ImproperlyConfigured as error:
+        sys.exit(str(error))
+    except OperationalError as error:
+        sys.exit(f"The database cannot be used: {error}")
+
+
+def _print_commands() -> None:
+    import django
+    from django.core.management import get_commands, load_command_class
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "balancing_service.settings")
+    django.setup()
+    commands = _WITHOUT_DJANGO | {
+        name: load_command_class(app, name).help
+        for name, app in sorted(get_commands().items())
+        if app.startswith(("balancing_service", "workers"))
+    }
+    print("Commands (add --help to any of them; `help --commands` lists Django's too):\n")
+    for name, summary in commands.items():
+        print(f"  {name:16} {summary}")

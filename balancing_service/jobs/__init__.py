@@ -1,0 +1,1 @@
+"""Measurement sessions, their runs, and analyses."""

@@ -1,0 +1,117 @@
+"""Queueing a calculation, and computing it on a worker."""
+
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+
+from ..accounts.access import Right
+from ..accounts.models import User
+from ..archive.services import append
+from ..assets.models import Machine, Rotor
+from ..assets.saving import require_in_use
+from ..assets.selectors import machines_of, referred_to, rotors_of
+from ..engine import ENGINE_VERSION, InputError, Kind
+from ..engine.core.models import InputModel
+from ..engine.registry import kind_named
+from ..events.services import record_event
+from ..queueing.lifecycle import enqueue, finishing
+from ..queueing.models import Lane
+from .models import Analysis, Session
+from .schemas import AnalysisInput
+
+_QUICK_SECONDS = 0.1
+
+
+def queue_calculation(given: AnalysisInput, *, by: User) -> Analysis:
+    kind = kind_named(given.kind)
+    rotor = referred_to(rotors_of(by), given.rotor, "rotor") if given.rotor else None
+    machine = archiving_machine(given.machine, rotor, by)
+    from_rotor = kind.from_rotor(rotor.engine_input()) if rotor and kind.from_rotor else {}
+    try:
+        parsed = kind.input_model.parse(from_rotor | given.input)
+    except InputError as error:
+        raise error.under("input") from None
+    with transaction.atomic():
+        return queue_analysis(kind, parsed, machine=machine, rotor=rotor, by=by)
+
+
+def archiving_machine(machine_id: UUID | None, rotor: Rotor | None, by: User) -> Machine:
+    """The machine that is named, or else the rotor's, provided that the user may record work on it."""
+    machine_id = machine_id or (rotor.machine_id if rotor else None)
+    if not machine_id:
+        spare = f"The rotor {rotor} is a spare. " if rotor else ""
+        raise InputError(f"{spare}Name the machine whose archive should hold the result.", "machine")
+    machine = referred_to(machines_of(by), machine_id, "machine")
+    by.access.require(Right.RECORD, machine.site_id)
+    if rotor and rotor.site_id != machine.site_id:
+        raise InputError(f"The machine {machine} is not at the rotor's site.", "machine")
+    require_in_use(machine, "machine")
+    return machine
+
+
+def queue_analysis(
+    kind: Kind,
+    given: InputModel,
+    *,
+    machine: Machine,
+    rotor: Rotor | None,
+    by: User,
+    session: Session | None = None,
+    session_record: dict[str, Any] | None = None,
+    lane: Lane | None = None,
+) -> Analysis:
+    analysis = Analysis(
+        kind=kind.name,
+        machine=machine,
+        rotor=rotor,
+        session=session,
+        requested_by=by,
+        input=given.stored(),
+        context={"by": by.identity(), "rotor": rotor.identity() if rotor else None, "session": session_record},
+        lane=lane or (Lane.QUICK if kind.seconds(given) <= _QUICK_SECONDS else Lane.HEAVY),
+    )
+    return enqueue(analysis)
+
+
+def compute(analysis: Analysis) -> None:
+    """The worker's part. The result, the archive entry and the events are stored together or not at all."""
+    result = kind_named(analysis.kind).calculate(analysis.input).model_dump(mode="json")
+    machine = Machine.objects.select_related("site").get(pk=analysis.machine_id)
+    with finishing(analysis, result=result, engine_version=ENGINE_VERSION):
+        is_latest = bool(analysis.session_id) and Session.objects.filter(
+            pk=analysis.session_id, latest_analysis=analysis
+        ).update(**outcome_columns(result))
+        entry = append(
+            machine, analysis.kind, source_id=analysis.pk, given=analysis.input, result=result, **analysis.context
+        )
+        about = _about(analysis) | {"sequence": entry.sequence, "hash": entry.hash, "verdict": entry.verdict or None}
+        record_event("analysis.succeeded", analysis.pk, site_id=machine.site_id, **about)
+        if is_latest and analysis.session_id and entry.verdict != "not_assessed":
+            record_event("verdict.reached", analysis.session_id, site_id=machine.site_id, **about)
+
+
+def announce_failure(analysis: Analysis) -> None:
+    record_event("analysis.failed", analysis.pk, site_id=analysis.machine.site_id, **_about(analysis))
+
+
+def outcome_columns(result: dict[str, Any]) -> dict[str, Any]:
+    """A session's copy of its latest result's headline figures."""
+    found, left = result.get("as_found") or {}, result.get("as_left") or {}
+    return {
+        "verdict": result.get("verdict", ""),
+        "found_verdict": found.get("verdict") or "",
+        "found_grade_mm_s": found.get("achieved_grade_mm_s"),
+        "left_grade_mm_s": left.get("achieved_grade_mm_s"),
+    }
+
+
+def _about(analysis: Analysis) -> dict[str, Any]:
+    return {
+        "analysis": analysis.pk,
+        "kind": analysis.kind,
+        "machine": analysis.machine_id,
+        "rotor": analysis.rotor_id,
+        "session": analysis.session_id,
+        "revision": (analysis.context["session"] or {}).get("revision"),
+    }

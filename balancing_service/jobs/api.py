@@ -1,0 +1,139 @@
+"""The routes of sessions, runs and analyses."""
+
+from typing import Any
+
+import django_filters as filters
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework.decorators import action
+from rest_framework.generics import get_object_or_404
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from ..api.resources import CreatableResource, EditableResource, idempotent, present
+from ..engine import KINDS
+from ..queueing.models import Status
+from . import schemas, selectors, sessions
+from .analyses import queue_calculation
+from .models import Analysis, Run, Session
+
+_VERDICTS = [(verdict, verdict) for verdict in ("pass", "fail", "inconclusive", "not_assessed")]
+
+
+def run_reply(run: Run) -> dict[str, Any]:
+    corrections = [
+        present(schemas.RunChange, correction, corrected_by=correction.corrected_by.identity())
+        for correction in run.corrections.all()
+    ]
+    return present(
+        schemas.RecordedRun, run, **run.measurement, recorded_by=run.recorded_by.identity(), corrections=corrections
+    )
+
+
+def session_reply(session: Session) -> dict[str, Any]:
+    """Takes a session from `selectors.sessions_in_full`."""
+    assert session.latest_analysis
+    return present(
+        schemas.BalancingSession,
+        session,
+        **session.setup,
+        created_by=session.created_by.identity(),
+        runs=[run_reply(run) for run in session.runs.all()],
+        latest_analysis=present(schemas.SessionAnalysis, session.latest_analysis),
+        rotor_changed=selectors.rotor_changed(session),
+    )
+
+
+class SessionFilters(filters.FilterSet):
+    site = filters.UUIDFilter()
+    machine = filters.UUIDFilter()
+    rotor = filters.UUIDFilter()
+    work_order = filters.CharFilter()
+    state = filters.ChoiceFilter(choices=Session.State.choices)
+    verdict = filters.ChoiceFilter(choices=_VERDICTS)
+    current = filters.BooleanFilter("is_current", help_text="Whether it is its rotor's most recent session.")
+    since = filters.IsoDateTimeFilter("performed_at", "gte")
+    before = filters.IsoDateTimeFilter("performed_at", "lt")
+
+
+class Sessions(EditableResource):
+    """Balancing jobs. Every change queues an analysis, whose result goes to the machine's archive."""
+
+    queryset = Session.objects.none()
+    input_schema, changes_schema = schemas.SessionInput, schemas.SessionDetails
+    reply_schema, filterset_class = schemas.BalancingSession, SessionFilters
+
+    def get_queryset(self) -> QuerySet[Session]:
+        return selectors.sessions_in_full(self.request.user)
+
+    def reply(self, record: Session) -> dict[str, Any]:
+        return session_reply(record)
+
+    def version(self, reply: dict[str, Any]) -> object:
+        # A worker that finishes its analysis is not an edit.
+        return [reply["id"], reply["revision"], reply["state"]]
+
+    def add(self, given: schemas.SessionInput) -> Session:
+        return self.get_queryset().get(pk=sessions.create_session(given, by=self.request.user).pk)
+
+    def change(self, record: Session, changes: dict[str, Any]) -> Session:
+        return sessions.change_session(record, changes, by=self.request.user)
+
+    @extend_schema(summary="Analyse a session again", request=None, responses={202: schemas.BalancingSession})
+    @action(detail=True, methods=["post"])
+    @idempotent
+    def analyse(self, request: Request, pk: str) -> Response:
+        """Queues a new analysis with the rotor as it is now, for example after its mass was filled in."""
+        self.change(self.get_object(), {})
+        return self.respond(self.get_object(), 202)
+
+
+class Runs(EditableResource):
+    """A session's runs. A valid run is stored even when the job cannot be solved yet. A change needs a `reason`."""
+
+    queryset = Run.objects.none()
+    input_schema, changes_schema, reply_schema = schemas.RunInput, schemas.RunCorrectionInput, schemas.RecordedRun
+    ordering = ("number",)
+
+    def session(self) -> Session:
+        return get_object_or_404(selectors.sessions_of(self.request.user), pk=self.kwargs["session_id"])
+
+    def get_queryset(self) -> QuerySet[Run]:
+        return selectors.runs_in_full().filter(session=self.session())
+
+    def reply(self, record: Run) -> dict[str, Any]:
+        return run_reply(record)
+
+    def add(self, given: schemas.RunInput) -> Run:
+        return sessions.add_run(self.session(), given, by=self.request.user)
+
+    def lock(self, record: Run) -> None:
+        sessions.locked(record.session)
+
+    def change(self, record: Run, changes: dict[str, Any]) -> Run:
+        return sessions.correct_run(record, changes, by=self.request.user)
+
+
+class AnalysisFilters(filters.FilterSet):
+    machine = filters.UUIDFilter()
+    rotor = filters.UUIDFilter()
+    session = filters.UUIDFilter()
+    kind = filters.ChoiceFilter(choices=[(name, kind.title) for name, kind in KINDS.items()])
+    status = filters.ChoiceFilter(choices=Status.choices)
+
+
+class Analyses(CreatableResource):
+    """Calculations on a worker. Read one until its status is `succeeded` or `failed`; a result is archived."""
+
+    queryset = Analysis.objects.none()
+    input_schema, reply_schema, filterset_class = schemas.AnalysisInput, schemas.Analysis, AnalysisFilters
+    created_status = 202
+
+    def get_queryset(self) -> QuerySet[Analysis]:
+        return selectors.analyses_of(self.request.user)
+
+    def reply(self, record: Analysis) -> dict[str, Any]:
+        return present(self.reply_schema, record, requested_by=record.context["by"])
+
+    def add(self, given: schemas.AnalysisInput) -> Analysis:
+        return queue_calculation(given, by=self.request.user)

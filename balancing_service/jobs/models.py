@@ -1,0 +1,107 @@
+from django.db import models
+from django.utils import timezone
+
+from ..accounts.models import User
+from ..assets.models import Machine, Rotor, Site
+from ..columns import JSONText, Record
+from ..queueing.models import QueuedWork
+
+
+class Session(Record):
+    """One balancing job."""
+
+    class State(models.TextChoices):
+        OPEN = "open"
+        SUBMITTED = "submitted"
+        APPROVED = "approved"
+        SUPERSEDED = "superseded"
+
+    rotor = models.ForeignKey(Rotor, models.PROTECT, related_name="sessions", db_index=False)
+    machine = models.ForeignKey(Machine, models.PROTECT, related_name="sessions", db_index=False)
+    site = models.ForeignKey(Site, models.PROTECT, related_name="+", db_index=False)
+    place = models.CharField(max_length=8, default="site")
+    performed_at = models.DateTimeField(default=timezone.now)
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    work_order = models.CharField(max_length=200, blank=True, db_index=True)
+    notes = models.TextField(blank=True)
+    setup = JSONText()
+    """The engine's session fields, without the runs."""
+    coefficients_from = JSONText(null=True)
+    """Where the set-up's coefficients came from, if from an earlier job."""
+    state = models.CharField(max_length=16, choices=State, default=State.OPEN)
+    revision = models.PositiveIntegerField(default=0)
+    """Counts the session's analyses."""
+    latest_analysis = models.ForeignKey("Analysis", models.PROTECT, null=True, related_name="+", db_index=False)
+    """Set when an analysis is queued, so a slow analysis of older input can never take its place."""
+    is_current = models.BooleanField(default=False)
+    """Whether this is its rotor's most recent session. Overviews read these rows alone."""
+
+    # Copied from the latest analysis for lists and trends. Empty while it is unfinished, and if it failed.
+    verdict = models.CharField(max_length=20, blank=True)
+    found_verdict = models.CharField(max_length=20, blank=True)
+    found_grade_mm_s = models.FloatField(null=True)
+    left_grade_mm_s = models.FloatField(null=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["created_at"]),
+            models.Index(fields=["site", "created_at"]),
+            models.Index(fields=["machine", "performed_at"]),
+            models.Index(fields=["rotor", "performed_at"]),
+            models.Index(fields=["site", "verdict"], condition=models.Q(is_current=True), name="current_sessions"),
+        ]
+        constraints = [
+            models.UniqueConstraint(fields=["rotor"], condition=models.Q(is_current=True), name="one_current_session")
+        ]
+
+
+class Run(Record):
+    """One state of the rotor, and what was read in it."""
+
+    session = models.ForeignKey(Session, models.PROTECT, related_name="runs", db_index=False)
+    number = models.PositiveIntegerField()
+    measurement = JSONText()
+    """The engine's run fields."""
+    notes = models.TextField(blank=True)
+    voided = models.BooleanField(default=False)
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(fields=["session", "number"], name="one_run_per_number")]
+
+
+class RunCorrection(Record):
+    run = models.ForeignKey(Run, models.PROTECT, related_name="corrections")
+    old_values = JSONText()
+    reason = models.TextField()
+    corrected_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["created_at"]
+
+
+class Analysis(QueuedWork):
+    """One calculation on a worker. Its input is frozen when it is queued."""
+
+    handler = "balancing_service.jobs.analyses.compute"
+    failure_handler = "balancing_service.jobs.analyses.announce_failure"
+
+    kind = models.CharField(max_length=64)
+    machine = models.ForeignKey(Machine, models.PROTECT, related_name="analyses", db_index=False)
+    rotor = models.ForeignKey(Rotor, models.PROTECT, null=True, related_name="+")
+    session = models.ForeignKey(Session, models.PROTECT, null=True, related_name="analyses")
+    requested_by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    input = JSONText()
+    context = JSONText()
+    """Who asked, and the rotor and the session as they were then: `by`, `rotor` and `session` of the archive."""
+    result = JSONText(null=True)
+    engine_version = models.CharField(max_length=32, blank=True)
+
+    class Meta(QueuedWork.Meta):
+        verbose_name_plural = "analyses"
+        indexes = [
+            *QueuedWork.Meta.indexes,
+            models.Index(fields=["created_at"]),
+            models.Index(fields=["machine", "created_at"]),
+        ]

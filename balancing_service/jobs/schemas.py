@@ -1,0 +1,143 @@
+"""What may be written to a session, a run or an analysis, and how each is shown."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Annotated, Any, Literal
+from uuid import UUID
+
+from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field, StrictBool
+
+from ..api.resources import RecordReply
+from ..archive.api import Person
+from ..engine import KINDS, balancing
+from ..engine.balancing.session import MAX_RUNS
+from ..engine.core.fields import Label, Text
+from ..engine.core.models import InputModel, ResultModel
+from ..queueing.schemas import WorkReply
+
+_CLOCK_SLACK = timedelta(days=1)
+
+
+def _written_out(given: object) -> object:
+    if not isinstance(given, str | datetime) or (isinstance(given, str) and ":" not in given):
+        raise ValueError("Must be a date and time with its offset, such as 2026-03-01T09:30:00+01:00.")
+    return given
+
+
+def _in_the_past(moment: datetime) -> datetime:
+    # A session dated next year would hide every real one after it as its rotor's latest.
+    if not datetime(1900, 1, 1, tzinfo=UTC) < moment < datetime.now(UTC) + _CLOCK_SLACK:
+        raise ValueError("Must be after 1900, and not in the future.")
+    return moment.astimezone(UTC)
+
+
+PastMoment = Annotated[AwareDatetime, BeforeValidator(_written_out), AfterValidator(_in_the_past)]
+Reason = Annotated[Text, Field(min_length=1)]
+
+
+class RunInput(balancing.Run):
+    """One state of the rotor, and what was read in it."""
+
+    notes: Text = ""
+
+
+class RunCorrectionInput(RunInput):
+    voided: StrictBool = False
+    """A voided run stays on record, and is left out of the analysis."""
+    reason: Reason
+    """Why the run is changed. Always required."""
+
+
+class SessionDetails(balancing.Setup):
+    place: Literal["site", "shop"] = "site"
+    """Balanced in its own bearings, or in a workshop."""
+    performed_at: PastMoment | None = None
+    """By default, now."""
+    work_order: Label = ""
+    notes: Text = ""
+
+
+class SessionInput(SessionDetails):
+    """A balancing job on a registered rotor."""
+
+    rotor: UUID
+    machine: UUID | None = None
+    """Whose archive takes the results. By default the rotor's machine; a spare needs one named."""
+    runs: Annotated[list[RunInput], Field(max_length=MAX_RUNS)] = []
+    """The runs made so far, in order. More can be added one by one."""
+
+
+class AnalysisInput(InputModel):
+    """A calculation for a worker, whose result goes to a machine's archive."""
+
+    kind: Annotated[str, Field(json_schema_extra={"enum": list(KINDS)})]
+    machine: UUID | None = None
+    """By default, the rotor's machine."""
+    rotor: UUID | None = None
+    """A registered rotor. It supplies the parts of `input` that describe a rotor, where they are left out."""
+    input: dict[str, Any] = {}
+    """As for `calculations/{kind}/`."""
+
+
+class RunChange(RecordReply):
+    """One correction to a run."""
+
+    old_values: dict[str, Any]
+    reason: str
+    corrected_by: Person
+
+
+class RecordedRun(RunInput, RecordReply):  # type: ignore[misc]
+    session: UUID
+    number: int
+    """From 1, in the order of recording."""
+    voided: bool
+    recorded_by: Person
+    corrections: list[RunChange]
+    """Earlier values of this run, oldest first."""
+
+
+class SessionAnalysis(WorkReply):
+    result: balancing.BalanceResult | None
+
+
+class BalancingSession(SessionDetails, RecordReply):  # type: ignore[misc]
+    rotor: UUID
+    machine: UUID
+    site: UUID
+    performed_at: datetime
+    created_by: Person
+    state: Literal["open", "submitted", "approved", "superseded"]
+    """Only an open session can be changed."""
+    revision: int
+    """Goes up by one with each analysis."""
+    coefficients_from: dict[str, Any] | None
+    """The earlier job that `coefficients` were taken from."""
+    runs: list[RecordedRun]
+    latest_analysis: SessionAnalysis
+    """The analysis of the session as it stands. Read the session until this has succeeded or failed."""
+    rotor_changed: bool
+    """The rotor or its grade was edited after the latest analysis. POST to `analyse/` to use the new values."""
+
+
+class Analysis(WorkReply):
+    kind: str
+    machine: UUID
+    rotor: UUID | None
+    session: UUID | None
+    requested_by: Person
+    input: dict[str, Any]
+    """Frozen, with every quantity in its field's own unit."""
+    result: dict[str, Any] | None
+    """As from `calculations/{kind}/`."""
+    engine_version: str
+
+
+class CalculationKind(ResultModel):
+    name: str
+    title: str
+    summary: str
+    example: dict[str, Any]
+
+
+class CalculationKinds(ResultModel):
+    kinds: list[CalculationKind]

@@ -1,0 +1,35 @@
+"""The sessions and analyses that a user may see."""
+
+from django.db.models import Prefetch, QuerySet
+
+from ..accounts.models import User
+from ..engine import balancing
+from .models import Analysis, Run, RunCorrection, Session
+
+
+def runs_in_full() -> QuerySet[Run]:
+    corrections = Prefetch("corrections", RunCorrection.objects.select_related("corrected_by"))
+    return Run.objects.select_related("recorded_by").prefetch_related(corrections)
+
+
+def sessions_of(user: User) -> QuerySet[Session]:
+    return user.access.visible(Session.objects.all())
+
+
+def sessions_in_full(user: User) -> QuerySet[Session]:
+    """With everything that showing them needs, in a fixed number of queries."""
+    related = sessions_of(user).select_related("rotor__grade", "created_by", "latest_analysis")
+    return related.prefetch_related(Prefetch("runs", runs_in_full()))
+
+
+def analyses_of(user: User) -> QuerySet[Analysis]:
+    return user.access.visible(Analysis.objects.all(), "machine__site")
+
+
+def rotor_changed(session: Session) -> bool:
+    """Whether the latest analysis used other rotor data than the rotor has now."""
+    if session.latest_analysis is None:
+        return False
+    used, now = session.latest_analysis.input["rotor"], session.rotor.engine_input()
+    # Equal rotors differ as data when a later release has added a field with a default.
+    return used != now and balancing.Rotor.parse(used) != balancing.Rotor.parse(now)

@@ -1,0 +1,152 @@
+"""Every write to a session or its runs. Each one checks the whole job, and queues its analysis."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from ..accounts.access import Right
+from ..accounts.models import User
+from ..assets.saving import require_in_use
+from ..assets.selectors import referred_to, rotors_of
+from ..conflicts import Conflict
+from ..engine import KINDS, InputError, balancing
+from ..engine.balancing.session import MAX_RUNS
+from ..events.services import record_event
+from ..queueing.models import Lane
+from .analyses import archiving_machine, outcome_columns, queue_analysis
+from .freezing import job_input, session_record
+from .models import Run, RunCorrection, Session
+from .schemas import RunCorrectionInput, RunInput, SessionDetails, SessionInput
+from .selectors import runs_in_full
+
+_SETUP_FIELDS = set(balancing.Setup.model_fields)
+_DETAIL_FIELDS = [name for name in SessionDetails.model_fields if name not in _SETUP_FIELDS]
+# What given coefficients are only valid for.
+_COEFFICIENT_BASIS = ("coefficients", "unit", "phase", "weight_angles")
+
+
+@transaction.atomic
+def create_session(given: SessionInput, *, by: User, lane: Lane | None = None) -> Session:
+    """`lane` lets a bulk import keep its analyses out of the way of a waiting technician."""
+    rotor = referred_to(rotors_of(by).select_for_update(no_key=True, of=["self"]), given.rotor, "rotor")
+    machine = archiving_machine(given.machine, rotor, by)
+    require_in_use(rotor, "rotor")
+    session = Session(rotor=rotor, machine=machine, site=machine.site, created_by=by)
+    _take_details(session, given)
+    runs = [_new_run(session, run, number, by) for number, run in enumerate(given.runs, 1)]
+    # The analysis is written first, which deferred foreign keys allow, so the session is written only once.
+    _analyse(session, runs, by, lane=lane)
+    Run.objects.bulk_create(runs)
+    mark_current(session)
+    return session
+
+
+@transaction.atomic
+def change_session(
+    session: Session, changes: Mapping[str, Any], *, by: User, coefficients_from: Mapping[str, Any] | None = None
+) -> Session:
+    """With no changes, this analyses the session again with today's rotor."""
+    session, runs = _open_for_change(session, by)
+    old_setup, old_moment = session.setup, session.performed_at
+    stored = session.setup | {name: session.serializable_value(name) for name in _DETAIL_FIELDS}
+    _take_details(session, SessionDetails.patched(stored, changes))
+    if coefficients_from or any(session.setup.get(name) != old_setup.get(name) for name in _COEFFICIENT_BASIS):
+        session.coefficients_from = coefficients_from
+    _analyse(session, runs, by)
+    if session.performed_at != old_moment:
+        mark_current(session)
+    return session
+
+
+@transaction.atomic
+def add_run(session: Session, given: RunInput, *, by: User) -> Run:
+    session, runs = _open_for_change(session, by)
+    if len(runs) >= MAX_RUNS:
+        raise InputError(f"A session holds at most {MAX_RUNS} runs. Start a new one.")
+    run = _new_run(session, given, len(runs) + 1, by)
+    _analyse(session, [*runs, run], by, edited=run)
+    run.save(force_insert=True)
+    return run
+
+
+@transaction.atomic
+def correct_run(run: Run, changes: Mapping[str, Any], *, by: User) -> Run:
+    """Changes or voids a run. `changes` must hold a `reason`; the old values are kept with it."""
+    session, runs = _open_for_change(run.session, by)
+    run = runs[run.number - 1]
+    old_values = {**run.measurement, "notes": run.notes, "voided": run.voided}
+    given = RunCorrectionInput.patched(old_values, changes)
+    run.measurement, run.notes, run.voided = _measurement(given), given.notes, given.voided
+    if {**run.measurement, "notes": run.notes, "voided": run.voided} == old_values:
+        return run
+    run.save()
+    RunCorrection.objects.create(run=run, old_values=old_values, reason=given.reason, corrected_by=by)
+    runs[run.number - 1] = run = runs_in_full().get(pk=run.pk)
+    _analyse(session, runs, by, edited=run)
+    return run
+
+
+def locked(session: Session) -> Session:
+    """The session read again, and held against other writers until the transaction ends."""
+    # The lock is taken without joins: after waiting, PostgreSQL would check a join against its old rows.
+    Session.objects.select_for_update(no_key=True).filter(pk=session.pk).exists()
+    return Session.objects.select_related("rotor__grade", "machine", "site", "created_by").get(pk=session.pk)
+
+
+def mark_current(session: Session) -> None:
+    """Finds the most recent session of this one's rotor again."""
+    type(session.rotor).objects.select_for_update(no_key=True).filter(pk=session.rotor_id).exists()
+    of_rotor = Session.objects.filter(rotor_id=session.rotor_id)
+    candidates = of_rotor.exclude(state=Session.State.SUPERSEDED).order_by("-performed_at", "-created_at")
+    latest_id = candidates.values_list("pk", flat=True).first()
+    of_rotor.filter(is_current=True).exclude(pk=latest_id).update(is_current=False)
+    of_rotor.filter(pk=latest_id).update(is_current=True)
+    session.is_current = session.pk == latest_id
+
+
+def _open_for_change(session: Session, by: User) -> tuple[Session, list[Run]]:
+    by.access.require(Right.RECORD, session.site_id)
+    session = locked(session)
+    if session.state != Session.State.OPEN:
+        raise Conflict(f"This session is {session.state}, so it cannot be changed.")
+    if session.rotor.site_id != session.site_id:
+        raise Conflict("This session's rotor has moved to another site. Start a new session there.")
+    return session, list(runs_in_full().filter(session=session))
+
+
+def _take_details(session: Session, given: SessionDetails) -> None:
+    session.setup = {name: value for name, value in given.stored().items() if name in _SETUP_FIELDS}
+    session.place, session.work_order, session.notes = given.place, given.work_order, given.notes
+    session.performed_at = given.performed_at or timezone.now()
+
+
+def _measurement(given: RunInput) -> dict[str, Any]:
+    return {name: value for name, value in given.stored().items() if name in balancing.Run.model_fields}
+
+
+def _new_run(session: Session, given: RunInput, number: int, by: User) -> Run:
+    return Run(session=session, number=number, measurement=_measurement(given), notes=given.notes, recorded_by=by)
+
+
+def _analyse(
+    session: Session, runs: Sequence[Run], by: User, *, edited: Run | None = None, lane: Lane | None = None
+) -> None:
+    given = job_input(session, runs, edited=edited)
+    session.revision += 1
+    session.latest_analysis = queue_analysis(
+        KINDS["balance"],
+        given,
+        machine=session.machine,
+        rotor=session.rotor,
+        by=by,
+        session=session,
+        session_record=session_record(session, runs),
+        lane=lane,
+    )
+    for column, unknown in outcome_columns({}).items():
+        setattr(session, column, unknown)
+    event = "session.created" if session._state.adding else "session.changed"
+    session.save()
+    record_event(event, session.pk, site_id=session.site_id, machine=session.machine_id, revision=session.revision)

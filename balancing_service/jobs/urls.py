@@ -1,0 +1,20 @@
+from django.urls import include, path
+from rest_framework.routers import SimpleRouter
+
+from ..engine import KINDS
+from . import api
+from .calculations import CalculationList, calculation_view
+
+router = SimpleRouter()
+router.register("sessions", api.Sessions)
+router.register("analyses", api.Analyses)
+
+within_session = SimpleRouter()
+within_session.register("runs", api.Runs)
+
+urlpatterns = [
+    *(path(f"calculations/{name}/", calculation_view(kind)) for name, kind in KINDS.items()),
+    path("calculations/", CalculationList.as_view()),
+    *router.urls,
+    path("sessions/<uuid:session_id>/", include(within_session.urls)),
+]

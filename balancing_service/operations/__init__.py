@@ -1,0 +1,1 @@
+"""Running the service: health, start-up and backup."""

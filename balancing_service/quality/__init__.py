@@ -1,0 +1,1 @@
+"""Approvals, amendments and compliance."""

@@ -1,0 +1,63 @@
+"""Waking a worker. A message that is lost here is sent again by the sweep, so nothing waits for the broker."""
+
+import logging
+import time
+from functools import cache
+from typing import Any
+
+from celery import Celery
+from django.conf import settings
+
+from .models import Lane, QueuedWork
+
+TASK_NAME = "balancing.perform"
+_PAUSE_AFTER_FAILURE_S = 2.0
+
+log = logging.getLogger(__name__)
+_paused_until = 0.0
+
+
+def celery_settings() -> dict[str, Any]:
+    if settings.REDIS_URL:
+        broker = {
+            "broker_url": settings.REDIS_URL,
+            "broker_transport_options": {"socket_connect_timeout": 1, "socket_timeout": 5},
+        }
+    else:
+        broker = {
+            "broker_url": "memory://localhost/",
+            "broker_transport": "balancing_service.queueing.memory:Transport",
+        }
+    return broker | {
+        "task_queues": {lane: {} for lane in Lane.values},
+        "task_default_queue": Lane.QUICK.value,
+        "task_ignore_result": True,
+        "task_publish_retry": False,
+        "broker_connection_retry_on_startup": True,
+        "broker_connection_max_retries": None,
+        "broker_channel_error_retry": True,
+        "worker_hijack_root_logger": False,
+        "worker_prefetch_multiplier": 1,
+    }
+
+
+@cache
+def _sender() -> Celery:
+    app = Celery("sender", set_as_current=False, fixups=[])
+    app.conf.update(celery_settings())
+    app.conf.broker_transport_options = {**app.conf.broker_transport_options, "max_retries": 0}
+    return app
+
+
+def wake_worker(row: QueuedWork) -> bool:
+    """Whether the broker took the message."""
+    global _paused_until
+    if time.monotonic() < _paused_until:
+        return False
+    try:
+        _sender().send_task(TASK_NAME, (row._meta.label_lower, str(row.pk)), queue=str(row.lane), ignore_result=True)
+    except Exception as error:  # The row is committed: no fault of the broker's may turn that into a failed request.
+        _paused_until = time.monotonic() + _PAUSE_AFTER_FAILURE_S
+        log.warning("The broker is not available; the sweep will send the work later: %s", error)
+        return False
+    return True

@@ -1,0 +1,130 @@
+"""The life of one queued row. A message may arrive twice or never; the row is still completed exactly once."""
+
+import logging
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import datetime, timedelta
+from typing import Any, TypeVar
+from uuid import UUID
+
+from django.conf import settings
+from django.db import DatabaseError, connection, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+from django.utils.module_loading import import_string
+
+from ..engine import InputError, Problem
+from .broker import wake_worker
+from .models import Lane, QueuedWork, Status
+
+Row = TypeVar("Row", bound=QueuedWork)
+
+_LONGEST_RUN = timedelta(hours=2)
+
+log = logging.getLogger(__name__)
+
+
+class LeaseLost(Exception):
+    """The row has gone to another worker, so this one's result is dropped."""
+
+
+def after(seconds: float) -> datetime:
+    return timezone.now() + timedelta(seconds=seconds)
+
+
+def enqueue(row: Row) -> Row:
+    """Saves the row in the caller's transaction, and wakes a worker once that commits."""
+    row.status, row.error, row.finished_at = Status.QUEUED, None, None
+    row.wake_at = after(settings.RESEND_SECONDS)
+    row.save()
+    transaction.on_commit(lambda: wake_worker(row))
+    return row
+
+
+def perform(model: type[QueuedWork], row_id: UUID | str) -> None:
+    """Claims the row and runs its handler. Does nothing if the row is finished or another worker holds it."""
+    row = claim(model, row_id)
+    if row is None:
+        return
+    with suppress(LeaseLost):
+        try:
+            with _lease_renewed(row):
+                import_string(row.handler)(row)
+        except InputError as error:
+            fail(row, str(error), error.problems)
+        except LeaseLost:
+            raise
+        except Exception:
+            log.exception("Attempt %d at %s %s failed", row.attempts, row._meta.verbose_name, row.pk)
+            if row.attempts >= row.max_attempts:
+                give_up(row)
+            else:
+                try_again(row, seconds=2**row.attempts)
+
+
+def claim(model: type[Row], row_id: UUID | str) -> Row | None:
+    now = timezone.now()
+    rows = model._default_manager.filter(pk=row_id)
+    # One transaction, so that the attempt that is read back is the one that was claimed.
+    with transaction.atomic():
+        is_ours = rows.filter(status=Status.QUEUED, not_before__lte=now).update(
+            status=Status.RUNNING, attempts=F("attempts") + 1, started_at=now, wake_at=after(settings.LEASE_SECONDS)
+        )
+        return rows.get() if is_ours else None
+
+
+@contextmanager
+def finishing(row: QueuedWork, status: Status = Status.SUCCEEDED, **fields: Any) -> Iterator[None]:
+    """One transaction that ends the row, with `fields` as its outcome, and holds whatever the block writes."""
+    with transaction.atomic():
+        update_held(row, **{"error": None, **fields}, status=status, finished_at=timezone.now(), wake_at=None)
+        yield
+
+
+def fail(row: QueuedWork, detail: str, problems: Sequence[Problem] = ()) -> None:
+    errors = [{"pointer": problem.pointer, "detail": problem.detail} for problem in problems]
+    with finishing(row, Status.FAILED, error={"detail": detail, "errors": errors}):
+        if row.failure_handler:
+            import_string(row.failure_handler)(row)
+
+
+def give_up(row: QueuedWork) -> None:
+    fail(row, f"A worker tried {row.attempts} times and could not finish this. The service's log has the cause.")
+
+
+def try_again(row: QueuedWork, *, seconds: float, **fields: Any) -> None:
+    due = after(seconds)
+    update_held(row, **fields, status=Status.QUEUED, not_before=due, wake_at=due)
+
+
+def update_held(row: QueuedWork, **fields: Any) -> None:
+    """Writes to the row, for example its progress, unless the lease has gone to another worker."""
+    if not held(row).update(**fields):
+        raise LeaseLost
+    for name, value in fields.items():
+        setattr(row, name, value)
+
+
+def held(row: QueuedWork) -> QuerySet:
+    return type(row)._default_manager.filter(pk=row.pk, status=Status.RUNNING, attempts=row.attempts)
+
+
+@contextmanager
+def _lease_renewed(row: QueuedWork) -> Iterator[None]:
+    """Heavy work may outlast a lease. Renewing it keeps leases short, so that a dead worker is noticed soon."""
+    done = threading.Event()
+
+    def renew() -> None:
+        deadline = timezone.now() + _LONGEST_RUN
+        while not done.wait(settings.LEASE_SECONDS / 3) and timezone.now() < deadline:
+            with suppress(DatabaseError):
+                held(row).update(wake_at=after(settings.LEASE_SECONDS))
+            connection.close()
+
+    if row.lane == Lane.HEAVY:
+        threading.Thread(target=renew, name="lease", daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()

@@ -1,0 +1,24 @@
+"""Secrets that are generated on first use and kept in a file."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+
+def read_or_create(path: Path, generate: Callable[[], bytes]) -> bytes:
+    """Processes that start together all end up with the same secret, and never see half of it."""
+    if not path.exists():
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        descriptor, draft = tempfile.mkstemp(dir=path.parent)
+        try:
+            with os.fdopen(descriptor, "wb") as file:
+                file.write(generate())
+                file.flush()
+                os.fsync(file.fileno())
+            os.link(draft, path)  # Unlike a rename, a link never replaces the winner's file.
+        except FileExistsError:
+            pass
+        finally:
+            Path(draft).unlink()
+    return path.read_bytes()

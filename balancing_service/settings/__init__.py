@@ -1,0 +1,10 @@
+"""Django settings, by subject. Everything an operator can change comes from the environment: docs/settings.md."""
+
+from .api import *
+from .apps import *
+from .deployment import *
+from .logins import *
+from .logs import *
+from .storage import *
+from .web import *
+from .webhooks import *

@@ -1,0 +1,36 @@
+"""The parts of the service."""
+
+INSTALLED_APPS = [
+    "balancing_service.api",
+    "balancing_service.events",
+    "balancing_service.accounts",
+    "balancing_service.assets",
+    "balancing_service.archive",
+    "balancing_service.jobs",
+    "balancing_service.recordings",
+    "balancing_service.quality",
+    "balancing_service.certificates",
+    "balancing_service.exchange",
+    "balancing_service.webhooks",
+    "balancing_service.web",
+    "balancing_service.operations",
+    "workers",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "axes",
+    "django_filters",
+    "django_htmx",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "rest_framework",
+    "simple_history",
+]
+
+ROOT_URLCONF = "balancing_service.urls"
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+TIME_ZONE = "UTC"
+USE_I18N = False
+SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True

@@ -1,0 +1,16 @@
+from django.urls import include, path, re_path
+
+from .api import problems
+
+_PARTS_WITH_ROUTES = (
+    "api", "accounts", "assets", "archive", "jobs", "recordings", "quality", "certificates", "exchange", "webhooks",
+)  # fmt: skip
+
+_api = [path("", include(f"balancing_service.{part}.urls")) for part in _PARTS_WITH_ROUTES]
+
+urlpatterns = [
+    path("api/v1/", include((_api, "api"))),
+    re_path("^api/", problems.no_such_route),
+    path("", include("balancing_service.operations.urls")),
+    path("", include("balancing_service.web.urls")),
+]

@@ -1,0 +1,83 @@
+"""In-process tests run inside one transaction each. Whatever needs commits or processes uses `servers.Deployment`."""
+
+import itertools
+
+import pytest
+
+from balancing_service.accounts.models import Grant, User
+from balancing_service.accounts.tokens import issue_token
+from balancing_service.queueing.lifecycle import perform
+from balancing_service.queueing.models import Status
+from balancing_service.queueing.sweep import work_models
+from tests import simulated_fan
+from tests.api_client import Api
+
+
+@pytest.fixture
+def api_as(db):
+    """`api_as("technician", site)` is the client of a new user; without a site, the role holds everywhere."""
+    numbers = itertools.count(1)
+
+    def make(role, *sites):
+        user = User.objects.create(username=f"{role}-{next(numbers)}")
+        for site_id in [site["id"] for site in sites] or [None]:
+            Grant.objects.create(user=user, role=role, site_id=site_id)
+        return Api(issue_token(user)[1], user)
+
+    return make
+
+
+@pytest.fixture
+def admin(api_as):
+    return api_as("admin")
+
+
+@pytest.fixture
+def site(admin):
+    return admin.post("sites/", {"code": "NORTH", "name": "North plant", "time_zone": "Europe/Paris"})
+
+
+@pytest.fixture
+def technician(api_as, site):
+    return api_as("technician", site)
+
+
+@pytest.fixture
+def machine(admin, site):
+    return admin.post("machines/", {"site": site["id"], "tag": "FAN-101", "name": "Simulated fan"})
+
+
+@pytest.fixture
+def rotor(admin, machine):
+    return admin.post("rotors/", {"machine": machine["id"], "name": "Impeller", **simulated_fan.ROTOR})
+
+
+@pytest.fixture
+def work(db):
+    """`work()` does what the workers would do with every row that is queued and due."""
+
+    def perform_queued():
+        done = set()
+        while due := [
+            (model, row_id)
+            for model in work_models()
+            for row_id in model.objects.filter(status=Status.QUEUED).order_by("created_at").values_list("pk", flat=True)
+            if row_id not in done
+        ]:
+            for model, row_id in due:
+                perform(model, row_id)
+                done.add(row_id)
+
+    return perform_queued
+
+
+@pytest.fixture
+def start_job(technician, rotor, work):
+    """`start_job(runs)` stores a session on the simulated fan, and returns it analysed."""
+
+    def start(runs=simulated_fan.PASSING, **fields):
+        session = technician.post("sessions/", {"rotor": rotor["id"], **simulated_fan.SETUP, "runs": runs, **fields})
+        work()
+        return technician.get(f"sessions/{session['id']}/")
+
+    return start

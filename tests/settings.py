@@ -1,0 +1,17 @@
+"""The service's settings, with a scratch data folder. With DATABASE_URL set, the tests run on that PostgreSQL."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["BALANCING_DATA_DIR"] = tempfile.mkdtemp(prefix="balancing-tests-")
+atexit.register(shutil.rmtree, os.environ["BALANCING_DATA_DIR"], ignore_errors=True)
+os.environ.pop("REDIS_URL", None)
+
+from balancing_service.settings import *
+
+if "postgresql" in DATABASES["default"]["ENGINE"]:
+    DATABASES["default"]["TEST"] = {"NAME": f"test_balancing_{os.getpid()}"}
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
