@@ -105,7 +105,7 @@ class AssetReader:
         for row in rows:
             first = next(iter(row.cells.values()))
             if is_readable and (
-                row.cells.keys().isdisjoint(meanings) or (len(row.cells) == 1 and first.startswith(("# ", "```")))
+                row.cells.keys().isdisjoint(meanings) or (len(row.cells) == 1 and kind != "sites" and first.startswith(("#", "```")))
             ):
                 self._leave_out(table, row)
             else:

@@ -183,9 +183,10 @@ class _Scanner:
 
     def _is_data(self, row: Row) -> bool:
         first = next(iter(row.cells.values()))
-        if first.startswith(("#", "//")) and not first[1:2].isdigit() and not self._has_reading(row):
-            return False
-        if fold(first) in _SUMMARIES and self.roles.get(next(iter(row.cells))) not in ("plane", "point"):
+        is_name = self.roles.get(next(iter(row.cells))) in ("plane", "point", "field") and len(row.cells) > 2
+        is_comment = first.startswith(("#", "//")) and not first.lstrip("# ")[:1].isdigit()
+        has_run = any(self.roles.get(at) in ("run", "kind") and run_kind(text) for at, text in row.cells.items())
+        if (is_comment and not is_name) or (fold(first) in _SUMMARIES and not has_run):
             return False
         numbers = 0
         for at, text in row.cells.items():
@@ -248,7 +249,8 @@ class _Scanner:
         is_excused = (
             self.labels.get(fold(label)) == IGNORE
             or fold(label) in _SUMMARIES
-            or (not is_telling and (label.startswith("#") or bool(found_words & HARMLESS_WORDS)))
+            or (not is_telling and bool(found_words & HARMLESS_WORDS))
+            or (label.startswith("#") and sum(map(looks_numeric, texts)) < (1 if is_telling else 2))
         )
         values = texts[1:]
         if not is_excused and (

@@ -87,7 +87,8 @@ def _by_code_page(raw: bytes) -> Decoded:
     for encoding in _WESTERN:
         text = _reads_as(raw, encoding)
         if text is not None and not _NOT_WESTERN.search(text[: 20 * _SAMPLE_BYTES]):
-            return Decoded(text, encoding, is_guessed=True)
+            others = (each for each in _CODE_PAGES if each != encoding and _reads_as(raw, each) is not None)
+            return Decoded(text, encoding, is_guessed=True, others=() if encoding == _WESTERN[0] else tuple(others))
 
     from charset_normalizer import from_bytes
 

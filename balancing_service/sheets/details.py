@@ -12,10 +12,10 @@ from balancing_service.engine.core.models import InputModel
 
 def _iso_date(text: str) -> str:
     try:
-        if re.fullmatch(r"\d{4}-\d\d(-\d\d)?", text, re.ASCII):
+        if re.fullmatch(r"(19|2[01])\d\d-\d\d(-\d\d)?", text, re.ASCII):
             dt.date.fromisoformat((text + "-01")[:10])
             return text
-        if re.match(r"\d{4}-\d\d-\d\d[T ]", text):
+        if re.match(r"(19|2[01])\d\d-\d\d-\d\d[T ]", text):
             return dt.datetime.fromisoformat(text).isoformat()
     except ValueError:
         pass

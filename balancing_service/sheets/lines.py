@@ -141,7 +141,7 @@ class LineReader:
             if looks_numeric(cell.text) and not is_label:
                 message = (
                     f"{quoted(line.label.text)} has a second value, {quoted(cell.text)}. If it is part of the first, "
-                    f"as in {line.values[0].text[:20]},{cell.text[:20]}, put the whole number in one cell and empty this one."
+                    f"as in {line.values[0].text[:20]},{cell.text[:20]}, put both in one cell and empty this one."
                 )
                 self.findings.ask_cell("second_value", cell, message, [""])
             elif looks_numeric(cell.text) or (parse_unit(cell.text) or ("",))[0]:

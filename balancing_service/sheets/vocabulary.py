@@ -15,7 +15,7 @@ LABELS = {
     "details.serial_number": "Serial number|serial|serial no|s/n|rotor serial|rotor serial number|seriennummer",
     "details.date": "Date|job date|date of job|balancing date|date balanced|performed|performed at|measured at|"
     "date/time|date and time|timestamp|datum|fecha",
-    "details.work_order": "Work order|work order no|work order number|work order #|wo|wo no|wo #|order|order no|auftrag",
+    "details.work_order": "Work order|work order no|work order number|work order #|wo|wo no|wo #|order no|auftrag",
     "details.place": "Place",
     "details.technician": "Technician|operator|engineer|analyst|balanced by|performed by|measured by|techniker",
     "details.notes": "Notes|note|comment|comments|remark|remarks|observations|bemerkung|bemerkungen|remarques",

@@ -124,5 +124,5 @@ def _number(value: float, number_format: str) -> str:
     if text.isdigit() and re.fullmatch("0{2,40}", number_format):
         return Numeral(text.zfill(len(number_format)))
     if unit := _SHOWN_UNIT.fullmatch(number_format):
-        return Numeral(tidy(f"{text} {unit[1]}"))
+        return Numeral(tidy(f"{text} {unit[1].strip()}"))
     return Numeral(text)
