@@ -45,9 +45,9 @@ def _removed_mass_kg(part: Part, shape: Shape, solids: list[tuple[Shape, float]]
     points = shape.samples(SAMPLES)
     density = np.zeros(SAMPLES)
     for solid, mass_kg in solids:
-        if solid.volume_m3:
+        if solid.reach_m and shape.may_touch(solid):
             density += solid.contains(points) * (mass_kg / solid.volume_m3)
-    for other in earlier:
+    for other in filter(shape.may_touch, earlier):
         density[other.contains(points)] = 0
     share_in_air = float(np.mean(density == 0))
     if share_in_air > GREATEST_SHARE_IN_AIR:

@@ -88,6 +88,7 @@ class Shape:
         self.centre = np.array([offset.real, offset.imag, part.position_mm]) / MM_PER_M
         sides = part.height_mm or part.diameter_mm, part.width_mm or part.diameter_mm, part.length_mm
         self.half_sides = np.array([side or 0.0 for side in sides]) / (2 * MM_PER_M)
+        self.reach_m = math.hypot(*self.half_sides)
         self.is_round = part.diameter_mm is not None
         self.bore_ratio = (part.inner_diameter_mm or 0.0) / (part.diameter_mm or 1.0)
         toward = part.angle_deg if part.tilt_toward_deg is None else part.tilt_toward_deg
@@ -107,9 +108,10 @@ class Shape:
         (x, y, z), spread = self.centre.tolist(), (mass_kg * self.spread_m2()).tolist()
         return MassProperties(mass_kg, complex(x, y), z, spread[0][0] + spread[1][1], complex(*spread[2][:2]))
 
+    def may_touch(self, other: "Shape") -> bool:
+        return math.dist(self.centre, other.centre) <= self.reach_m + other.reach_m
+
     def contains(self, points: Array) -> NDArray[np.bool_]:
-        if not self.half_sides.all():
-            return np.zeros(len(points), dtype=bool)
         local = (points - self.centre) @ self.axes / self.half_sides
         if not self.is_round:
             return (np.abs(local) <= 1).all(axis=1)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
+# The cosines of eight angles round a turn, which come in equal pairs.
 _EIGHTHS_OF_A_TURN = np.cos((np.arange(4) + 0.5) * np.pi / 4)
 
 
@@ -58,7 +59,7 @@ class DrivenShaft:
     # that of its total energy, ½·C·w² = ½·C·ω² + V(θ), which only the other torques change.
 
     def to_mean(self, angle: float, speed: float) -> tuple[float, float]:
-        """The angle and speed without gravity's ripple. The mean speed is 0 if the rotor cannot get over its level."""
+        """The angle and speed without gravity's ripple. Both mean something only for a rotor that goes round."""
         if not self.gravity_lever:
             return angle, speed
         squared = speed**2 + 2 * self.potential_energy(angle) / self.inertia

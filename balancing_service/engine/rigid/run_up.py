@@ -74,7 +74,7 @@ class RunUpResult(Result):
 
 def run_up(given: RunUpInput) -> RunUpResult:
     """Integrates C·α = drive − load − friction + gravity's torque."""
-    mounting, run = mounting_of(given), _followed(given, MAX_EVALUATIONS)
+    mounting, run = mounting_of(given), _followed(given)
     start = math.radians(given.angle_deg % 360)
 
     bearings = mounting.bearings(given.bearings_mm) if mounting and given.bearings_mm else {}
@@ -115,7 +115,7 @@ def run_up(given: RunUpInput) -> RunUpResult:
     )
 
 
-def _followed(given: RunUpInput, max_evaluations: int) -> Trajectory:
+def _followed(given: RunUpInput, max_evaluations: int | None = None) -> Trajectory:
     run = Trajectory(
         shaft_of(given),
         angle=math.radians(given.angle_deg % 360),
@@ -134,7 +134,7 @@ def _samples(leg: Leg, reactions: list[Reaction]) -> Array:
     if leg.way == "averaged":
         # Too many turns to look at each: look closely at those where a bearing's envelope is highest.
         _, speeds, accelerations = leg.state(times)
-        highest = [0, -1, *(np.argmax(reaction.envelope(speeds, accelerations)) for reaction in reactions)]
+        highest = [0, -1, *(int(reaction.envelope(speeds, accelerations).argmax()) for reaction in reactions)]
         periods = math.tau / np.maximum(np.abs(speeds[highest]), math.tau / (leg.span or 1))
         near = times[highest] + periods * np.linspace(-1.5, 1.5, 3 * SAMPLES_PER_LEG)[:, None]
         times = np.union1d(times, near.clip(0, leg.span))
@@ -211,8 +211,8 @@ def _describe(given: RunUpInput, result: RunUpResult) -> list[str]:
 
 
 def _from_rotor(rotor: Mapping[str, Any]) -> dict[str, Any]:
-    with_body = ("body", "bearings_mm") if rotor.get("body") else ()
-    return fields_of(rotor, *with_body, target_speed_rpm="service_speed_rpm")
+    """Not the service speed: as a target it would end a coast-down from that speed before it began."""
+    return fields_of(rotor, "body", "bearings_mm") if rotor.get("body") else {}
 
 
 RUN_UP = Kind(

@@ -73,7 +73,7 @@ class Trajectory:
     speed: float
     duration: float | None
     target: float | None
-    max_evaluations: int = MAX_EVALUATIONS
+    max_evaluations: int | None = None
     time: float = 0.0
     legs: list[Leg] = field(default_factory=list)
     reached: bool = False
@@ -286,6 +286,7 @@ class Trajectory:
         """The angle turned and the speed as a function of time, and which event fell to zero and ended it."""
         from scipy.integrate import solve_ivp
 
+        most = self.max_evaluations or MAX_EVALUATIONS
         self.evaluations += LEG_OVERHEAD_EVALUATIONS
         for event in events.values():
             vars(event).update(terminal=True, direction=-1)
@@ -298,8 +299,8 @@ class Trajectory:
                 raise OverflowError
             return rates(state)
 
-        for method, tolerance, share in (("DOP853", 1e-10, EXPLICIT_EVALUATIONS), ("Radau", 1e-8, MAX_EVALUATIONS)):
-            allowed = min(self.evaluations + share, self.max_evaluations)
+        for method, tolerance, share in (("DOP853", 1e-10, EXPLICIT_EVALUATIONS), ("Radau", 1e-8, math.inf)):
+            allowed = min(self.evaluations + share, most)
             try:
                 solved = solve_ivp(
                     counted,
@@ -316,7 +317,7 @@ class Trajectory:
             if solved.success:
                 ended = (name for name, times in zip(events, solved.t_events, strict=True) if len(times))
                 return solved.sol, next(ended, None)
-        if self.evaluations < self.max_evaluations:
+        if self.evaluations < most:
             raise OverflowError
         raise InputError(
             f"The motion was followed for {figure(self.time)} s, and the rest has too many slow turns or swings to "
