@@ -6,12 +6,13 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "django_htmx.middleware.HtmxMiddleware",
+    "balancing_service.web.errors.RefusalMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -28,6 +29,11 @@ TEMPLATES = [
         },
     }
 ]
+
+FORM_RENDERER = "balancing_service.web.forms.renderer.FormRenderer"
+CSRF_FAILURE_VIEW = "balancing_service.web.errors.csrf_failure"
+# A calculator has up to 3,000 fields, and a quantity sends its unit and exact value with it.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 # Served straight from the packages, so that an installation needs no collectstatic step.
 STATIC_URL = "/static/"

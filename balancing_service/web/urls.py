@@ -1,1 +1,7 @@
-urlpatterns: list = []
+from django.urls import include, path
+
+_SECTIONS = (
+    "accounts", "machines", "jobs", "quality", "certificates", "imports", "webhooks", "recordings", "calculators",
+)  # fmt: skip
+
+urlpatterns = [path("", include(f"balancing_service.web.{section}.urls")) for section in _SECTIONS]

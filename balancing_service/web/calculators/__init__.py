@@ -1,0 +1,1 @@
+"""A calculator page for every kind in the engine's registry, derived from its input and result models."""

@@ -1,0 +1,135 @@
+// Behaviour that every page shares. Listeners sit on the document, so they also serve what htmx swaps in.
+"use strict";
+(() => {
+  const on = (type, selector, handle) =>
+    document.addEventListener(type, (event) => {
+      const element = event.target.closest?.(selector);
+      if (element) handle(element, event);
+    });
+
+  // Failed requests
+
+  const pageAlert = document.getElementById("page-alert");
+
+  function showAlert(text, { offerLogin = false, untilConnected = false } = {}) {
+    pageAlert.querySelector("span").textContent = text;
+    pageAlert.querySelector("a").hidden = !offerLogin;
+    pageAlert.toggleAttribute("data-until-connected", untilConnected);
+    pageAlert.hidden = false;
+  }
+
+  for (const type of ["htmx:sendError", "htmx:timeout"]) {
+    document.addEventListener(type, () =>
+      showAlert("No connection to the server. What you typed is still here: try again when the signal is back.", {
+        untilConnected: true,
+      }),
+    );
+  }
+
+  document.addEventListener("htmx:responseError", ({ detail: { xhr } }) => {
+    const inWords = xhr.getResponseHeader("Content-Type")?.startsWith("text/plain");
+    showAlert(inWords ? xhr.responseText : `The server could not answer (error ${xhr.status}). Try again.`, {
+      offerLogin: xhr.status === 401,
+    });
+  });
+
+  // A poll that succeeds in the background must not hide why a form was refused.
+  document.addEventListener("htmx:beforeOnLoad", ({ detail: { xhr, requestConfig } }) => {
+    if (xhr.status < 400 && (requestConfig.verb !== "get" || "untilConnected" in pageAlert.dataset)) {
+      pageAlert.hidden = true;
+    }
+  });
+  on("click", "#page-alert button", () => (pageAlert.hidden = true));
+
+  // Logging in again in another tab changes the token, and the cookie has the new one.
+  document.addEventListener("htmx:configRequest", ({ detail }) => {
+    if (detail.verb === "get") return;
+    const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1];
+    if (token) delete detail.parameters.csrfmiddlewaretoken;
+    detail.headers["X-CSRFToken"] = token ?? document.body.dataset.csrfToken;
+  });
+
+  // Forms
+
+  const DOUBLE_TAP_MS = 2000;
+
+  on("submit", "form[method=post]", (form, event) => {
+    if (event.defaultPrevented) return;
+    const question = event.submitter?.dataset.confirm ?? form.dataset.confirm;
+    if (form.classList.contains("sending") || (question && !confirm(question))) return event.preventDefault();
+    form.classList.add("sending");
+    setTimeout(() => form.classList.remove("sending"), DOUBLE_TAP_MS);
+  });
+
+  on("click", "[data-print]", () => print());
+
+  on("click", "[data-copy]", async (button) => {
+    const source = document.querySelector(button.dataset.copy);
+    getSelection().selectAllChildren(source);
+    // Browsers offer the clipboard only over HTTPS; elsewhere the selected text is ready to copy by hand.
+    await navigator.clipboard?.writeText(source.textContent.trim()).then(() => (button.textContent = "Copied"), () => {});
+  });
+
+  // Quantities
+
+  const boxOf = (element) => element.closest(".quantity").querySelector("input[type=text]");
+  const markOwnUnit = (box) =>
+    box.closest(".quantity").classList.toggle("own-unit", /\d\s*[a-zµ°"]/i.test(box.value.replace(/e[+-]?\d/i, "")));
+
+  on("pointerdown", ".quantity button", (_, event) => event.preventDefault());
+
+  on("click", ".quantity .sign", (button) => {
+    const box = boxOf(button);
+    box.value = /^\s*[-−]/.test(box.value) ? box.value.replace(/^\s*[-−]/, "") : "-" + box.value.trim();
+    box.dispatchEvent(new Event("input", { bubbles: true }));
+    box.focus();
+  });
+
+  on("click", ".quantity .unit", (button) => {
+    const box = boxOf(button);
+    box.inputMode = box.inputMode === "decimal" ? "text" : "decimal";
+    box.blur();
+    box.focus();
+  });
+
+  on("input", ".quantity input", (box) => {
+    const [size, angle] = box.closest(".vector")?.querySelectorAll("input[type=text]") ?? [];
+    const parts = box === size && box.value.match(/^([^@∠]+)[@∠](.*)$/);
+    if (parts) {
+      [size.value, angle.value] = [parts[1].trim(), parts[2].trim()];
+      angle.focus();
+    }
+    markOwnUnit(box);
+  });
+
+  // New content
+
+  function labelCells(table) {
+    const headings = [...(table.tHead?.rows[0].cells ?? [])];
+    for (const cell of table.querySelectorAll("tbody td:not([data-label], [colspan])")) {
+      const heading = headings[cell.cellIndex];
+      if (heading?.textContent.trim() && !heading.querySelector(".visually-hidden")) {
+        cell.dataset.label = heading.textContent.trim();
+      }
+    }
+  }
+
+  // A table that scrolls must be reachable by keyboard.
+  const scrolling = new ResizeObserver((entries) => {
+    for (const { target } of entries) {
+      if (!target.isConnected) scrolling.unobserve(target);
+      else if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+    }
+  });
+
+  document.addEventListener("htmx:load", ({ target }) => {
+    document.querySelectorAll("table.stacked").forEach(labelCells);
+    document.querySelectorAll(".table-wrap").forEach((wrap) => scrolling.observe(wrap));
+    document.querySelectorAll(".quantity input[type=text]").forEach(markOwnUnit);
+    const refused = target.querySelectorAll("[aria-invalid=true]");
+    for (const field of refused) {
+      for (let fold = field.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+    }
+    target.querySelector("[aria-invalid=true]:not(fieldset)")?.focus();
+  });
+})();

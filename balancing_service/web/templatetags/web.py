@@ -1,0 +1,84 @@
+"""Tags and filters for every page: `{% load web %}`."""
+
+from datetime import UTC, datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django import template
+from django.utils.dateformat import format as format_date
+from django.utils.html import format_html
+
+from balancing_service.engine.core.numbers import figure as significant_figures
+from balancing_service.engine.core.numbers import whole_degrees
+
+from .. import navigation
+from ..display_units import format_quantity, unit_system_of
+
+register = template.Library()
+
+UNKNOWN = "–"
+
+_VERDICTS = {
+    "pass": ("✓", "Pass"),
+    "fail": ("✕", "Fail"),
+    "inconclusive": ("?", "Inconclusive"),
+    "concession": ("!", "Concession"),
+    "not_assessed": ("–", "Not assessed"),
+}
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float)
+
+
+@register.simple_tag(takes_context=True)
+def menu(context: template.Context) -> list[tuple[str, list[navigation.Link]]]:
+    request = context.get("request")
+    return navigation.menu_for(request) if request else []
+
+
+@register.simple_tag(takes_context=True)
+def quantity(context: template.Context, value: float | None, unit: str, digits: int = 3) -> str:
+    """`{% quantity plane.mass_g "g" %}`: "88 g" or "3.1 oz", as the user prefers."""
+    if value is None or not _is_number(value):
+        return UNKNOWN
+    return format_quantity(value, unit, unit_system_of(context.get("user")), digits)
+
+
+@register.filter
+def figure(value: Any, digits: int = 3) -> str:
+    return significant_figures(value, digits) if _is_number(value) else UNKNOWN
+
+
+@register.filter
+def degrees(angle_deg: Any) -> str:
+    return whole_degrees(angle_deg) if _is_number(angle_deg) else UNKNOWN
+
+
+@register.filter
+def site_time(moment: datetime | str | None, site: Any = None) -> str:
+    """`{{ run.recorded_at|site_time:site }}`: "3 Mar 2026, 14:05 CET". Without a site, UTC."""
+    return _time_element(moment, site, "j M Y, H:i T")
+
+
+@register.filter
+def site_date(moment: datetime | str | None, site: Any = None) -> str:
+    return _time_element(moment, site, "j M Y")
+
+
+def _time_element(moment: datetime | str | None, site: Any, pattern: str) -> str:
+    if not moment:
+        return UNKNOWN
+    instant = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
+    local = instant.astimezone(ZoneInfo(str(site.time_zone)) if site else UTC)
+    return format_html(
+        '<time datetime="{}">{}</time>', local.isoformat(timespec="seconds"), format_date(local, pattern)
+    )
+
+
+@register.simple_tag
+def verdict(code: str | None, size: str = "") -> str:
+    """A verdict in words, a sign and a colour. Anything unknown reads "Not assessed"."""
+    known = code if code and code in _VERDICTS else "not_assessed"
+    badge = '<span class="badge {} {}" data-verdict="{}"><span aria-hidden="true">{}</span> {}</span>'
+    return format_html(badge, known, size, known, *_VERDICTS[known])
