@@ -11,7 +11,7 @@ from ..core.vectors import angle_of
 from ..solvers import optimise
 from .job import listed
 from .measurements import Complexes, Measurements, Reals
-from .real_weights import placement, resultant_g
+from .real_weights import placement, resultant_g, search_allowance_s
 from .response import Response, pseudo_inverse
 from .results import (
     Alternative,
@@ -46,7 +46,7 @@ class Corrector:
         if self.job.session.method == "machine":
             readings = -influence @ added
         elif self.importance is not None or objective != "least_squares":
-            added = optimise(influence, readings, objective, self.importance)
+            added[:] = optimise(influence, readings, objective, self.importance)
         on_rotor = np.zeros_like(added) if on_rotor is None else on_rotor
         if (abs(on_rotor + added) <= self.caps).all():
             return added
@@ -73,6 +73,7 @@ class Corrector:
     ) -> list[WeightToFit]:
         """`on_top_of` is the run whose weights stay on the rotor."""
         job, vectors, found = self.job, added.tolist(), []
+        allowed_s = search_allowance_s(job.rotor.planes)
         taken_deg: dict[str, list[float]] = defaultdict(list)
         for weight in [] if on_top_of is None else job.session.runs[on_top_of].weights:
             taken_deg[weight.plane] += [weight.angle_deg] if weight.mass_g else []
@@ -81,7 +82,14 @@ class Corrector:
             sign = -1 if plane.action == "remove" else 1
             vector = sign * vectors[index]
             staying_g = 0j if on_top_of is None else sign * complex(job.weights[on_top_of, index])
-            real = placement(plane, vector, job.weight_angles, staying_g, taken_deg[plane.name])
+            real = placement(
+                plane,
+                vector,
+                job.weight_angles,
+                staying_g=staying_g,
+                taken_deg=taken_deg[plane.name],
+                allowed_s=allowed_s,
+            )
             found.append(
                 WeightToFit(
                     plane=plane.name,
@@ -128,7 +136,7 @@ class Corrector:
         influence = self.response.influence[:, kept]
         added[kept] = optimise(influence, readings, self.job.session.objective, self.importance, self.caps[kept])
         predicted = self.prediction(readings, added)
-        return predicted and Alternative(corrections=self.to_fit(added, planes=kept), predicted=predicted)
+        return Alternative(corrections=self.to_fit(added, planes=kept), predicted=predicted) if predicted else None
 
     def static_couple(self, added: Complexes) -> StaticCouple | None:
         radii = self.job.gmm_per_unit

@@ -91,8 +91,8 @@ def calibration_speed_rpm(job: Measurements, trial_runs: list[int], given_rpm: f
     """The speed of the runs behind the coefficients; failing that, of the initial run."""
     runs = job.session.runs
     speeds = [given_rpm, *(runs[run].speed_rpm for run in trial_runs)]
-    known = [speed for speed in speeds if speed] or [run.speed_rpm for run in runs if run.kind == "initial"]
-    return statistics.median(filter(None, known)) if any(known) else None
+    speeds = speeds if any(speeds) else [run.speed_rpm for run in runs if run.kind == "initial"]
+    return statistics.median(filter(None, speeds)) if any(speeds) else None
 
 
 def _given_coefficients(job: Measurements) -> tuple[Complexes, list[int]]:

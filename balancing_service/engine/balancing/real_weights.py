@@ -1,18 +1,19 @@
 """A correction as weights that exist, on the places that can take them."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from ..core.numbers import figure, whole_degrees
 from ..core.vectors import angle_of, from_polar, wrap_deg
-from ..site_tools import place
+from ..site_tools import place, search_seconds
 from .results import PlacedWeight, Placement
 from .rotor import AngleSense, Plane
 
-_STACKED_BY_DEFAULT, _MOST_STACKED, _STACKS_KEPT = 4, 10, 100
+_SPARE_WEIGHTS, _MOST_STACKED, _STACKS_KEPT = 2, 10, 40
 _SAME_POSITION_DEG = 0.5
 _AIMS = (1, 0.97, 0.9, 0.7, 0.4)
-_LONGEST_SEARCH_S = 0.15
+# The estimated cost of searching every plane for one answer. An estimate, not a clock, so that results repeat.
+_SEARCH_BUDGET_S = 8.0
 
 
 def free_positions(plane: Plane, sense: AngleSense, taken_deg: Collection[float] = ()) -> dict[int, float]:
@@ -29,7 +30,13 @@ def free_positions(plane: Plane, sense: AngleSense, taken_deg: Collection[float]
 
 
 def placement(
-    plane: Plane, target_g: complex, sense: AngleSense, staying_g: complex = 0j, taken_deg: Collection[float] = ()
+    plane: Plane,
+    target_g: complex,
+    sense: AngleSense,
+    *,
+    staying_g: complex,
+    taken_deg: Collection[float],
+    allowed_s: float,
 ) -> Placement | None:
     """`target_g` is what to add, or on a remove-only plane what to remove, on top of `staying_g`.
 
@@ -39,7 +46,7 @@ def placement(
         return None
     free = free_positions(plane, sense, taken_deg if plane.stock_masses_g else ())
     for aim in _AIMS:
-        weights, exhaustive = _nearest(plane, target_g - (1 - aim) * (staying_g + target_g), free)
+        weights, exhaustive = _nearest(plane, target_g - (1 - aim) * (staying_g + target_g), free, allowed_s)
         if abs(staying_g + resultant_g(weights)) <= (plane.max_mass_g or math.inf) * (1 + 1e-9):
             break
     else:
@@ -55,19 +62,31 @@ def placement(
     )
 
 
-def _nearest(plane: Plane, target_g: complex, free: dict[int, float]) -> tuple[list[PlacedWeight], bool]:
+def _nearest(
+    plane: Plane, target_g: complex, free: dict[int, float], allowed_s: float
+) -> tuple[list[PlacedWeight], bool]:
     """The weights, and whether the search for them was complete."""
     exhaustive = True
     if free:
         numbers, angles = list(free), list(free.values())
-        found = place(target_g, angles, plane.stock_masses_g, max_weights=plane.max_weights)
+        wanted = most = min(_most_weights(plane, abs(target_g)), len(free))
+        while (
+            plane.stock_masses_g and most > 2 and search_seconds(len(free), len(plane.stock_masses_g), most) > allowed_s
+        ):
+            most -= 1
+        found = place(target_g, angles, plane.stock_masses_g, max_weights=most)
         spots = zip(found.positions, found.masses_g, strict=True)
         weights = [PlacedWeight(position=numbers[i], angle_deg=angles[i], mass_g=_stepped(plane, g)) for i, g in spots]
-        exhaustive = found.exhaustive
+        exhaustive = found.exhaustive and most == wanted
     else:
         masses = _stack(plane, abs(target_g)) if plane.stock_masses_g else [_stepped(plane, abs(target_g))]
         weights = [PlacedWeight(position=None, angle_deg=angle_of(target_g), mass_g=mass) for mass in masses]
     return [weight for weight in weights if weight.mass_g > 1e-9 * abs(target_g)], exhaustive
+
+
+def _most_weights(plane: Plane, mass_g: float) -> int:
+    """Nobody wants nine weights for the last hundredth of a gram: by default, two more than the mass needs."""
+    return plane.max_weights or _SPARE_WEIGHTS + math.ceil(mass_g / max(plane.stock_masses_g, default=math.inf))
 
 
 def resultant_g(weights: list[PlacedWeight]) -> complex:
@@ -82,7 +101,7 @@ def _stepped(plane: Plane, mass_g: float) -> float:
 def _stack(plane: Plane, mass_g: float) -> tuple[float, ...]:
     """The fewest stock weights whose sum is nearest to `mass_g`, by a search of bounded width."""
     stacks: dict[float, tuple[float, ...]] = {0.0: ()}
-    for _ in range(min(plane.max_weights or _STACKED_BY_DEFAULT, _MOST_STACKED)):
+    for _ in range(min(_most_weights(plane, mass_g), _MOST_STACKED)):
         for total, stack in list(stacks.items()):
             for size in plane.stock_masses_g if total < mass_g else ():
                 stacks.setdefault(round(total + size, 9), (*stack, size))
@@ -104,13 +123,16 @@ def _in_words(plane: Plane, weights: list[PlacedWeight]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]])) or "nothing"
 
 
-def placement_seconds(plane: Plane) -> float:
-    """A rough, generous cost of `placement`."""
-    if not (sizes := len(plane.stock_masses_g)):
-        return 0.0
-    positions = len(plane.position_angles_deg)
-    if not positions:
-        return 1e-3 * sizes
-    most = min(plane.max_weights or positions, positions)
-    digits = min(most * math.log10(positions * sizes), positions * math.log10(sizes + 1))
-    return min(2e-3 + 1e-6 * 10 ** min(digits / 2, 9), _LONGEST_SEARCH_S)
+def search_allowance_s(planes: Sequence[Plane]) -> float:
+    searches = sum(len(_AIMS) if plane.max_mass_g else 1 for plane in planes if plane.stock_masses_g)
+    return _SEARCH_BUDGET_S / max(searches, 1)
+
+
+def placement_seconds(planes: Sequence[Plane]) -> float:
+    """A rough cost of placing one weight in each plane."""
+    costs = [
+        search_seconds(len(plane.position_angles_deg) or 1, len(plane.stock_masses_g), plane.max_weights or 4)
+        for plane in planes
+        if plane.stock_masses_g
+    ]
+    return min(sum(costs), _SEARCH_BUDGET_S)

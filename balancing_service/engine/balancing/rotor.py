@@ -79,7 +79,7 @@ class Plane(InputModel):
     stock_masses_g: Annotated[list[MassG], Field(max_length=MAX_STOCK_SIZES)] = []
     """The sizes of weight at hand. A position takes one weight. Without positions, several may share a spot."""
     max_weights: PositionNumber | None = None
-    """The most stock weights to use for one correction."""
+    """The most stock weights to use for one correction. By default, two more than its mass needs."""
     mass_step_g: MassG | None = None
     """Weights come in multiples of this, such as 5 g or "1/4 oz". Instead of `stock_masses_g`."""
 

@@ -11,6 +11,7 @@ from ..solvers import optimise_seconds
 from .amplitude_only import amplitude_response
 from .corrections import Corrector, as_placed, dependence_warning, placement_warnings, trim_warnings
 from .diagnosis import MISTAKES, check_warnings, setup_warnings
+from .doubts import check_doubts
 from .influence import influence_response, refined_influence
 from .job import BalanceInput, point_names
 from .limits import flexibility, limits_of, missing_for_limits
@@ -19,7 +20,7 @@ from .next_step import step_to_solve, step_when_solved
 from .real_weights import placement_seconds
 from .response import Incomplete, Response, machine_response, pseudo_inverse
 from .results import BalanceResult, FittedCoefficient, Remainder, RotorState, WeightToFit
-from .verdicts import Judge, check_doubts, uncertainty_warnings
+from .verdicts import Judge, uncertainty_warnings
 
 Fields = dict[str, Any]
 
@@ -175,4 +176,4 @@ def estimate_seconds(given: BalanceInput) -> float:
     seconds += answers * optimise_seconds(points, len(planes), session.objective, capped=capped)
     if session.method == "amplitude_only":
         seconds += answers / 2 * points * (5e-3 + 1e-4 * runs)
-    return seconds + (answers + 1) * sum(map(placement_seconds, planes))
+    return seconds + answers * placement_seconds(planes)

@@ -1,38 +1,25 @@
-"""A measured unbalance against its limits: the decision rules, and every reason to withhold a pass."""
+"""A measured unbalance against its limits, by the decision rules."""
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from ..core.models import Notice
 from ..core.numbers import figure
 from ..core.vectors import angle_of
-from .diagnosis import SPEED_DRIFT
+from .doubts import Doubt, run_doubts, symmetry_doubts
 from .grades import grade_mm_s
 from .job import BEARINGS, listed
-from .limits import flexibility, lever_factors, missing_for_limits, static_shares, unbalance_force_n
+from .limits import lever_factors, missing_for_limits, unbalance_force_n
 from .measurements import Complexes, Measurements, Reals
 from .response import Response
 from .results import BearingUnbalance, Check, PlaneUnbalance, RotorState, ToleranceResult, Verdict
-from .rotor import BEARING_SHARE_MIN
 from .session import DecisionRule
 from .uncertainty import spreads
 
-# A plane with less of an effect of its own than this is lost in the last digit of the readings.
-INDISTINCT = 0.01
-# Beyond this change of speed, coefficients say nothing: a resonance may lie between.
-_OTHER_SPEED = 0.1
 # A residual exactly on its limit must not fail by the last bit of a sine.
 _LAST_BITS = 1 + 1e-12
-
-
-class Doubt(NamedTuple):
-    """The true residual may be `factor` times the measured one. It withholds a pass that this would overturn."""
-
-    reason: Notice
-    factor: float = math.inf
 
 
 def decide(unbalance: float, limit: float, uncertainty: float | None, rule: DecisionRule) -> Verdict:
@@ -123,7 +110,8 @@ class Judge:
             unbalance = response.estimator @ readings
         bearings = self.bearings(unbalance, has_angle=has_angle)
         checks = self._checks(unbalance, self._uncertainties(response, run), has_angle=has_angle)
-        verdict, reasons = self._verdict(checks, [*doubts, *self._doubts(response, run, bearings)])
+        doubts = [*doubts, *run_doubts(job, response, run), *symmetry_doubts(job.rotor, self.tolerance, bearings)]
+        verdict, reasons = self._verdict(checks, doubts)
         grade = self.tolerance.grade if self.tolerance and checks else None
         return RotorState(
             run=run,
@@ -149,6 +137,7 @@ class Judge:
         if self.tolerance is None or self.to_limits is None:
             return []
         vectors = (self.to_limits @ unbalance).tolist()
+        unknown: list[float | None] = [None] * len(vectors)
         return [
             Check(
                 at=limit.at,
@@ -159,9 +148,7 @@ class Judge:
                 ratio=abs(vector) / limit.permissible_gmm,
                 verdict=decide(abs(vector), limit.permissible_gmm, uncertainty, self.rule),
             )
-            for limit, vector, uncertainty in zip(
-                self.tolerance.limits, vectors, uncertainties or [None] * len(vectors), strict=True
-            )
+            for limit, vector, uncertainty in zip(self.tolerance.limits, vectors, uncertainties or unknown, strict=True)
         ]
 
     def _verdict(self, checks: list[Check], doubts: list[Doubt]) -> tuple[Verdict, list[Notice]]:
@@ -206,71 +193,6 @@ class Judge:
             return Notice(code="uncertainty_too_large", message=message)
         message = f"{self._worst(checks)}: too close for the guarded rule. Trim the rotor further."
         return Notice(code="within_guard_band", message=message)
-
-    def _doubts(self, response: Response, run: int, bearings: list[BearingUnbalance]) -> Iterator[Doubt]:
-        job = self.job
-        parts = zip(job.plane_names, response.independence.tolist(), strict=True)
-        if hidden := [name for name, part in parts if part < INDISTINCT]:
-            message = f"These readings cannot tell {listed(hidden)} from the other planes, so unbalance may be hidden."
-            yield Doubt(Notice(code="planes_undetermined", message=f"{message} Measure at more points."))
-        if flexible := flexibility(job.rotor):
-            yield Doubt(flexible)
-        if job.session.static_only and len(job.rotor.planes) > 1:
-            message = "This instrument measures static unbalance only. Spin the rotor to measure its couple unbalance."
-            yield Doubt(Notice(code="couple_not_measured", message=message))
-        yield from (
-            Doubt(each) for each in response.warnings if each.code in ("readings_disagree", "correction_ambiguous")
-        )
-        yield from _speed_doubt(job.session.runs[run].speed_rpm, response.speed_rpm)
-        yield from self._symmetry_doubt(bearings)
-
-    def _symmetry_doubt(self, bearings: list[BearingUnbalance]) -> Iterator[Doubt]:
-        """Equal shares stand in for missing positions. They must not pass a rotor that the known ones contradict."""
-        if not self.tolerance or all(warning.code != "symmetry_assumed" for warning in self.tolerance.warnings):
-            return
-        loads = static_shares(self.job.rotor)
-        is_lopsided = loads is not None and min(loads) < (self.job.rotor.bearing_share_min or BEARING_SHARE_MIN)
-        half_gmm = self.tolerance.permissible_gmm / 2 * _LAST_BITS
-        if is_lopsided or any(bearing.unbalance_gmm > half_gmm for bearing in bearings):
-            message = (
-                "The positions given show that the rotor is not symmetric, so equal shares could overload a bearing. "
-                "Give the centre of mass and every plane's position."
-            )
-            yield Doubt(Notice(code="geometry_incomplete", message=message))
-
-
-def _speed_doubt(run_rpm: float | None, calibration_rpm: float | None) -> Iterator[Doubt]:
-    """Below resonance, vibration velocity goes with the cube of the speed."""
-    if not run_rpm or not calibration_rpm:
-        return
-    ratio = max(run_rpm, calibration_rpm) / min(run_rpm, calibration_rpm)
-    if ratio > 1 + SPEED_DRIFT + 1e-12:
-        message = (
-            f"This run was at {figure(run_rpm)} rpm, but the coefficients hold at {figure(calibration_rpm)} rpm. "
-            "Repeat it at that speed."
-        )
-        yield Doubt(Notice(code="speed_differs", message=message), ratio**3 if ratio <= 1 + _OTHER_SPEED else math.inf)
-
-
-def check_doubts(job: Measurements, response: Response, check: int, findings: list[Notice]) -> Iterator[Doubt]:
-    """Why the last check run may not speak for the rotor as it is now."""
-    if (last := job.last("initial", "trial") or 0) > check:
-        message = f"The last check run is followed by a later {job.session.runs[last].kind} run. Make a new check run."
-        yield Doubt(Notice(code="run_after_check", message=message))
-    if job.session.method == "machine":
-        return
-    yield from (Doubt(each) for each in findings if each.code in ("angles_mirrored", "coefficients_spoilt"))
-    if job.session.method == "influence" and [each.code for each in findings] == ["check_differs_from_prediction"]:
-        # Coefficients that are too large, as from a mistyped trial mass, make any residual look small.
-        expected = float(np.linalg.norm(response.influence @ job.weights[check]))
-        seen = float(np.linalg.norm(job.readings[check] - job.readings[job.baseline(check)]))
-        if seen < expected:
-            message = (
-                f"The weights moved the readings only {figure(100 * seen / expected, 2)} % as far as the coefficients "
-                "say, so the residual may be understated. Check every mass and radius, or make new trial runs."
-            )
-            reason = Notice(code="coefficients_contradicted", message=message)
-            yield Doubt(reason, expected / seen if seen else math.inf)
 
 
 def uncertainty_warnings(judge: Judge, left: RotorState) -> Iterator[Notice]:

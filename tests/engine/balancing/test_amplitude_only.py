@@ -1,5 +1,4 @@
 import pytest
-from pytest import approx
 
 from tests.engine.balancing.simulation import CONVENTIONS, Rig, codes, fan, polar, read, solve
 
@@ -23,7 +22,7 @@ def without_phase(rig, runs, **setup):
 def test_a_published_graphical_solution():
     trials = [read("trial", [("P1", 50, angle)], S1=(size,)) for angle, size in ((0, 7), (120, 12), (240, 18))]
     result = solve(DISC, method="amplitude_only", runs=[read("initial", S1=(10,)), *trials])
-    assert (result.corrections[0].mass_g, result.corrections[0].angle_deg) == approx((59.3, 41.7), rel=0.05)
+    assert (result.corrections[0].mass_g, result.corrections[0].angle_deg) == pytest.approx((59.3, 41.7), rel=0.05)
     assert "readings_disagree" not in codes(result.warnings)
 
 
@@ -31,16 +30,16 @@ def test_a_published_graphical_solution():
 def test_the_correction_cures_the_disc(phase, sense):
     rig = disc(phase=phase, sense=sense)
     result = without_phase(rig, four_runs(rig))
-    assert rig.fit(result.corrections) == approx(rig.cure())
-    assert result.misfit.percent == approx(0, abs=1e-6)
+    assert rig.fit(result.corrections) == pytest.approx(rig.cure())
+    assert result.misfit.percent == pytest.approx(0, abs=1e-6)
 
 
 @pytest.mark.parametrize(("left_g", "verdict"), [(19, "pass"), (21, "fail")])
 def test_a_check_run_gives_a_size_and_a_trim_but_no_heavy_spot(left_g, verdict):
     rig = disc()
     result = without_phase(rig, [*four_runs(rig), rig.run("check", rig.cure(P1=polar(left_g, 10)))])
-    assert (result.as_left.planes[0].mass_g, result.as_left.planes[0].angle_deg) == approx((left_g, None))
-    assert rig.fit(result.trim) == approx({"P1": -polar(left_g, 10)})
+    assert (result.as_left.planes[0].mass_g, result.as_left.planes[0].angle_deg) == pytest.approx((left_g, None))
+    assert rig.fit(result.trim) == pytest.approx({"P1": -polar(left_g, 10)})
     assert result.verdict == verdict
 
 
@@ -59,4 +58,4 @@ def test_the_next_step_spreads_the_trial_weight_around_the_rotor():
     while (step := without_phase(rig, runs).next_step).code == "trial_run":
         angles.append(step.trial_angle_deg)
         runs.append(rig.run("trial", {"P1": rig.weight(step.trial_mass_g, step.trial_angle_deg)}))
-    assert angles == approx([0, 120, 240])
+    assert angles == pytest.approx([0, 120, 240])

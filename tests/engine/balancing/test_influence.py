@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from pytest import approx
 
 from tests.engine.balancing.simulation import CONVENTIONS, Rig, codes, fan, polar, read, solve
 
@@ -36,7 +35,7 @@ def test_the_two_plane_job_of_the_bruel_and_kjaer_application_note():
         read("trial", [("P2", 1.15, 0)], S2=(77, -256), S1=(185, 115)),
     ]
     result = solve(TWO_PLANES, runs=runs)
-    assert answers(result.corrections) == approx([1.98, 236.2, 1.07, 121.8], rel=1e-3)
+    assert answers(result.corrections) == pytest.approx([1.98, 236.2, 1.07, 121.8], rel=1e-3)
     assert codes(result.warnings) == {"angle_convention_assumed"}
     assert (result.phase, result.weight_angles) == ("lag", "against_rotation")
 
@@ -45,8 +44,8 @@ def test_the_two_plane_job_of_the_bruel_and_kjaer_application_note():
 def test_the_corrections_cure_the_rotor(phase, sense):
     rig = Rig(phase=phase, sense=sense, sensors=FOUR_SENSORS)
     result = rig.solve(rig.first_runs())
-    assert rig.fit(result.corrections) == approx(rig.cure())
-    assert [rig.weight(each.unbalance_gmm, each.angle_deg) for each in result.as_found.bearings] == approx(
+    assert rig.fit(result.corrections) == pytest.approx(rig.cure())
+    assert [rig.weight(each.unbalance_gmm, each.angle_deg) for each in result.as_found.bearings] == pytest.approx(
         list(rig.bearing_unbalances_gmm())
     )
     assert not result.warnings
@@ -56,8 +55,8 @@ def test_the_corrections_cure_the_rotor(phase, sense):
 def test_the_trim_cures_what_the_check_run_left(phase, sense):
     rig, left = Rig(phase=phase, sense=sense), {"P1": polar(14, 70), "P2": polar(9, 300)}
     result = rig.solve([*rig.first_runs(), rig.run("check", rig.cure(**left))])
-    assert rig.fit(result.trim) == approx({plane: -vector for plane, vector in left.items()})
-    assert rig.fit(result.refined_trim) == approx(rig.fit(result.trim))
+    assert rig.fit(result.trim) == pytest.approx({plane: -vector for plane, vector in left.items()})
+    assert rig.fit(result.refined_trim) == pytest.approx(rig.fit(result.trim))
 
 
 @every_convention
@@ -65,7 +64,7 @@ def test_a_coefficient_is_what_one_gram_at_the_mark_would_read(phase, sense):
     rig = Rig(phase=phase, sense=sense)
     coefficient = rig.solve(rig.first_runs()).coefficients[0]
     one_gram = Rig(heavy_g={"P1": 1}, phase=phase, sense=sense).run("initial")["readings"][0]
-    assert coefficient.model_dump() == approx(one_gram | {"plane": "P1"})
+    assert coefficient.model_dump() == pytest.approx(one_gram | {"plane": "P1"})
 
 
 @every_convention
@@ -73,7 +72,7 @@ def test_a_job_s_coefficients_balance_the_next_rotor_in_one_shot(phase, sense):
     first = Rig(phase=phase)
     coefficients = [each.model_dump() for each in first.solve(first.first_runs()).coefficients]
     rig = Rig(heavy_g={"P1": polar(50, 200), "P2": polar(30, 10)}, phase=phase, sense=sense)
-    assert rig.fit(rig.solve([rig.run("initial")], coefficients=coefficients).corrections) == approx(rig.cure())
+    assert rig.fit(rig.solve([rig.run("initial")], coefficients=coefficients).corrections) == pytest.approx(rig.cure())
 
 
 @every_convention
@@ -81,7 +80,7 @@ def test_predicted_readings_are_what_the_instrument_then_shows(phase, sense):
     rig = Rig(rotor=fan(planes=[{"max_mass_g": 50}]), phase=phase, sense=sense)
     result = rig.solve(rig.first_runs())
     shown = rig.run("check", rig.fit(result.corrections))["readings"]
-    assert [each.model_dump() for each in result.predicted.points] == [approx(reading) for reading in shown]
+    assert [each.model_dump() for each in result.predicted.points] == [pytest.approx(reading) for reading in shown]
 
 
 def test_one_plane_from_coefficients_and_the_other_from_a_trial():
@@ -90,29 +89,29 @@ def test_one_plane_from_coefficients_and_the_other_from_a_trial():
     known = [each.model_dump() for each in rig.solve([initial, first, second]).coefficients if each.plane == "P1"]
     assert rig.solve([initial], coefficients=known).next_step.plane == "P2"
     both = rig.run("trial", {"P1": 40, "P2": 50j})
-    assert rig.fit(rig.solve([initial, both], coefficients=known).corrections) == approx(rig.cure())
+    assert rig.fit(rig.solve([initial, both], coefficients=known).corrections) == pytest.approx(rig.cure())
 
 
 def test_trial_runs_replace_given_coefficients():
     rig = Rig()
     wrong = [each.model_dump() | {"amplitude": 9} for each in rig.solve(rig.first_runs()).coefficients]
     result = rig.solve(rig.first_runs(), coefficients=wrong)
-    assert rig.fit(result.corrections) == approx(rig.cure())
+    assert rig.fit(result.corrections) == pytest.approx(rig.cure())
     assert codes(result.warnings) == {"coefficients_replaced"}
 
 
 def test_trial_weights_may_stay_on():
     rig, stay = Rig(), {"P1": polar(60, 20), "P2": polar(50, 250)}
     result = rig.solve([rig.run("initial"), rig.run("trial", {"P1": stay["P1"]}), rig.run("trial", stay)])
-    assert rig.fit(result.corrections) == approx(rig.cure())
-    assert rig.fit(result.corrections_if_weights_stay) == approx(rig.cure(P1=-stay["P1"], P2=-stay["P2"]))
+    assert rig.fit(result.corrections) == pytest.approx(rig.cure())
+    assert rig.fit(result.corrections_if_weights_stay) == pytest.approx(rig.cure(P1=-stay["P1"], P2=-stay["P2"]))
 
 
 def test_runout_is_subtracted_and_its_speed_is_no_drift():
     rig = Rig(runout=polar(2, 77))
     slow_roll = Rig(heavy_g={}, runout=rig.runout).run("runout", speed_rpm=100)
     result = rig.solve([slow_roll, *rig.first_runs()])
-    assert rig.fit(result.corrections) == approx(rig.cure())
+    assert rig.fit(result.corrections) == pytest.approx(rig.cure())
     assert not result.warnings
 
 
@@ -121,35 +120,35 @@ def test_a_weight_at_another_radius_or_drilled_out_counts_by_its_unbalance():
     runs = rig.first_runs()
     runs[1]["weights"][0] |= {"mass_g": 120, "radius_mm": 150}
     runs[2]["weights"][0] |= {"action": "remove", "angle_deg": runs[2]["weights"][0]["angle_deg"] + 180}
-    assert rig.fit(rig.solve(runs).corrections) == approx(rig.cure())
+    assert rig.fit(rig.solve(runs).corrections) == pytest.approx(rig.cure())
 
 
 def test_a_plane_without_a_radius_takes_its_trial_weight_s():
     runs = [read("initial", S1=(4, 0)), read("trial", [("P1", 10, 0)], S1=(6, 0))]
     runs[1]["weights"][0]["radius_mm"] = 200
-    assert solve(ONE_PLANE, runs=runs).corrections[0].unbalance_gmm == approx(20 * 200)
+    assert solve(ONE_PLANE, runs=runs).corrections[0].unbalance_gmm == pytest.approx(20 * 200)
 
 
 def test_a_remove_only_plane_is_drilled_at_its_heavy_spot():
     rig = Rig(rotor=fan(planes=[{"action": "remove"}]))
     first, second = rig.solve(rig.first_runs()).corrections
     assert (first.action, second.action) == ("remove", "add")
-    assert rig.weight(first.mass_g, first.angle_deg) == approx(rig.heavy_g["P1"])
+    assert rig.weight(first.mass_g, first.angle_deg) == pytest.approx(rig.heavy_g["P1"])
 
 
 def test_least_squares_importance_and_minmax_on_goodman_s_example():
-    assert [each.mass_g for each in solve(TWO_PLANES, **GOODMAN).corrections] == approx([17 / 21, 31 / 21])
-    assert solve(TWO_PLANES, **GOODMAN, objective="minmax").predicted.max == approx(0.4, rel=1e-5)
+    assert [each.mass_g for each in solve(TWO_PLANES, **GOODMAN).corrections] == pytest.approx([17 / 21, 31 / 21])
+    assert solve(TWO_PLANES, **GOODMAN, objective="minmax").predicted.max == pytest.approx(0.4, rel=1e-5)
     weighted = solve(TWO_PLANES, **GOODMAN, points=[{"name": "S0", "importance": 3}])
-    assert [each.mass_g for each in weighted.corrections] == approx([93 / 89, 179 / 89])
+    assert [each.mass_g for each in weighted.corrections] == pytest.approx([93 / 89, 179 / 89])
 
 
 def test_a_cap_limits_the_weights_but_never_the_residual():
     rig = Rig(rotor=fan(planes=[{"max_mass_g": 50}]))
     capped = rig.solve(rig.first_runs())
-    assert capped.corrections[0].mass_g == approx(50)
+    assert capped.corrections[0].mass_g == pytest.approx(50)
     assert "mass_capped" in codes(capped.warnings)
-    assert capped.as_found.planes[0].mass_g == approx(90)
+    assert capped.as_found.planes[0].mass_g == pytest.approx(90)
     fitted = rig.fit(capped.corrections)
     checked = rig.solve([*rig.first_runs(), rig.run("check", fitted)])
     assert abs(fitted["P1"] + rig.fit(checked.trim)["P1"]) <= 50 + 1e-9
@@ -158,9 +157,11 @@ def test_a_cap_limits_the_weights_but_never_the_residual():
 
 def test_the_dependent_plane_is_named_with_the_cost_of_dropping_it():
     result = solve(TWO_PLANES, **given({"P1": [10, 0], "P2": [5, 0.5]}, [3, 4]))
-    assert [(each.plane, each.independent_percent) for each in result.dependent_planes] == [("P2", approx(9.95, 1e-3))]
-    assert answers(result.without_dependent_planes.corrections) == approx([0.3, 180])
-    assert result.without_dependent_planes.predicted.max == approx(4)
+    assert [(each.plane, each.independent_percent) for each in result.dependent_planes] == [
+        ("P2", pytest.approx(9.95, 1e-3))
+    ]
+    assert answers(result.without_dependent_planes.corrections) == pytest.approx([0.3, 180])
+    assert result.without_dependent_planes.predicted.max == pytest.approx(4)
     assert "dependent_planes" in codes(result.warnings)
 
 
@@ -168,7 +169,7 @@ def test_static_and_couple_parts_add_up_to_the_corrections():
     rig = Rig()
     view = rig.solve(rig.first_runs()).static_couple
     static, couple = (rig.weight(each.unbalance_gmm / 300, each.angle_deg) for each in (view.static, view.couple))
-    assert {"P1": static / 2 + couple, "P2": static / 2 - couple} == approx(rig.cure())
+    assert {"P1": static / 2 + couple, "P2": static / 2 - couple} == pytest.approx(rig.cure())
 
 
 def test_a_check_run_refines_coefficients_that_were_off():
@@ -206,5 +207,5 @@ def test_a_weak_trial_does_not_hide_behind_a_weight_that_stayed_on():
 def test_a_repeated_initial_run_replaces_the_first():
     before, rig = Rig(heavy_g={"P1": 40, "P2": 70j}), Rig()
     result = rig.solve([*before.first_runs(), rig.run("initial")])
-    assert rig.fit(result.corrections) == approx(rig.cure())
+    assert rig.fit(result.corrections) == pytest.approx(rig.cure())
     assert codes(result.warnings) == {"initial_runs_differ"}

@@ -1,7 +1,6 @@
 import math
 
 import pytest
-from pytest import approx
 
 from tests.engine.balancing.simulation import CONVENTIONS, Rig, fan, polar, read, solve
 
@@ -31,7 +30,7 @@ def test_a_machine_s_angle_is_the_heavy_spot_whatever_the_phase_sense(phase, sen
     rig = Rig(phase=phase, sense=sense)
     shown = {plane: (abs(heavy) * per_gram, rig.angle(heavy)) for plane, heavy in rig.heavy_g.items()}
     result = rig.solve([read("initial", **shown)], method="machine", unit=unit)
-    assert rig.fit(result.corrections) == approx(rig.cure())
+    assert rig.fit(result.corrections) == pytest.approx(rig.cure())
 
 
 @pytest.mark.parametrize(("phase", "sense"), CONVENTIONS)
@@ -39,8 +38,8 @@ def test_bearing_forces_give_the_planes_at_each_run_s_own_speed(phase, sense):
     rig = Rig(fan(bearings_mm=[1000, 0]), phase=phase, sense=sense)
     runs = [forces(rig, "initial", 200), forces(rig, "check", 600, rig.cure(P2=polar(4, 30)))]
     result = rig.solve(runs, method="machine", unit="N")
-    assert rig.fit(result.corrections) == approx(rig.cure())
-    assert rig.fit(result.trim) == approx({"P1": 0, "P2": -polar(4, 30)}, abs=1e-9)
+    assert rig.fit(result.corrections) == pytest.approx(rig.cure())
+    assert rig.fit(result.trim) == pytest.approx({"P1": 0, "P2": -polar(4, 30)}, abs=1e-9)
     assert (result.verdict, result.warnings) == ("pass", [])
 
 
@@ -49,7 +48,7 @@ def test_one_plane_takes_the_resultant_of_the_bearing_forces():
     result = rig.solve(
         [forces(rig, "initial", 300)], fan() | {"planes": fan()["planes"][:1]}, method="machine", unit="N"
     )
-    assert rig.fit(result.corrections) == approx({"P1": -sum(rig.heavy_g.values())})
+    assert rig.fit(result.corrections) == pytest.approx({"P1": -sum(rig.heavy_g.values())})
 
 
 @pytest.mark.parametrize(("step", "masses_g"), [(5, [45, 25]), ("¼ oz", [6 * 7.08738, 4 * 7.08738])])
@@ -58,11 +57,11 @@ def test_wheel_weights_come_in_steps_and_leave_the_rounding(step, masses_g):
     wheel = WHEEL | {"wheel": WHEEL["wheel"] | {"weight_step_g": step}}
     result = rig.solve([forces(rig, "initial", 200)], wheel, method="machine", unit="N")
     placed = {each.plane: each.placement.weights[0] for each in result.corrections}
-    assert [weight.mass_g for weight in placed.values()] == approx(masses_g)
+    assert [weight.mass_g for weight in placed.values()] == pytest.approx(masses_g)
     left = rig.bearing_unbalances_gmm(
         {plane: rig.weight(each.mass_g, each.angle_deg) for plane, each in placed.items()}
     )
-    assert [each.unbalance_gmm for each in result.after_placement.bearings] == approx(abs(left).tolist())
+    assert [each.unbalance_gmm for each in result.after_placement.bearings] == pytest.approx(abs(left).tolist())
 
 
 def test_an_inspection_is_one_check_run():
@@ -76,11 +75,11 @@ def test_without_a_radius_the_correction_is_an_unbalance():
         {"planes": [{"name": "P1"}]}, method="machine", unit="g·mm", weight_angles="with_rotation", runs=runs
     )
     (weight,) = result.corrections
-    assert (weight.mass_g, weight.unbalance_gmm, weight.angle_deg) == approx((None, 500, 210))
+    assert (weight.mass_g, weight.unbalance_gmm, weight.angle_deg) == pytest.approx((None, 500, 210))
     assert not result.warnings
 
 
 def test_the_rotor_as_found_is_the_one_before_any_work():
     runs = [read("initial", P1=(90, 0), P2=(0, 0)), read("check", P1=(30, 0), P2=(0, 0))]
     result = solve(fan(), method="machine", unit="g", runs=[*runs, read("initial", P1=(29, 0), P2=(0, 0))])
-    assert (result.as_found.planes[0].mass_g, result.corrections[0].mass_g) == approx((90, 29))
+    assert (result.as_found.planes[0].mass_g, result.corrections[0].mass_g) == pytest.approx((90, 29))

@@ -1,5 +1,4 @@
 import pytest
-from pytest import approx
 
 from tests.engine.balancing.simulation import CONVENTIONS, Rig, fan, polar, read, solve
 
@@ -19,7 +18,7 @@ def test_blade_numbers_are_the_same_however_the_job_counts_angles(phase, sense):
     rig = Rig(rotor, {"P1": -polar(20, 60) - polar(10, 90), "P2": 30}, phase=phase, sense=sense)
     placement = rig.solve(rig.first_runs()).corrections[0].placement
     assert (placement.text, placement.error_g) == ("20 g on blade 3 and 10 g on blade 4", 0)
-    assert sum(rig.weight(each.mass_g, each.angle_deg) for each in placement.weights) == approx(rig.cure()["P1"])
+    assert sum(rig.weight(each.mass_g, each.angle_deg) for each in placement.weights) == pytest.approx(rig.cure()["P1"])
 
 
 def test_the_residual_of_stock_weights_is_what_the_rotor_then_has():
@@ -30,8 +29,10 @@ def test_the_residual_of_stock_weights_is_what_the_rotor_then_has():
         for weight in result.corrections
     }
     left = result.after_placement
-    assert [each.unbalance_gmm for each in left.bearings] == approx(abs(rig.bearing_unbalances_gmm(fitted)).tolist())
-    assert left.predicted.max == approx(max(map(abs, rig.vibration(fitted))))
+    assert [each.unbalance_gmm for each in left.bearings] == pytest.approx(
+        abs(rig.bearing_unbalances_gmm(fitted)).tolist()
+    )
+    assert left.predicted.max == pytest.approx(max(map(abs, rig.vibration(fitted))))
 
 
 def test_a_blocked_blade_is_bridged():
@@ -56,7 +57,7 @@ def test_stock_weights_share_a_spot_on_a_plane_without_positions():
 def test_steps_round_to_the_nearest_but_not_past_the_cap():
     assert placed({"mass_step_g": 5}, 2, 0).text == "nothing"
     assert placed({"mass_step_g": 5, "max_mass_g": 24}, 23, 0).text == "20 g at 0°"
-    assert placed({"mass_step_g": 5}, 23, 0).error_gmm == approx(200)
+    assert placed({"mass_step_g": 5}, 23, 0).error_gmm == pytest.approx(200)
 
 
 def test_stock_weights_stay_within_the_cap():
@@ -64,3 +65,10 @@ def test_stock_weights_stay_within_the_cap():
         placed(BLADES | {"stock_masses_g": [10, 25], "max_mass_g": 24, "max_weights": 1}, 23, 0).text
         == "10 g on blade 1"
     )
+
+
+def test_a_correction_takes_few_weights_unless_more_are_allowed():
+    plane = BLADES | {"stock_masses_g": [5, 10, 20]}
+    usual, most = placed(plane, 17.3, 211), placed(plane | {"max_weights": 8}, 17.3, 211)
+    assert len(usual.weights) <= 3 < len(most.weights)
+    assert most.error_g < usual.error_g

@@ -1,5 +1,4 @@
 import pytest
-from pytest import approx
 
 from balancing_service.engine import KINDS, InputError, calculate
 from balancing_service.engine.balancing import ISO_GRADES, MACHINE_TYPES, Rotor
@@ -31,16 +30,16 @@ def shares(rotor):
 
 def test_the_standard_s_turbine():
     result = tolerance(TURBINE)
-    assert (result.permissible_gmm, result.permissible_eccentricity_um) == approx((28648, 7.958), rel=1e-4)
-    assert limits(TURBINE) == approx([10743, 17905], rel=1e-4)
+    assert (result.permissible_gmm, result.permissible_eccentricity_um) == pytest.approx((28648, 7.958), rel=1e-4)
+    assert limits(TURBINE) == pytest.approx([10743, 17905], rel=1e-4)
     assert result.judged_at == "bearings"
     assert not result.warnings
 
 
 def test_a_target_passes_even_when_both_planes_pull_the_same_way():
     target = tolerance(TURBINE).targets[0]
-    assert target.unbalance_gmm * (1700 + 500) / 2400 == approx(10743, rel=1e-4)
-    assert target.mass_g == approx(target.unbalance_gmm / 400)
+    assert target.unbalance_gmm * (1700 + 500) / 2400 == pytest.approx(10743, rel=1e-4)
+    assert target.mass_g == pytest.approx(target.unbalance_gmm / 400)
 
 
 @pytest.mark.parametrize(
@@ -55,12 +54,12 @@ def test_a_target_passes_even_when_both_planes_pull_the_same_way():
     ],
 )
 def test_bearing_shares_follow_the_lever_rule_within_bounds(changes, expected):
-    assert shares(fan(**changes)) == approx(expected)
+    assert shares(fan(**changes)) == pytest.approx(expected)
 
 
 def test_two_planes_without_positions_share_equally():
     rotor = fan(mass_kg="1000 lb", service_speed_rpm=900, centre_of_mass_mm=None)
-    assert limits(rotor) == approx([21.05 * 720.08] * 2, rel=1e-3)  # IRD's worked example
+    assert limits(rotor) == pytest.approx([21.05 * 720.08] * 2, rel=1e-3)  # IRD's worked example
     assert "centre_of_mass_mm" in tolerance(rotor).warnings[0].message
 
 
@@ -71,26 +70,28 @@ def test_one_plane_takes_the_whole_limit_and_says_what_it_misses():
 
 
 def test_a_rotor_without_planes_still_has_a_limit():
-    assert limits(TURBINE | {"planes": []}) == approx([10743, 17905], rel=1e-4)
-    assert tolerance({"mass_kg": 3600, "service_speed_rpm": "50 Hz", "grade": 2.5}).permissible_gmm == approx(
+    assert limits(TURBINE | {"planes": []}) == pytest.approx([10743, 17905], rel=1e-4)
+    assert tolerance({"mass_kg": 3600, "service_speed_rpm": "50 Hz", "grade": 2.5}).permissible_gmm == pytest.approx(
         28648, 1e-4
     )
 
 
 def test_api_limits_go_by_journal_load():
-    assert limits(TURBINE | {"criterion": "api"}) == approx([6350 * 1350 / 3000, 6350 * 2250 / 3000])
-    assert limits(TURBINE | {"criterion": "api", "service_speed_rpm": 40000}) == approx([1350 / 3.937, 2250 / 3.937])
+    assert limits(TURBINE | {"criterion": "api"}) == pytest.approx([6350 * 1350 / 3000, 6350 * 2250 / 3000])
+    assert limits(TURBINE | {"criterion": "api", "service_speed_rpm": 40000}) == pytest.approx(
+        [1350 / 3.937, 2250 / 3.937]
+    )
 
 
 @pytest.mark.parametrize(("speed_rpm", "oz_in"), [(150, 177), (500, 16), (1000, 4), (2000, 2)])
 def test_mil_std_limits_each_plane(speed_rpm, oz_in):
     rotor = fan(criterion="mil-std-167-1", mass_kg="1000 lb", service_speed_rpm=speed_rpm)
-    assert limits(rotor) == approx([oz_in * 720.0779] * 2)
+    assert limits(rotor) == pytest.approx([oz_in * 720.0779] * 2)
 
 
 def test_a_drawing_needs_neither_mass_nor_speed():
     planes = [{"name": "P1", "permissible_gmm": 900}, {"name": "P2", "permissible_gmm": "2 oz·in"}]
-    assert limits({"criterion": "drawing", "planes": planes}) == approx([900, 1440.156])
+    assert limits({"criterion": "drawing", "planes": planes}) == pytest.approx([900, 1440.156])
     assert "drawing_limits_ignored" in codes(tolerance(fan() | {"planes": planes}).warnings)
 
 
@@ -110,7 +111,7 @@ def test_every_machine_type_suggests_an_iso_grade():
 
 def test_a_body_supplies_mass_and_centre_and_is_checked_against_stated_ones():
     placed = {"body": TUBE, "bearings_mm": [-450, 550]}
-    assert limits(fan(mass_kg=None, centre_of_mass_mm=None, **placed)) == approx(limits(fan()))
+    assert limits(fan(mass_kg=None, centre_of_mass_mm=None, **placed)) == pytest.approx(limits(fan()))
     assert codes(tolerance(fan(mass_kg=200, centre_of_mass_mm=0, **placed)).warnings) == {"body_differs"}
 
 

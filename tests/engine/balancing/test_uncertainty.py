@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from benchmarks.diagnosis import rates
 from tests.engine.balancing.simulation import Rig, fan, polar, read, solve
@@ -34,16 +33,16 @@ def test_an_interval_matches_the_scatter_of_repeated_jobs(rig, make_runs, setup)
     weight = exact.solve(make_runs(exact), reading_errors=ERRORS, **setup).corrections[0]
     repeats = np.array([noisy.fit(noisy.solve(make_runs(noisy), **setup).corrections)["P1"] for _ in range(300)])
     truth, interval = exact.fit([weight])["P1"], weight.interval
-    assert interval.mass_high_g - weight.mass_g == approx(1.96 * abs(repeats).std(), rel=0.12)
-    assert interval.angle_error_deg == approx(1.96 * np.angle(repeats / truth, deg=True).std(), rel=0.12)
-    assert interval.vector_error_g == approx(np.quantile(abs(repeats - truth), 0.95), rel=0.12)
+    assert interval.mass_high_g - weight.mass_g == pytest.approx(1.96 * abs(repeats).std(), rel=0.12)
+    assert interval.angle_error_deg == pytest.approx(1.96 * np.angle(repeats / truth, deg=True).std(), rel=0.12)
+    assert interval.vector_error_g == pytest.approx(np.quantile(abs(repeats - truth), 0.95), rel=0.12)
 
 
 def test_a_machine_s_stated_error_is_the_uncertainty_itself():
     rotor = {"criterion": "drawing", "planes": [{"name": "P1", "permissible_gmm": 1000, "radius_mm": 100}]}
     job = {"method": "machine", "unit": "g", "decision_rule": "guarded", "runs": [read("check", P1=(9.6, 50))]}
     result = solve(rotor, **job, reading_errors={"amplitude_percent": 5})
-    assert (result.as_left.checks[0].uncertainty_gmm, result.verdict) == (approx(48), "inconclusive")
+    assert (result.as_left.checks[0].uncertainty_gmm, result.verdict) == (pytest.approx(48), "inconclusive")
     assert solve(rotor, **job, reading_errors={"amplitude_percent": 5}, uncertainty_percent=2).verdict == "pass"
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from balancing_service.engine import calculate
 from tests.engine.balancing.simulation import CONVENTIONS, Rig, codes, fan, polar, read, solve
@@ -37,12 +36,12 @@ def test_the_verdict_is_the_truth_on_any_geometry(seed):
     ratio = max(abs(rig.bearing_unbalances_gmm(rig.cure(**left))) / limits)
     result = rig.solve(finished(rig, **left))
     assert result.verdict == ("pass" if ratio <= 1 else "fail")
-    assert result.as_left.achieved_grade_mm_s == approx(6.3 * ratio)
+    assert result.as_left.achieved_grade_mm_s == pytest.approx(6.3 * ratio)
 
 
 def test_the_bearing_force_is_at_service_speed():
     rig = Rig(fan(service_speed_rpm=3000), heavy_g={"P1": 100, "P2": 0})
-    assert rig.solve(rig.first_runs()).as_found.bearings[0].force_n == approx(0.075 * 0.3 * 314.159**2, rel=1e-5)
+    assert rig.solve(rig.first_runs()).as_found.bearings[0].force_n == pytest.approx(0.075 * 0.3 * 314.159**2, rel=1e-5)
 
 
 def test_a_prediction_never_passes():
@@ -149,13 +148,13 @@ def test_a_gravity_machine_passes_a_disc_but_not_a_two_plane_rotor():
 def test_importance_never_enters_the_verdict():
     rig = Rig()
     result = rig.solve(finished(rig, P2=20), points=[{"name": "NDE", "importance": 0}], objective="minmax")
-    assert result.as_left.planes[1].mass_g == approx(20)
+    assert result.as_left.planes[1].mass_g == pytest.approx(20)
 
 
 def test_without_the_rotor_s_data_there_is_a_trim_and_a_list_of_what_is_missing():
     rig = Rig()
     result = rig.solve(finished(rig, P1=polar(3, 10)), fan(grade=None, planes=[{"radius_mm": None}]))
-    assert result.trim[0].mass_g == approx(3)
+    assert result.trim[0].mass_g == pytest.approx(3)
     assert (result.verdict, result.next_step.code) == ("not_assessed", "rotor_data")
     assert "grade and radius_mm of P1" in result.verdict_reasons[0].message
 
