@@ -39,20 +39,25 @@ def minimise_largest_norm(matrix: Complexes, offset: Complexes, radii: Reals, *,
     program = (_no_quadratic_cost(unknowns), cost, _sparse(columns), bounds.tolist(), cones)
     # The weights are only as accurate as the root of the gap, so that is tight at first. The caller has scaled the
     # problem, so Clarabel's own scaling and refinement are needed only for a large cone, or if it struggles.
-    for last_try in (False, True):
+    large_cone = rows_per_norm > 1
+    nearly: Any = None
+    for gap, careful in [(1e-10, large_cone), (1e-8, not large_cone), (1e-8, large_cone)]:
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.max_threads = 1
-        settings.equilibrate_enable = settings.iterative_refinement_enable = last_try or rows_per_norm > 1
-        settings.tol_gap_abs = settings.tol_gap_rel = 1e-8 if last_try else 1e-10
+        settings.equilibrate_enable = settings.iterative_refinement_enable = careful
+        settings.tol_gap_abs = settings.tol_gap_rel = gap
         solution = clarabel.DefaultSolver(*program, settings).solve()
-        status = solution.status
-        if status == clarabel.SolverStatus.Solved or (last_try and status == clarabel.SolverStatus.AlmostSolved):
+        if solution.status == clarabel.SolverStatus.Solved:
             return np.array(solution.x[:-1]).view(complex)
-    raise InputError(
-        f"The optimiser stopped without an answer ({status}). Check the caps and the importances for a wrong unit, "
-        "drop a plane that acts like another, or use least squares without caps."
-    )
+        if solution.status == clarabel.SolverStatus.AlmostSolved and nearly is None:
+            nearly = solution.x
+    if nearly is None:
+        raise InputError(
+            f"The optimiser stopped without an answer ({solution.status}). Check the caps and the importances for a "
+            "wrong unit, drop a plane that acts like another, or use least squares without caps."
+        )
+    return np.array(nearly[:-1]).view(complex)
 
 
 def _sparse(columns: Reals) -> Any:

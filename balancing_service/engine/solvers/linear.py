@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Complexes = NDArray[np.complexfloating]
+Complexes = NDArray[np.complex128]
 Reals = NDArray[np.floating]
 
 # A direction this much weaker than the strongest is rounding error, not a measured effect.
@@ -18,4 +18,4 @@ def least_squares(influence: Complexes, initial: Complexes) -> Complexes:
     >>> least_squares(np.array([[3, -2], [5, -2], [5, -3]]), np.array([1, -1, 0])).real.round(2)  # Goodman 1964
     array([0.81, 1.48])
     """
-    return -np.linalg.lstsq(influence, initial, rcond=RANK_CUTOFF)[0]
+    return -np.asarray(np.linalg.lstsq(influence, initial, rcond=RANK_CUTOFF)[0], complex)

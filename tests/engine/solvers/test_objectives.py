@@ -122,3 +122,19 @@ def test_a_solver_failure_is_a_clear_error():
 def test_only_large_cone_programs_need_a_worker():
     assert optimise_seconds(11, 4, "minmax", capped=True) < optimise_seconds(1000, 200) < 2
     assert optimise_seconds(1000, 200, "minmax") > 2
+
+
+@pytest.mark.parametrize(("objective", "order"), [("least_squares", 2), ("minmax", np.inf)])
+def test_badly_scaled_jobs_are_solved_within_their_caps_and_beat_clipping(objective, order):
+    rng = np.random.default_rng(1)
+    for _ in range(200):
+        points, planes = rng.integers(1, 12), rng.integers(2, 7)
+        influence, initial, units = noise(rng, points, planes), noise(rng, points), 10 ** rng.uniform(-4, 4, planes)
+        influence[:, 0] = influence[:, 1] + rng.choice([0, 1e-6, 1e-2, 1]) * influence[:, 0]
+        influence *= units
+        caps = rng.choice([1e-6, 0.1, 1, 1e6, np.inf], planes) / units
+        weights, clipped = optimise(influence, initial, objective, caps=caps), least_squares(influence, initial)
+        clipped *= np.minimum(1, caps / abs(clipped))
+        ours, simple = (np.linalg.norm(initial + influence @ found, order) for found in (weights, clipped))
+        assert (abs(weights) <= caps).all()
+        assert ours <= simple + 1e-6
