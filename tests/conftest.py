@@ -13,6 +13,13 @@ from tests import simulated_fan
 from tests.api_client import Api
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "db" in item.fixturenames or item.get_closest_marker("django_db"):
+            item.add_marker("database")
+
+
 @pytest.fixture
 def api_as(db):
     """`api_as("technician", site)` is the client of a new user; without a site, the role holds everywhere."""

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import datetime
 from functools import wraps
 from typing import Any, ClassVar
@@ -11,7 +11,6 @@ from uuid import UUID
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.db.models import Model
-from django.http import QueryDict
 from django.utils.http import parse_etags
 from pydantic import BaseModel
 from rest_framework import exceptions, viewsets
@@ -54,7 +53,10 @@ def body_of(request: Request) -> dict[str, Any]:
 
 
 def idempotent(post: Callable[..., Response]) -> Callable[..., Response]:
-    """Makes a view's POST method honour `Idempotency-Key`."""
+    """Makes a view's POST method honour `Idempotency-Key`.
+
+    The view's `secret_fields` are left out of what is kept of the request and of the answer.
+    """
 
     @wraps(post)
     def answer(view: Any, request: Request, *args: Any, **kwargs: Any) -> Response:
@@ -62,26 +64,32 @@ def idempotent(post: Callable[..., Response]) -> Callable[..., Response]:
         if key is None:
             return post(view, request, *args, **kwargs)
 
+        secret_fields = getattr(view, "secret_fields", ())
+        fresh: list[Response] = []
+
         def write() -> dict[str, Any]:
-            response = post(view, request, *args, **kwargs)
+            fresh.append(response := post(view, request, *args, **kwargs))
             body = json.loads(JSONRenderer().render(response.data) or "null")
-            return {"status": response.status_code, "body": body, "location": response.get("Location")}
+            hidden = {name: None for name in secret_fields if name in (body or {})}
+            headers = {name: response[name] for name in ("Location", "ETag") if name in response}
+            return {"status": response.status_code, "body": body | hidden if hidden else body, "headers": headers}
 
         # With the caller's rights in the fingerprint, a weaker token of the same user cannot read the answer.
         rights = getattr(request.auth, "scope", None)
-        first = once(request.user, key, [request.get_full_path(), rights, _content(request)], write)  # type: ignore[arg-type]
-        return Response(
-            first["body"], first["status"], headers={"Location": first["location"]} if first["location"] else None
-        )
+        sent = [request.get_full_path(), rights, _content(request, secret_fields)]
+        first = once(request.user, key, sent, write)  # type: ignore[arg-type]
+        return fresh[0] if fresh else Response(first["body"], first["status"], headers=first["headers"])
 
     answer.is_idempotent = True  # type: ignore[attr-defined]
     return answer
 
 
-def _content(request: Request) -> object:
-    if not isinstance(request.data, QueryDict):
-        return request.data
-    return {name: _digest(value) if isinstance(value, UploadedFile) else value for name, value in request.data.items()}
+def _content(request: Request, secret_fields: Collection[str]) -> object:
+    return {
+        name: _digest(value) if isinstance(value, UploadedFile) else value
+        for name, value in body_of(request).items()
+        if name not in secret_fields
+    }
 
 
 def _digest(upload: UploadedFile) -> str:
