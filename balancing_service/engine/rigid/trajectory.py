@@ -21,6 +21,8 @@ SHORTEST_OPEN_RUN_S = 1.0
 MAX_EVALUATIONS, LEG_OVERHEAD_EVALUATIONS = 500_000, 50
 # An explicit method that needs more than this for one leg has met a stiff equation, or many kinks.
 EXPLICIT_EVALUATIONS = 3_000
+# With its linear algebra, an evaluation in the implicit method costs as much as this many explicit ones.
+IMPLICIT_COST = 3
 # Averaging ends at these, and starts only well within them, so that it cannot start and end at once.
 GREATEST_RIPPLE, GREATEST_AVERAGING_ERROR, ENTRY_MARGIN = 0.03, 1e-4, 1.2
 # A short run can afford to wait until averaging is a hundred times better.
@@ -292,7 +294,7 @@ class Trajectory:
             vars(event).update(terminal=True, direction=-1)
 
         def counted(_: float, state: Array) -> tuple[float, float]:
-            self.evaluations += 1
+            self.evaluations += IMPLICIT_COST if method == "Radau" else 1
             if self.evaluations > allowed:
                 raise _OutOfWorkError
             if not math.isfinite(state[0] + state[1]):
