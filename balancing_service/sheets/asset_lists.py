@@ -97,6 +97,7 @@ class AssetReader:
         for row in table.rows[:start]:
             self._leave_out(table, row)
         rows = [row for row in table.rows[start + 1 :] if row.cells != header.cells]
+        self.source.spend(len(rows) + 10, len(header.cells))
         kind = self._kind(table, header)
         meanings = self._meanings(table, header, kind) if kind else {}
         is_readable = self.findings.times_asked == asked
@@ -105,7 +106,8 @@ class AssetReader:
         for row in rows:
             first = next(iter(row.cells.values()))
             if is_readable and (
-                row.cells.keys().isdisjoint(meanings) or (len(row.cells) == 1 and kind != "sites" and first.startswith(("#", "```")))
+                row.cells.keys().isdisjoint(meanings)
+                or (len(row.cells) == 1 and kind != "sites" and first.startswith(("#", "```")))
             ):
                 self._leave_out(table, row)
             else:

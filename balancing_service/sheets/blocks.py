@@ -72,9 +72,11 @@ class _Scanner:
         for at, row in enumerate(rows):
             if skip:
                 skip = False
+            elif skip := at + 1 < len(rows) and self._is_row_of_labels(row, rows[at + 1]):
+                self.lines += self._lines_across(row, rows[at + 1])
             elif lines := self._lines(row):
                 self.lines += lines
-            elif self._is_header(row) or self._is_header(self._with_row_above(row, force=True)):
+            elif self._is_header(row) or (self.others and self._is_header(self._with_row_above(row, force=True))):
                 header = self._with_row_above(row)
                 if skip := at + 1 < len(rows) and self._is_second_header(rows[at + 1]):
                     header = _joined(header, rows[at + 1], self._is_units(rows[at + 1]))
@@ -143,6 +145,19 @@ class _Scanner:
                 last.values.append(cell)
         return lines
 
+    def _is_row_of_labels(self, row: Row, below: Row) -> bool:
+        """Labels may stand side by side, with their values in the next row."""
+        if len(row.cells) < 3 or not all(
+            found and not found.field.is_list for found in map(self._label, row.cells.values())
+        ):
+            return False
+        return below.cells.keys() <= row.cells.keys() and not self._is_header(row) and not self._lines(below)
+
+    def _lines_across(self, labels: Row, values: Row) -> list[Line]:
+        return [
+            Line(self._cell(labels, at), [self._cell(values, at)], self._label(labels.cells[at])) for at in values.cells
+        ]
+
     def _is_plainly_data(self, row: Row, first: int) -> bool:
         return len(row.cells) > 2 and first > 1 and self.roles.get(first) in ("plane", "point")
 
@@ -185,8 +200,8 @@ class _Scanner:
         first = next(iter(row.cells.values()))
         is_name = self.roles.get(next(iter(row.cells))) in ("plane", "point", "field") and len(row.cells) > 2
         is_comment = first.startswith(("#", "//")) and not first.lstrip("# ")[:1].isdigit()
-        has_run = any(self.roles.get(at) in ("run", "kind") and run_kind(text) for at, text in row.cells.items())
-        if (is_comment and not is_name) or (fold(first) in _SUMMARIES and not has_run):
+        names = (text[:200] for at, text in row.cells.items() if self.roles.get(at) in ("run", "kind"))
+        if (is_comment and not is_name) or (fold(first) in _SUMMARIES and not any(map(run_kind, names))):
             return False
         numbers = 0
         for at, text in row.cells.items():

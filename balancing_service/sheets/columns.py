@@ -127,6 +127,7 @@ def lay_out(source: Source, worksheet: str, header: Row, rows: list[Row]) -> Lay
     for row in rows:
         for index, text in row.cells.items():
             filled.setdefault(index, []).append(text)
+    source.spend(len(rows) + 10, len(filled.keys() | header.cells.keys()))
     columns += [
         replace(parse_heading(source.renamed("", index)), index=index) for index in filled if index not in header.cells
     ]
@@ -162,8 +163,8 @@ def lay_out(source: Source, worksheet: str, header: Row, rows: list[Row]) -> Lay
                 ask("repeated_column", column, f"Two columns hold the {column.meaning}. Ignore one of them.")
         elif column.role == "unknown" and _looks_like_data(column, filled.get(index, [])):
             what = f"The column {quoted(column.heading)}" if column.heading else "This column has no heading, but"
-            first = next(row.number for row in rows if index in row.cells)
-            message = f"{what} looks like data from row {first} on. Say what it holds, or ignore it."
+            start = next(row.number for row in rows if index in row.cells)
+            message = f"{what} looks like data from row {start} on. Say what it holds, or ignore it."
             ask("unknown_column", column, message, (*_EXAMPLES, f"{column.name or 'DE'} amplitude (mm/s rms)"))
         elif column.role in ("unknown", IGNORE) and index in filled:
             source.findings.ignore("column", at, f"The column {quoted(column.heading)} is left out.")

@@ -81,8 +81,8 @@ class Drafter:
         self._fill_planes(planes)
         self._fill_runs(runs)
         for given in self.stated.pointers:
-            if path := set_pointer(self.draft.data, given.name, copy.deepcopy(given.value)):
-                self.draft.origins[path] = given.cell
+            if found := set_pointer(self.draft.data, given.name, copy.deepcopy(given.value)):
+                self.draft.origins[found] = given.cell
             else:
                 message = f"{quoted(given.name)} is not the path of a field, such as /rotor/planes/0/radius_mm."
                 self.findings.ask("unknown_line", given.cell, message, ["rows", given.cell.row_address], ["ignore"])

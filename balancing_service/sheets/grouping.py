@@ -1,7 +1,6 @@
 """Sorts a table's rows into jobs, and each job's rows into runs."""
 
 from dataclasses import dataclass, field
-from functools import lru_cache
 from itertools import pairwise
 
 from .blocks import Block
@@ -38,11 +37,6 @@ class JobRows:
     is_held_up: bool = False
 
 
-@lru_cache(maxsize=1024)
-def _kind(name: str) -> str | None:
-    return run_kind(name)
-
-
 class Grouper:
     def __init__(self, findings: Findings, renames: dict[str, str], block: Block, layout: Layout) -> None:
         self.findings, self.renames, self.block = findings, renames, block
@@ -69,7 +63,7 @@ class Grouper:
             name = self.renames.get(fold(name or number), name)
         if not name and number and not number.isdecimal():
             name = number
-        return number, name, _kind(name) if name else None
+        return number, name, run_kind(name) if name else None
 
     def jobs(self, repeated_initial: str | None) -> list[JobRows]:
         jobs: list[JobRows] = []
@@ -107,7 +101,8 @@ class Grouper:
     def _ask_about_halves(self, jobs: list[JobRows]) -> None:
         """A misspelt machine would cut a job in two, and neither half may be taken for a whole."""
         for before, job in pairwise(jobs):
-            if "trial" in job.kinds and "initial" not in job.kinds and self.identity:
+            goes_on = "trial" in job.kinds or before.last_kind == "trial"
+            if goes_on and "initial" not in job.kinds and self.identity:
                 job.is_held_up = before.is_held_up = True
                 row = job.rows[0]
                 column = next(
@@ -115,9 +110,7 @@ class Grouper:
                     self.identity[0],
                 )
                 at = Cell(row.cells.get(column, ""), self.block.worksheet, row.number, column)
-                message = (
-                    f"{quoted(at.text)} starts a job with trial runs but no initial run. Is it part of the job above?"
-                )
+                message = f"{quoted(at.text)} starts a job that has no initial run. Is it part of the job above?"
                 self.findings.ask_cell(
                     "split_job", at, message, [before.carried[column].text] if column in before.carried else [""]
                 )

@@ -28,8 +28,7 @@ class Field(NamedTuple):
 
     @property
     def spellings(self) -> list[str]:
-        own = " ".join(self.path[1:])
-        return LABELS.get(".".join(self.path), _UNIT_SUFFIX.sub("", own).replace("_", " ").capitalize()).split("|")
+        return _spellings(self.path)
 
     @property
     def is_named(self) -> bool:
@@ -39,6 +38,12 @@ class Field(NamedTuple):
     def label(self, name: str = "") -> str:
         unit = f"({'deg' if self.unit == '°' else self.unit})" if self.unit else ""
         return " ".join(filter(None, [self.spellings[0], name, unit]))
+
+
+@cache
+def _spellings(path: tuple[str, ...]) -> list[str]:
+    own = _UNIT_SUFFIX.sub("", " ".join(path[1:])).replace("_", " ").capitalize()
+    return LABELS.get(".".join(path), own).split("|")
 
 
 class Labelled(NamedTuple):

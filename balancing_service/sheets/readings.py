@@ -22,8 +22,8 @@ def settle_unit(
     findings: Findings, answers: JobAnswers, stated: Stated, readings: list[ReadingCells], is_machine: bool
 ) -> str | None:
     """The unit of the first reading, to which the others are converted in place."""
-    general = stated.get("session", "unit") or answers.unit or answers.session.get("unit") or ""
-    if not readings or not isinstance(general, str):
+    general = str(stated.get("session", "unit") or answers.unit or answers.session.get("unit") or "")
+    if not readings:
         return None if general in ("", "unknown") else general
     base, measure = ("", "") if general == "unknown" else parse_unit(general) or (general, "")
     measure = measure or stated.get("sheet", "measure") or answers.measure or ""

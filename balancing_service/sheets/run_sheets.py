@@ -26,7 +26,6 @@ from .tables import read_tables
 from .wording import fold
 
 MAX_JOBS = 50_000
-_MAX_SHARED_LINES = 2_000_000
 _DATE = ("details", "date")
 
 
@@ -102,7 +101,6 @@ class SheetReader:
         self.lines = LineReader(self.source, self.numerals)
         self.renames = {fold(name): meant for name, meant in answers.runs.items()}
         self.keys: Counter[str] = Counter()
-        self.shared_lines = 0
 
     def drafts(self) -> Iterator[Draft]:
         if not self.blocks:
@@ -122,9 +120,7 @@ class SheetReader:
                 at = Cell("", block.worksheet, block.header.number, 0)
                 self.findings.ask("no_runs", at, "There are no runs below this header. Add a row for each run.", [])
                 continue
-            self.shared_lines += len(jobs) * (len(block.lines) + len(block.remarks) + len(layout.columns))
-            if self.shared_lines > _MAX_SHARED_LINES:
-                raise InputError("Too many jobs share too many lines or columns. Split the file into parts.")
+            self.source.spend(len(jobs) * (len(block.lines) + len(block.remarks) + len(layout.columns)), 1)
             for job in jobs or [JobRows()]:
                 yield self._draft(block, layout, grouper, job, stated.copy(), is_readable)
 

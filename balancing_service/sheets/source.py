@@ -5,10 +5,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from balancing_service.engine.core.errors import InputError
+
 from .answers import TableAnswers
 from .cells import MAX_COLUMNS, MAX_ROWS, Row, Table, TableFile, column_letters, quoted
 from .findings import Cell, Findings
 from .wording import fold
+
+MAX_TABLE_COLUMNS = 5_000
+MAX_VISITS = 20_000_000
 
 _ADDRESS = re.compile(r"(?:(.+)!)?([A-Za-z]{0,3})([1-9]\d{0,6})", re.ASCII)
 
@@ -18,7 +23,7 @@ class Source:
         self.file = file
         self.findings = Findings(to_store)
         self._headings = {fold(heading): meant for heading, meant in answers.columns.items()}
-        self._answers = answers
+        self._answers, self._visits = answers, 0
         self.tables = list(self._corrected())
         if file.encoding_is_guessed:
             self.findings.assume(
@@ -31,6 +36,12 @@ class Source:
             return heading
         by_letter = self._answers.columns.get(column_letters(column)) if column else None
         return by_letter or self._answers.columns.get(heading) or self._headings.get(fold(heading) or "?") or heading
+
+    def spend(self, rows: int, columns: int) -> None:
+        """Readers visit empty cells too, so a wide and sparse table has a limit of its own."""
+        self._visits += rows * columns
+        if columns > MAX_TABLE_COLUMNS or self._visits > MAX_VISITS:
+            raise InputError("The table is too wide for its length. Remove unused columns, or split it into parts.")
 
     def check_encoding(self, cell: Cell) -> None:
         """Asks about a doubtful code page once text that depends on it would be kept."""

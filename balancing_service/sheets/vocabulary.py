@@ -1,6 +1,7 @@
 """The words that sheets use. To teach the reader another spelling, add it here."""
 
 import re
+from functools import lru_cache
 
 from .wording import fold, phrases, words
 
@@ -120,8 +121,8 @@ HARMLESS_WORDS = phrases(
 TELLING_WORDS = PHASE_WORDS | ANGLE_WORDS | MASS_WORDS | phrases("angles|weights|grade|radius|speed|trial|convention")
 NOT_ONCE_PER_TURN = re.compile(r"overall|broadband|\b[2-9] ?[x×] (?:amp|vel|phase)", re.IGNORECASE)
 STAYED_ON = re.compile(
-    r"left[ -](?:on|in)|(?:stay|remain)(?:s|ed|ing)?\b|kept|retained|not (?:been )?(?:removed|taken off)|"
-    r"still (?:on|in|fitted)|belassen",
+    r"\bleft[ -](?:on|in)\b|\b(?:stay(?:s|ed)?|remain(?:s|ed)?|kept|still) (?:on|in place|fitted)\b|belassen|"
+    r"(?:^|\b(?:trial|weight|mass|P\d)\b.{0,40})(?:stay|remain|kept|keep|retained|not (?:been )?(?:removed|taken off))",
     re.IGNORECASE,
 )
 
@@ -154,6 +155,7 @@ def choice_for(text: str, choices: tuple[str, ...]) -> str | None:
 _CHOICE_KEYS = {choice: phrases(spellings) for choice, spellings in _CHOICES.items()}
 
 
+@lru_cache(maxsize=1024)
 def run_kind(name: str) -> str | None:
     """
     >>> run_kind("check run after correction"), run_kind("As found"), run_kind("without trial weight")
@@ -180,6 +182,7 @@ def plane_in(run_name: str) -> str | None:
     return (found[1] or found[2]) if found else None
 
 
+@lru_cache(maxsize=1024)
 def plane_key(name: str) -> str:
     """
     >>> {plane_key(name) for name in ("P1", "p 1", "Plane 1", "1", "1.0", "plane P1")}

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import islice
 from typing import Any
 
 from .answers import JobAnswers
@@ -78,7 +79,7 @@ class Weigher:
         if name:
             weight.data["plane"] = self.planes.add(name)
             return
-        known = list(self.planes.names)[:20] or ["P1", "P2"]
+        known = list(islice(self.planes.names, 20)) or ["P1", "P2"]
         message = f"The weight of this {run.kind} run does not name its plane."
         if weight.at["plane"].column:
             self.findings.ask_cell("missing_plane", weight.at["plane"], message, known)
@@ -91,9 +92,9 @@ class Weigher:
         """A plane that the lines do not describe may be a slip of the pen."""
         tried = {weight.data.get("plane") for run in runs if run.kind == "trial" for weight in run.weights}
         trusted = described if self.planes.is_listed or described - tried else described | tried
-        for weight in (weight for run in runs for weight in run.weights if trusted - {None}):
+        for weight in (weight for run in runs for weight in run.weights) if trusted - {None} else ():
             if (name := weight.data.get("plane")) and name not in trusted:
-                known = [each for each in self.planes.names if each in trusted][:20]
+                known = [each for each in islice(self.planes.names, 20) if each in trusted]
                 message = f"There is no plane {quoted(name)} in this job. It has {', '.join(known)}."
                 at = weight.at["plane"]
                 self.findings.ask("unknown_plane", at, message, ["cells", at.address] if at.column else [], known)

@@ -6,8 +6,9 @@ from balancing_service.sheets import JobDetails
 
 PLAIN = ["P1", "P2", "P3", "DE", "NDE", "Left", "Fan end", "1H"]
 AWKWARD = [
-    "p1", "1", "2", "007", "1,5", "=A1", "-", "'x", "+x", "Run", "Phase", "Machine", "mass", "a;b", 'q"q', "Größe", "送風機",
-    "DE (H)", "x  y", "a\u00a0b", "none", "# 3", "total", "unknown", "mm/s", "/rotor", "plane 2", "check", "a\tb", "Grade: G1",
+    "p1", "1", "2", "007", "1,5", "=A1", "-", "'x", "+x", "Run", "Phase", "Machine", "mass", "a;b", 'q"q',
+    "Größe", "送風機", "DE (H)", "x  y", "a\u00a0b", "none", "# 3", "total", "unknown", "mm/s", "/rotor",
+    "plane 2", "check", "a\tb", "Grade: G1",
 ]  # fmt: skip
 
 

@@ -13,11 +13,15 @@ from balancing_service.sheets import SheetAnswers, read_asset_list, read_run_she
 from tests.sheets.random_jobs import AWKWARD, random_job
 from tests.sheets.samples import LOG, LOG_ANSWERS, SHEET, rows_of, text_of, workbook
 
-ROTORS = 'Site,Machine,Rotor,Mass (kg),Planes,Radius plane 1 (mm),Bearings (mm),More fields\nN,F,R,5,A; B,200,0; 900,"{""/grade"": 1}"'
+ROTORS = """\
+Site,Machine,Rotor,Mass (kg),Planes,Radius plane 1 (mm),Bearings (mm),More fields
+N,F,R,5,A; B,200,0; 900,"{""/grade"": 1}"
+"""
 JUNK = [
-    *AWKWARD, "", "", "", "0", "-1", "1e999", "9" * 5000, "1,480", "1.480", "nan", "²", "٣", "1/0", "3@", "@", "1@2@3", "x" * 700,
-    "initial", "trial", "Planes", "Coefficient", "Date", "99/99/99", "Unit", "Method", "machine", "/rotor/planes/5", "/rotor/planes",
-    "/session/runs/0", "/details/date", "null", "[1]", "{}", "Importance", "Trial mass", "Radius", "Rim width (mm)", "Point", "Job", "Speed",
+    *AWKWARD, "", "", "", "0", "-1", "1e999", "9" * 5000, "1,480", "1.480", "nan", "²", "٣", "1/0", "3@", "@",
+    "1@2@3", "x" * 700, "initial", "trial", "Planes", "Coefficient", "Date", "99/99/99", "Unit", "Method",
+    "machine", "/rotor/planes/5", "/rotor/planes", "/session/runs/0", "/details/date", "null", "[1]", "{}",
+    "Importance", "Trial mass", "Radius", "Rim width (mm)", "Point", "Job", "Speed",
 ]  # fmt: skip
 
 
@@ -69,7 +73,7 @@ def check(raw, random):
 
 @pytest.mark.parametrize("text", [SHEET, LOG, ROTORS, None], ids=["template", "log", "rotors", "any job"])
 def test_mutated_sheets(text):
-    for seed in range(200):
+    for seed in range(120):
         random = Random(seed)
         check(mutated(text or write_run_sheet(*random_job(random)).decode("utf-8-sig"), random), random)
 

@@ -155,3 +155,14 @@ def test_what_only_a_record_needs_does_not_stop_a_calculation():
     sheet = read(changed(SHEET, ("Machine,BLOWER-7", "Date,03/04/2024"), (" rms", "")), to_store=False)
     assert {"date_order", "measure"} <= {remark.code for remark in sheet.assumptions}
     assert (sheet.jobs[0].details.date, sheet.jobs[0].input.session.unit) == (None, "mm/s")
+
+
+def test_a_run_that_is_commented_out_is_neither_read_nor_dropped_silently():
+    (question,) = read(changed(SHEET, ("check", "# trial,P2,25,0,6,130,8,350\ncheck"))).questions
+    assert (question.code, question.row) == ("unknown_line", 14)
+
+
+def test_a_wide_and_sparse_table_is_refused():
+    header = "Run," + ",".join(f"S{number} amplitude" for number in range(4000))
+    with pytest.raises(InputError, match="too wide"):
+        read(header + "\ninitial,1" * 6000)

@@ -53,10 +53,13 @@ SPELLINGS = {
     "lines with colons": re.sub(r"(?m)^([^,\n]+),", r"\1:,", LINES) + HEADER + RUNS,
     "lines in one cell": LINES.replace(",", ": ") + HEADER + RUNS,
     "lines side by side": re.sub(r"(.+)\n(.+)\n", r"\1,,\2\n", LINES) + HEADER + RUNS,
+    "lines across": text_of(zip(*rows_of(LINES.strip()), strict=True)) + HEADER + RUNS,
+    "a note on something else": SHEET + "Notes,Speed kept constant",
     "lines reversed": "\n".join(LINES.splitlines()[::-1]) + "\n" + HEADER + RUNS,
     "titles and notes": "ACME Ltd\nBalancing report, plant 2\nPhone,5550100\nCustomer,Mill\n"
     + changed(SHEET, ("trial,P2", "Cleaned the blades, then went on\n# trial,2 next\ntrial,P2"))
-    + "\nNotes,Run 3 was at 20 °C\nSigned: technician\nAll weights welded in plane, check phase and angle next time\n",
+    + "\nNotes,Run 3 was at 20 °C\nSigned: technician\n"
+    + "All weights welded in plane, check phase and angle next time\n",
     "repeated header": changed(SHEET, ("check", HEADER + "check")),
     "synonyms in lines": changed(
         SHEET,
@@ -125,7 +128,8 @@ SPELLINGS = {
     "readings on the last row": changed(SHEET, (",0.3,159,0.2,127", ""), ("22,115", "22,115,0.3,159,0.2,127")),
     "columns per plane": LINES
     + "Run,P1 mass (g),P1 angle,P2 mass (g),P2 angle,DE (mm/s rms),NDE (mm/s rms)\n"
-    + "initial,,,,,6.5@150,4.1@320\ntrial,20,0,,,5.6@98,5.3@325\ntrial,,,25,90,6.7@138,8.9@353\ncheck,30,310,22,115,0.3@159,0.2@127",
+    + "initial,,,,,6.5@150,4.1@320\ntrial,20,0,,,5.6@98,5.3@325\n"
+    + "trial,,,25,90,6.7@138,8.9@353\ncheck,30,310,22,115,0.3@159,0.2@127",
     "row per reading": LINES + LONG_HEADER + LONG,
     "row per reading, newest first": LINES + LONG_HEADER + "\n".join(LONG.splitlines()[::-1]),
     "row per reading, by point": LINES

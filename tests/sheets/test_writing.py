@@ -1,3 +1,4 @@
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -41,3 +42,8 @@ def test_a_field_without_a_label_gets_a_general_line():
     raw = write_run_sheet(job, JobDetails(machine="M"))
     assert b"/rotor/body/parts/0/mass_kg,85" in raw
     assert only_job(raw).input == job
+
+
+def test_the_manual_shows_the_template():
+    manual = (Path(__file__).parents[2] / "docs" / "run-sheets.md").read_text(encoding="utf-8")
+    assert run_sheet_template().decode("utf-8-sig").replace("\r\n", "\n") in manual
