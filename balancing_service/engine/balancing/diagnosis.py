@@ -97,13 +97,15 @@ def _mistakes(job: Measurements, response: Response, check: int, allowed_miss: f
     if job.session.method == "amplitude_only":
         return
     earlier = [trial for trial in trials(job) if trial.run < check]
-    mirrored = _mirrored(job, response, check, earlier, allowed_miss)
+    left_on = [(_miss(job, response, check, job.weights[check] + trial.weights), trial) for trial in earlier]
+    miss, forgotten = min(left_on, key=lambda pair: pair[0], default=(np.inf, None))
+    # The rarer ways to mirror could fit by chance, so they must also beat a forgotten weight.
+    usual, *rarer = _mirrored_misses(job, response, check, earlier)
+    mirrored = usual < allowed_miss or min(rarer) < min(miss, allowed_miss)
     if mirrored:
-        yield mirrored
-    fitted = job.weights[check]
-    left_on = [(_miss(job, response, check, fitted + trial.weights), trial) for trial in earlier]
-    if left_on and (best := min(left_on, key=lambda pair: pair[0]))[0] < allowed_miss:
-        yield _left_on(job, best[1], "Take it off and repeat the check run, or list it among that run's weights.")
+        yield _mirrored(job)
+    if forgotten and miss < allowed_miss:
+        yield _left_on(job, forgotten, "Take it off and repeat the check run, or list it among that run's weights.")
     elif not mirrored and job.session.method == "influence" and 1 < len(earlier) <= _MOST_REFITS:
         never_off = [(_miss_if_never_removed(job, check, trial), trial) for trial in earlier[:-1]]
         if (best := min(never_off, key=lambda pair: pair[0]))[0] < allowed_miss:
@@ -133,19 +135,18 @@ def _miss_if_never_removed(job: Measurements, check: int, trial: Trial) -> float
     return _miss(job, refitted, check, weights[check]) if isinstance(refitted, Response) else np.inf
 
 
-def _mirrored(
-    job: Measurements, response: Response, check: int, earlier: list[Trial], allowed_miss: float
-) -> Notice | None:
+def _mirrored_misses(job: Measurements, response: Response, check: int, earlier: list[Trial]) -> list[float]:
     """Mirrors all the weights, or only the latest trim, about each plane's trial position or about the mark."""
     trial_axes = np.ones(len(job.rotor.planes), complex)
     for trial in sorted(earlier, key=lambda trial: trial.moved):
         trial_axes[list(trial.planes)] = np.exp(2j * np.angle(trial.weights[list(trial.planes)]))
     fitted = job.weights[check]
     starts = [np.zeros_like(fitted), *job.weights[job.runs_of("check")[-2:-1]]]
-    options = [(start, axes * (fitted - start).conj()) for axes in (trial_axes, 1) for start in starts]
-    misses = [_miss(job, response, check, start + step) for start, step in options]
-    if min(misses) >= allowed_miss:
-        return None
+    options = [start + axes * (fitted - start).conj() for axes in (trial_axes, 1) for start in starts]
+    return [_miss(job, response, check, weights) for weights in options]
+
+
+def _mirrored(job: Measurements) -> Notice:
     sense = job.weight_angles.replace("_", " ")
     other_cause = (
         f" If you did, the instrument shows phase as {'lead' if job.phase == 'lag' else 'lag'}: correct the set-up."

@@ -322,7 +322,7 @@ class BalanceResult(Result):
     after_trim_placement: Remainder | None = None
     """What is left if `trim` is fitted as its `placement` says."""
     refined_trim: list[WeightToFit] = []
-    """The trim from coefficients that have also learnt from the check runs. Use it if trims converge slowly."""
+    """The trim from coefficients that have also learnt from the check runs. Empty once the rotor passes."""
     tolerance: ToleranceResult | None = None
     """The limits, if the rotor's data give them."""
     as_found: RotorState | None = None

@@ -136,11 +136,11 @@ def _trims(judge: Judge, corrector: Corrector, left: RotorState, warnings: list[
         reachable = corrector.response.estimator @ readings + (added if placed is None else placed)
         warnings += trim_warnings(max(check.ratio for check in left.checks), judge.worst_ratio(reachable) or 0.0)
     # A check run that shows a mistake has the wrong weights on record, so nothing is learnt from it.
-    is_trusted = all(each.code not in MISTAKES for each in warnings)
+    can_refine = job.session.method == "influence" and all(each.code not in MISTAKES for each in warnings)
     return {
         "trim": trim,
         "after_trim_placement": _remainder(judge, corrector, readings, placed),
-        "refined_trim": _refined_trim(corrector, check) if is_trusted and job.session.method == "influence" else [],
+        "refined_trim": _refined_trim(corrector, check) if can_refine and left.verdict != "pass" else [],
     }
 
 
