@@ -53,7 +53,7 @@ def test_the_corrections_cure_the_rotor(phase, sense):
 
 @every_convention
 def test_the_trim_cures_what_the_check_run_left(phase, sense):
-    rig, left = Rig(phase=phase, sense=sense), {"P1": polar(14, 70), "P2": polar(9, 300)}
+    rig, left = Rig(phase=phase, sense=sense), {"P1": polar(24, 70), "P2": polar(9, 300)}
     result = rig.solve([*rig.first_runs(), rig.run("check", rig.cure(**left))])
     assert rig.fit(result.trim) == pytest.approx({plane: -vector for plane, vector in left.items()})
     assert rig.fit(result.refined_trim) == pytest.approx(rig.fit(result.trim))
