@@ -16,8 +16,9 @@ from .schema import Entry
 from .wording import label_and_unit, value_label
 
 # A space parts two numbers, but not a number from its unit, nor 1 from 1/2.
-_BETWEEN_NUMBERS = re.compile(r"\s*;\s*|,\s+|\s+(?=[-−+.\d])(?!\d+/)")
-_MOST_NUMBERS = 1000
+_BETWEEN_NUMBERS = re.compile(r"\s*;\s*|,\s+|\s+(?=[-−+.\d])")
+_MIXED_NUMBER = re.compile(r"(?<![\d/.])(\d+) +(?=\d+/\d)")
+_MOST_NUMBERS, _LONGEST_TEXT = 1000, 20_000
 
 
 class NumbersInput(QuantityInput):
@@ -53,7 +54,10 @@ class NumbersField(QuantityField):
 
 
 def _split(text: str) -> list[str]:
-    items = [item for item in _BETWEEN_NUMBERS.split(text.strip(" ,;")) if item]
+    if len(text) > _LONGEST_TEXT:
+        raise forms.ValidationError(f"Give at most {_MOST_NUMBERS} numbers.")
+    joined = _MIXED_NUMBER.sub(r"\1_", " ".join(text.split()).strip(" ,;"))
+    items = [item.replace("_", " ") for item in _BETWEEN_NUMBERS.split(joined) if item]
     if len(items) == 1 and items[0].count(",") == 1:
         one, two = items[0].replace(",", "."), items[0].replace(",", "; ")
         raise forms.ValidationError(f"{items[0]!r} could be one number or two. Write {one} or {two}.")

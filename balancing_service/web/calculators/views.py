@@ -75,9 +75,9 @@ def _opened(request: PageRequest, kind: Kind, rotor: Rotor | None) -> dict[str, 
 
 def _posted(request: PageRequest, kind: Kind, rotor: Rotor | None) -> dict[str, Any]:
     form = CalculatorForm(kind, user=request.user, data=request.POST)
-    if add := request.POST.get("add"):
+    if add := request.POST.get("add-row"):
         return {"form": form.edited(add=add), "show": f"row-{add}-{request.POST.get(f'{add}:rows')}"}
-    if remove := request.POST.get("remove"):
+    if remove := request.POST.get("remove-row"):
         return {"form": form.edited(remove=remove), "show": f"add-{remove.rpartition('-')[0]}"}
     if (given := form.validated_input()) is not None:
         with form.catching_refusals():
