@@ -15,6 +15,7 @@ from .vocabulary import HARMLESS_WORDS, STAYED_ON, TELLING_WORDS, choice_for, ru
 from .wording import fold, parse_unit, words
 
 _LABEL_AND_VALUE = re.compile(r"#*\s*([^:=]{1,80}?)\s*[:=]\s*(\S.*)", re.DOTALL)
+_BARE_KIND = re.compile(r"(runout|initial|trial|check)(run)?p?\d*")
 _GRADE = re.compile(r"G ?\d+([.,]\d+)?")
 _CONVENTIONS = ("lag", "lead", "with_rotation", "against_rotation", "left_on")
 _SUMMARIES = frozenset({"total", "totals", "sum", "average", "mean"})
@@ -39,6 +40,7 @@ class Block:
     rows: list[Row] = field(default_factory=list)
     remarks: list[Cell] = field(default_factory=list)
     """Notes that speak of something having stayed on."""
+    rows_after_text: set[int] = field(default_factory=set)
     is_held_up: bool = False
 
 
@@ -206,7 +208,7 @@ class _Scanner:
         numbers = 0
         for at, text in row.cells.items():
             role = self.roles.get(at, "unknown")
-            if role in ("run", "kind") and (fold(text) in self.runs or (len(words(text)) < 3 and run_kind(text))):
+            if role in ("run", "kind") and (fold(text) in self.runs or _BARE_KIND.fullmatch(fold(text))):
                 return True
             if isinstance(text, Uncomputed) or looks_numeric(text):
                 if role in NUMERIC_ROLES and (len(row.cells) > 2 or not self.lines):
@@ -241,6 +243,7 @@ class _Scanner:
         if self.blocks[-1].rows and any(map(_names_a_job, self.lines)):
             self._start(self.blocks[-1].header)
         elif self.lines or self.others:
+            self.blocks[-1].rows_after_text.add(row.number)
             self._hand_over(self.blocks[-1])
         self.blocks[-1].rows.append(row)
 

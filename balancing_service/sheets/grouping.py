@@ -150,6 +150,11 @@ class Grouper:
                 self.findings.ask_cell("conflict", at, f"{message} Give each run its own number.")
             elif not run.name:
                 run.name, run.kind = name, kind
+            if run.rows and not (name or number) and row.number in self.block.rows_after_text:
+                message = (
+                    f"Row {row.number} follows a note, and is read as part of the run in row {run.rows[0].number}."
+                )
+                self.findings.assume("run_continued", Cell("", self.block.worksheet, row.number, 0), message)
             run.rows.append(row)
             if any(cells):
                 run.readings.setdefault(point, cells)

@@ -1,5 +1,6 @@
 """Reads the values of labelled lines, and of the columns that stand for them."""
 
+import copy
 import re
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,8 +14,8 @@ from .findings import Cell
 from .labels import COEFFICIENT, Field, Labelled
 from .numerals import Numerals, ask_uncomputed, is_blank, looks_numeric, split_vector
 from .source import Source
-from .vocabulary import choice_for, plane_key
-from .wording import converts, parse_unit
+from .vocabulary import HARMLESS_WORDS, choice_for, plane_key
+from .wording import converts, parse_unit, words
 
 _FIRST_WINS = {("details", "date"), ("details", "technician")}
 _NEEDS_UNIT = ("kg", "g", "mm", "g·mm")
@@ -43,8 +44,7 @@ class Stated:
     has_imperial: bool = False
 
     def copy(self) -> "Stated":
-        lists = (self.notes, self.coefficients, self.pointers, self.bare_numbers)
-        return Stated(dict(self.values), dict(self.named), *map(list, lists), self.has_imperial)  # type: ignore[call-arg,arg-type]
+        return Stated(**{name: copy.copy(value) for name, value in vars(self).items()})
 
     def get(self, *path: str) -> Any:
         return given.value if (given := self.values.get(path)) else None
@@ -138,7 +138,9 @@ class LineReader:
         previous = line.values[0]
         for cell in extra:
             is_label = not looks_numeric(previous.text) and previous is not line.values[0]
-            if looks_numeric(cell.text) and not is_label:
+            if is_label and HARMLESS_WORDS.intersection(words(previous.text)):
+                self.findings.ignore("cell", cell, f"{quoted(cell.text)} is left out.")
+            elif looks_numeric(cell.text) and not is_label:
                 message = (
                     f"{quoted(line.label.text)} has a second value, {quoted(cell.text)}. If it is part of the first, "
                     f"as in {line.values[0].text[:20]},{cell.text[:20]}, put both in one cell and empty this one."

@@ -1,7 +1,6 @@
 """Writes tables of any length in flat memory. Text stays text: a spreadsheet never computes it."""
 
 import codecs
-import csv
 import datetime as dt
 import io
 import math
@@ -53,7 +52,7 @@ def _separated_text(rows: Iterable[Sequence[Value]]) -> Iterator[bytes]:
     yield codecs.BOM_UTF8
     pending = io.StringIO()
     for row in rows:
-        pending.write(",".join(map(_csv_cell, row)) + csv.excel.lineterminator)
+        pending.write(",".join(map(_csv_cell, row)) + "\r\n")
         if pending.tell() > _CHUNK_BYTES:
             yield pending.getvalue().encode()
             pending = io.StringIO()

@@ -166,3 +166,7 @@ def test_a_wide_and_sparse_table_is_refused():
     header = "Run," + ",".join(f"S{number} amplitude" for number in range(4000))
     with pytest.raises(InputError, match="too wide"):
         read(header + "\ninitial,1" * 6000)
+
+
+def test_a_weight_below_a_note_is_not_added_silently():
+    assert any("part of the run in row 14" in each for each in only_job(SHEET + "Later:\n,P1,5,10").assumptions)

@@ -55,6 +55,7 @@ SPELLINGS = {
     "lines side by side": re.sub(r"(.+)\n(.+)\n", r"\1,,\2\n", LINES) + HEADER + RUNS,
     "lines across": text_of(zip(*rows_of(LINES.strip()), strict=True)) + HEADER + RUNS,
     "a note on something else": SHEET + "Notes,Speed kept constant",
+    "a verdict below": changed(SHEET, ("BLOWER-7", "BLOWER-7,,Page,1")) + "Result,pass\nFinal report",
     "lines reversed": "\n".join(LINES.splitlines()[::-1]) + "\n" + HEADER + RUNS,
     "titles and notes": "ACME Ltd\nBalancing report, plant 2\nPhone,5550100\nCustomer,Mill\n"
     + changed(SHEET, ("trial,P2", "Cleaned the blades, then went on\n# trial,2 next\ntrial,P2"))
@@ -80,7 +81,7 @@ SPELLINGS = {
     "bare phases": headed("Run,Plane,Weight (g),Angle,DE mm/s rms,Phase,NDE mm/s rms,Phase"),
     "snake case": headed("run,plane,mass_g,angle_deg,de_amp_mm_s_rms,de_phase_deg,nde_amp_mm_s_rms,nde_phase_deg"),
     "names last": headed(
-        "Type,Correction plane,Trial weight [g],Position [°],Vib. DE [mm/sec RMS],Phase DE,Vib. NDE [mm/sec RMS],Phase NDE"
+        "Type,Correction plane,Trial weight [g],Position [°],Vib. DE [mm/sec RMS],Phase DE,NDE [mm/s RMS],Phase NDE"
     ),
     "names in brackets": headed(
         "Run,Plane,Mass in g,Angle °,Amplitude (DE) (mm/s rms),Phase (DE),Amplitude (NDE) (mm/s rms),Phase (NDE)"
