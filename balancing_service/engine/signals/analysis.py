@@ -13,7 +13,7 @@ from ..core.vectors import angle_of
 from .calibration import calibrate
 from .findings import find_faults
 from .options import ChannelOptions, RecordingOptions
-from .pulse_train import MIN_TURNS, UntrustedTach
+from .pulse_slots import MIN_TURNS, UntrustedTach
 from .results import ChannelReading, OrderSpectrum, RecordingResult, TachSummary
 from .samples import MAX_CHANNELS, Channel, Recording
 from .shaft import Shaft, first_order

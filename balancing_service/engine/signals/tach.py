@@ -6,12 +6,17 @@ from typing import Literal
 
 import numpy as np
 
-from .pulse_train import PulseTrain, UntrustedTach, follow_pulses
+from .pulse_slots import CHECK_THE_PICKUP, UntrustedTach
+from .pulse_train import PulseTrain, follow_pulses
 from .samples import CHUNK, block_means, median, scattered
 
 Edge = Literal["rising", "falling"]
 
 MAX_CROSSINGS = 1_000_000
+MIN_TURNS_AFTER_DROPOUT = 12
+WHOLE_SHARE = 0.8
+"""A train that spans less of the recording than this has dropped out."""
+
 _STRETCHES = 8
 _FEWEST_SAMPLES = 32
 
@@ -51,16 +56,29 @@ class _Levels:
         """Halfway to the pulse's plateau, which noise and overshoot put short of the extreme."""
         peak = self.top if upward else self.bottom
         split = np.searchsorted(self.values, (self.rest + peak) / 2)
-        pulse, rest = (self.values[split:], self.values[:split])[:: 1 if upward else -1]
+        above, below = self.values[split:], self.values[:split]
+        pulse, rest = (above, below) if upward else (-below[::-1], -above[::-1])
         if len(pulse) < 8 or not len(rest):
             return (self.rest + peak) / 2
-        return float(rest[len(rest) // 2] + pulse[len(pulse) // 2]) / 2
+        level = rest[len(rest) // 2]
+        # A rounded pulse has no plateau, so take a value near its top, less what noise adds at that rank.
+        near_top = pulse[int(0.85 * len(pulse))] - (level - rest[int(0.15 * len(rest))])
+        return float(level + max(pulse[len(pulse) // 2], near_top)) / (2 if upward else -2)
 
 
 def read_tach(samples: np.ndarray, per_turn: int, edge: Edge | None) -> TachReading:
     """The best reading of the tach, or `UntrustedTach` with what is wrong with the signal as recorded."""
     if len(samples) < _FEWEST_SAMPLES:
         raise UntrustedTach(f"it has only {len(samples)} samples. Record for longer.")
+    reading = _best_reading(samples, per_turn, edge)
+    turns = (len(reading.train.times) - 1) // per_turn
+    # A few pulses in step, out of many that are not, could come from any glint on the shaft.
+    if turns < MIN_TURNS_AFTER_DROPOUT and reading.train.share_of(len(samples)) < WHOLE_SHARE:
+        raise UntrustedTach(f"it keeps dropping out, and runs for only {turns} turns in a row. {CHECK_THE_PICKUP}")
+    return reading
+
+
+def _best_reading(samples: np.ndarray, per_turn: int, edge: Edge | None) -> TachReading:
     levels = _levels(samples)
     readings: list[TachReading] = []
     try:
@@ -86,9 +104,8 @@ def _is_plain(train: PulseTrain, length: int) -> bool:
 
 
 def _badness(train: PulseTrain, length: int) -> float:
-    unused = max(0.0, 1 - (train.times[-1] - train.times[0] + 2 * train.spacing) / length)
     faults = (train.missed + train.extra + 0.01 * train.bounces) / len(train.times)
-    return unused + faults + 20 * max(0.0, train.jitter - 0.35) / train.spacing
+    return 1 - train.share_of(length) + faults + 20 * max(0.0, train.jitter - 0.35) / train.spacing
 
 
 def _levels(samples: np.ndarray) -> _Levels:
@@ -184,6 +201,10 @@ def _pulses(samples: np.ndarray, threshold: float, upward: bool) -> tuple[np.nda
 
 def _second_tries(samples: np.ndarray, levels: _Levels, per_turn: int, edge: Edge | None) -> Iterator[TachReading]:
     """Readings with the noise averaged down, and with a sagging or wandering level evened out."""
+
+    def read(signal: np.ndarray) -> TachReading:
+        return _read(signal, _levels(signal), per_turn, edge)
+
     # Averaging also blurs bounces and echoes into the pulse and moves its edge, so it is kept for real noise.
     pairs = np.linspace(0, len(samples) - 2, 500).astype(np.intp)
     is_noisy = median(np.abs(samples[pairs + 1].astype(float) - samples[pairs])) > 0.05 * levels.span
@@ -194,9 +215,8 @@ def _second_tries(samples: np.ndarray, levels: _Levels, per_turn: int, edge: Edg
         for windows in (0,) if levels.is_steady else (0, 12, 48, 192):
             if (size, windows) == (1, 0) or len(averaged) < 16 * windows:
                 continue
-            signal = _levelled(averaged, windows) if windows else averaged
             try:
-                reading = _read(signal, _levels(signal), per_turn, edge)
+                reading = read(_levelled(averaged, windows) if windows else averaged)
             except UntrustedTach:
                 continue
             train = reading.train

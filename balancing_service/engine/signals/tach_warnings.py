@@ -8,7 +8,7 @@ from ..core.models import Notice
 from ..core.numbers import figure
 from .shaft import Shaft
 from .spectrum import Spectrum
-from .tach import TachReading
+from .tach import WHOLE_SHARE, TachReading
 
 UNSTEADY_SPEED_RANGE = 0.08
 _COARSE_DEG = 2
@@ -22,8 +22,8 @@ def tach_warnings(tach: TachReading, shaft: Shaft, length: int, spectra: Sequenc
             message=f"Of {len(train.times)} tach pulses, {train.missed} were missing or misplaced, and {train.extra} "
             "more were stray. The readings allow for that. Check the tach's aim and the mark before the next run.",
         )
-    used = (train.times[-1] - train.times[0] + 2 * train.spacing) / length
-    if used < 0.8:
+    used = train.share_of(length)
+    if used < WHOLE_SHARE:
         yield Notice(
             code="tach_dropout",
             message=f"The tach ran without a break for only {100 * used:.0f} % of the recording, and the readings "

@@ -27,6 +27,12 @@ def test_drift_noise_and_tach_faults_together_cost_under_half_a_percent_and_half
     assert max(errors(machine.analyse(vibration, 5 - 5 * tach if seed % 3 else tach))) < 0.5
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_a_hunting_speed_is_followed_across_missed_pulses(seed):
+    machine = Machine(rpm=900 + 40 * seed, drift=0.03, hunting=0.015, seed=seed)
+    assert max(errors(machine.analyse(tach=machine.tach(missed=0.08)))) < 0.2
+
+
 def test_an_offset_that_drifts_and_a_machine_nearby_do_not_leak_in():
     machine = Machine(seconds=8)
     others = 1e4 + 5 * machine.times + machine.order(1.21, 4) + machine.order(31.4, 60) + machine.order(33, 60)

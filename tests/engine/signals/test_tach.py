@@ -34,6 +34,7 @@ UNTRUSTED = {
     "a rival mark just before": lambda m: m.tach(missed=0.1) + m.mark(0.85, share=0.85),
     "moves to another mark": lambda m: np.where(m.times < 2, m.tach(), m.mark(0.3)),
     "moves a little": lambda m: np.where(m.times < 2, m.tach(), m.mark(0.04)),
+    "eight turns, then nothing": lambda m: m.tach() * (m.turns < 9.5),
     "three turns": lambda m: m.tach() * (m.turns < 3.5),
 }
 

@@ -1,0 +1,131 @@
+"""Recordings: accuracy under faults, speed against pyPRB, and how time and memory grow with length.
+
+python -m benchmarks.recordings [--peer-python PATH]      PATH: a Python with pyPRB 1.0 installed
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import tracemalloc
+from functools import partial
+from pathlib import Path
+
+# Idle BLAS threads spin, which would count as CPU time.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import numpy as np
+
+from balancing_service.engine import InputError
+from balancing_service.engine.signals import RecordingOptions
+from balancing_service.engine.signals.shaft import Shaft, first_order
+from balancing_service.engine.signals.tach import read_tach
+from balancing_service.waveforms import analyse_file, read_recording
+from tests.engine.signals.simulation import AMPLITUDE, PHASE_DEG, Machine, errors
+from tests.waveforms.writers import csv_bytes, tdms_bytes, uff_bytes, wav_bytes
+
+from .timing import duration, report, seconds_per_call
+
+MEMORY_CONSTANT_MB = 16
+_PEER = """
+import json, sys
+import numpy as np
+from pyPRB.processing import SynchronousAveraging
+from benchmarks.timing import seconds_per_call
+
+saved, rate_hz, speed_hz = np.load(sys.argv[1]), float(sys.argv[2]), float(sys.argv[3])
+vibration, tach = saved["vibration"], saved["tach"]
+extract = lambda: SynchronousAveraging().extract(vibration, tach, rate_hz, speed_hz)
+print(json.dumps([seconds_per_call(extract), *extract()]))
+"""
+
+
+def accuracy(count: int = 100) -> bool:
+    print(f"Worst 1× error of {count} simulated recordings of 4 s at 600 to 3600 rpm, with 3 % drift, noise of 15 %")
+    print("of the amplitude, an offset, and 5 % missed, 5 % doubled and 30 % bouncing pulses of either polarity")
+    met = True
+    for rate_hz in (25_600, 12_800, 5120):
+        found, refused = [], 0
+        for seed in range(count):
+            rpm = np.random.default_rng(seed).uniform(600, 3600)
+            machine = Machine(rpm, rate_hz, drift=0.03, seed=seed)
+            tach = machine.tach(missed=0.05, doubled=0.05, bouncing=0.3) + machine.noise(0.05)
+            vibration = machine.vibration(noise=0.3) + machine.order(2, 0.6) + 40
+            try:
+                found.append(errors(machine.analyse(vibration, -tach if seed % 2 else tach)))
+            except InputError:
+                refused += 1
+        percent, degrees = np.max(found, axis=0)
+        within = sum(max(each) <= 0.5 for each in found)
+        met &= within == count
+        print(
+            f"  {rate_hz:>6} Hz: {percent:.2f} % and {degrees:.2f}°; {within} within the target of 0.5 % and 0.5°, "
+            f"{refused} refused  {'met' if within == count else 'MISSED'}"
+        )
+    return met
+
+
+def against_peer(python: str, folder: Path) -> bool:
+    print("\n1× extraction from the samples, tach included, against pyPRB's synchronous averaging (told the speed)")
+    met = True
+    for rpm, rate_hz, seconds in ((1487, 25_600, 10), (2970, 10_000, 10), (2970, 51_200, 60), (1487, 12_800, 2)):
+        machine = Machine(rpm, rate_hz, seconds, drift=0.03)
+        vibration, tach = machine.vibration(noise=0.3), machine.tach()
+        np.savez(folder / "peer.npz", vibration=vibration, tach=tach)
+        command = [python, "-c", _PEER, str(folder / "peer.npz"), str(rate_hz), str(rpm / 60)]
+        theirs, amplitude, lead_deg = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+        ours = seconds_per_call(partial(_extract, vibration, tach))
+        whole = seconds_per_call(partial(machine.analyse, vibration, tach))
+        their_vector = amplitude * np.exp(-1j * np.radians(lead_deg))
+        note = (
+            f"{duration(ours)} against {duration(theirs)}; off by {_miss(_extract(vibration, tach))} against "
+            f"{_miss(their_vector)}; with spectrum and findings {duration(whole)}"
+        )
+        met &= report(f"  {seconds} s at {rate_hz} Hz, {rpm} rpm", theirs / ours, at_least=4, note=note)
+    return met
+
+
+def _extract(vibration: np.ndarray, tach: np.ndarray) -> complex:
+    return first_order(vibration, Shaft.of(read_tach(tach, 1, None), 1))
+
+
+def _miss(vector: complex) -> str:
+    return f"{100 * abs(vector / (AMPLITUDE * np.exp(1j * np.radians(PHASE_DEG))) - 1):.2f} %"
+
+
+def scaling(folder: Path) -> bool:
+    print(f"\nFrom file to result, 80 s against 8 s; memory is the peak less {MEMORY_CONSTANT_MB} MB, over the samples")
+    writers = {"CSV": csv_bytes, "WAV": wav_bytes, "UFF": uff_bytes, "UFF binary": partial(uff_bytes, binary=1)}
+    met, path, options = True, folder / "recording", RecordingOptions(tach="2")
+    for name, write in (writers | {"TDMS": tdms_bytes}).items():
+        times = []
+        for seconds in (8, 80):
+            machine = Machine(seconds=seconds, drift=0.03)
+            tach = 5 * machine.tach(missed=0.05, doubled=0.05) + machine.noise(0.1)
+            path.write_bytes(write(machine, machine.vibration(noise=0.3), tach))
+            times.append(seconds_per_call(partial(analyse_file, path, options)))
+        note = f"{duration(times[1])} for {path.stat().st_size / 1e6:.0f} MB"
+        met &= report(f"  {name}, time", times[1] / times[0], at_most=12, note=note)
+        samples_mb = sum(channel.samples.nbytes for channel in read_recording(path).channels) / 1e6
+        tracemalloc.start()
+        analyse_file(path, options)
+        peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        note = f"{peak_mb:.0f} MB for {samples_mb:.0f} MB of samples"
+        met &= report(f"  {name}, memory", max(peak_mb - MEMORY_CONSTANT_MB, 0) / samples_mb, at_most=5, note=note)
+    return met
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer-python", metavar="PATH")
+    peer = parser.parse_args().peer_python
+    with tempfile.TemporaryDirectory() as folder:
+        met = [accuracy(), not peer or against_peer(peer, Path(folder)), scaling(Path(folder))]
+    sys.exit(not all(met))
+
+
+if __name__ == "__main__":
+    main()
