@@ -1,7 +1,9 @@
 """Reads a run sheet into jobs, what was understood, and open questions."""
 
+import gc
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 
 from balancing_service.engine.balancing import BalanceInput
 from balancing_service.engine.core.errors import InputError, Problem
@@ -55,34 +57,52 @@ class RunSheet(Understanding):
     """The keys of the others."""
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The cycle collector would walk all the jobs read so far, again and again, and find nothing to free."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def read_run_sheet(
     raw: bytes,
     answers: SheetAnswers | None = None,
     *,
     to_store: bool = True,
     progress: Callable[[int, int], object] | None = None,
+    each_job: Callable[[SheetJob], object] | None = None,
 ) -> RunSheet:
     """Reads a CSV, TSV or xlsx run sheet. Raises `InputError` only if the file is no table, or past the limits.
 
     With `to_store=False`, what only a record needs (the machine, the date, rms or peak) or has a usual meaning
     (the angle conventions, a number without its unit) is an assumption instead of a question.
     `progress` is called now and then with the rows done and the rows in all.
+    `each_job` takes the jobs one by one instead of `jobs`, which saves memory on a long file.
     """
     answers = answers or SheetAnswers()
-    file = read_tables(raw, encoding=answers.encoding, separator=answers.separator)
-    reader = SheetReader(file, answers, to_store)
-    jobs, held_up, done, total = [], [], 0, sum(len(block.rows) for block in reader.blocks)
-    for count, draft in enumerate(reader.drafts(), 1):
-        if count > MAX_JOBS:
-            raise InputError(f"The file has more than {MAX_JOBS:,} jobs. Split it into parts.")
-        if job := None if draft.is_held_up else _validated(draft, reader.findings):
-            jobs.append(job)
-        else:
-            held_up.append(draft.key)
-        done += len(draft.rows)
-        if progress and (count % 100 == 0 or done == total):
-            progress(done, total)
-    keys = {*held_up, *(job.key for job in jobs)}
+    jobs: list[SheetJob] = []
+    keys, held_up, done = set(), [], 0
+    with nullcontext() if each_job else _collector_paused():
+        reader = SheetReader(
+            read_tables(raw, encoding=answers.encoding, separator=answers.separator), answers, to_store
+        )
+        total = sum(len(block.rows) for block in reader.blocks)
+        for count, draft in enumerate(reader.drafts(), 1):
+            if count > MAX_JOBS:
+                raise InputError(f"The file has more than {MAX_JOBS:,} jobs. Split it into parts.")
+            keys.add(draft.key)
+            if job := None if draft.is_held_up else _validated(draft, reader.findings):
+                (each_job or jobs.append)(job)
+            else:
+                held_up.append(draft.key)
+            done += len(draft.rows)
+            if progress and (count % 100 == 0 or done == total):
+                progress(done, total)
     for key in answers.jobs.keys() - keys:
         reader.findings.assume("answer_not_used", None, f"There is no job {quoted(key)}, so its answers are not used.")
     return RunSheet(jobs=jobs, held_up=held_up, **reader.source.understanding())

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from balancing_service.sheets import JobDetails, fingerprint
+from balancing_service.sheets import JobDetails, fingerprint, read_run_sheet
 from tests.sheets.samples import HEADER, JOB, LINES, RUNS, SHEET, changed, only_job, read, rows_of, text_of, workbook
 
 SAME = fingerprint(JOB, JobDetails(machine="BLOWER-7"))
@@ -248,3 +248,9 @@ def test_three_trials_without_phase_are_solved_from_amplitudes():
     runs = "initial,,,5\ntrial,10,0,7\ntrial,10,120,3\ntrial,10,240,6"
     job = only_job(f"Machine,M\nWeight angles,with rotation\nRun,Mass (g),Angle,Vibration (mm/s rms)\n{runs}").input
     assert (job.session.method, [plane.name for plane in job.rotor.planes]) == ("amplitude_only", ["P1"])
+
+
+def test_jobs_can_be_taken_one_by_one_with_progress():
+    taken, steps = [], []
+    sheet = read_run_sheet((SHEET + OTHER).encode(), each_job=taken.append, progress=lambda *step: steps.append(step))
+    assert (sheet.jobs, [job.key for job in taken], steps) == ([], ["BLOWER-7", "BLOWER-8"], [(10, 10)])
