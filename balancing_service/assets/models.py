@@ -3,6 +3,7 @@ from typing import Any
 from django.db import models
 from simple_history.models import HistoricalRecords
 
+from ..accounts.models import User
 from ..columns import JSONText, Record
 from ..engine.balancing import normalise_grade
 
@@ -23,6 +24,7 @@ class Site(Asset):
     name = models.CharField(max_length=200, blank=True)
     time_zone = models.CharField(max_length=200, default="UTC")
     decision_rule = models.CharField(max_length=20, default="simple")
+    check_interval_days = models.PositiveIntegerField(null=True)
 
     def __str__(self) -> str:
         return self.name or self.code
@@ -68,6 +70,7 @@ class Rotor(Asset):
     model = models.CharField(max_length=200, blank=True, db_index=True)
     external_id = models.CharField(max_length=200, blank=True)
     grade = models.ForeignKey(Grade, models.PROTECT, null=True, related_name="+")
+    check_interval_days = models.PositiveIntegerField(null=True)
     properties = JSONText()
     """The engine's rotor fields, without the grade."""
 
@@ -92,3 +95,64 @@ class Rotor(Asset):
     def identity(self) -> dict[str, str]:
         """The rotor as the archive names it."""
         return {"id": str(self.pk), "name": self.name, "serial_number": self.serial_number, "model": self.model}
+
+
+class Instrument(Asset):
+    """A portable analyser or a balancing machine."""
+
+    class Kind(models.TextChoices):
+        ANALYSER = "analyser", "Portable analyser"
+        GRAVITY = "gravity", "Gravity balancing machine"
+        CENTRIFUGAL = "centrifugal", "Centrifugal balancing machine"
+        HARD_BEARING = "hard_bearing", "Hard-bearing balancing machine"
+        RESONANCE = "resonance", "Resonance balancing machine"
+        SOFT_BEARING = "soft_bearing", "Soft-bearing balancing machine"
+        COMPENSATING = "compensating", "Compensating balancing machine"
+        DIRECT_READING = "direct_reading", "Direct-reading balancing machine"
+
+    site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="instruments")
+    """None if it travels between sites."""
+    kind = models.CharField(max_length=20, choices=Kind)
+    name = models.CharField(max_length=200)
+    manufacturer = models.CharField(max_length=200, blank=True)
+    model = models.CharField(max_length=200, blank=True)
+    serial_number = models.CharField(max_length=200)
+    amplitude_error_percent = models.FloatField(default=0)
+    phase_error_deg = models.FloatField(default=0)
+    noise_floor = models.FloatField(default=0)
+    noise_floor_unit = models.CharField(max_length=200, blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def static_only(self) -> bool:
+        return self.kind == self.Kind.GRAVITY
+
+    def stated_errors(self) -> dict[str, Any]:
+        names = ("amplitude_error_percent", "phase_error_deg", "noise_floor", "noise_floor_unit")
+        return {name: getattr(self, name) for name in names}
+
+    def identity(self) -> dict[str, Any]:
+        """The instrument as the archive names it."""
+        names = ("name", "kind", "manufacturer", "model", "serial_number", "static_only")
+        return {"id": str(self.pk)} | {name: getattr(self, name) for name in names} | self.stated_errors()
+
+
+class Calibration(Record):
+    """Triggers refuse UPDATE and DELETE. A mistaken entry is put right by another that `replaces` it."""
+
+    class Outcome(models.TextChoices):
+        PASSED = "passed", "Passed"
+        ADJUSTED = "adjusted", "Found out of tolerance, and adjusted"
+        FAILED = "failed", "Failed"
+
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="calibrations")
+    calibrated_on = models.DateField()
+    outcome = models.CharField(max_length=16, choices=Outcome)
+    due_on = models.DateField(null=True)
+    laboratory = models.CharField(max_length=200, blank=True)
+    certificate_number = models.CharField(max_length=200, blank=True)
+    notes = models.TextField(blank=True)
+    replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="+")
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")

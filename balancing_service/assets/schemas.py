@@ -5,12 +5,12 @@ from typing import Annotated
 from uuid import UUID
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BeforeValidator, StrictBool, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, WithJsonSchema
 from pydantic.json_schema import SkipJsonSchema
 
 from ..api.resources import RecordReply
 from ..engine import balancing
-from ..engine.core.fields import Label, Name, Text, Unit
+from ..engine.core.fields import WHOLE, Label, Name, Text, Unit
 from ..engine.core.models import InputModel
 
 _time_zones = cache(available_timezones)
@@ -32,6 +32,8 @@ GradeName = Annotated[
     WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "number"}]}, mode="validation"),
 ]
 
+IntervalDays = Annotated[int, Field(ge=1, le=36_500), WHOLE]
+
 
 class AssetInput(InputModel):
     retired: StrictBool = False
@@ -48,6 +50,8 @@ class SiteInput(AssetInput):
     """An IANA name. Pages and certificates show times in it."""
     decision_rule: balancing.DecisionRule = "simple"
     """For the sessions that state none."""
+    check_interval_days: IntervalDays | None = None
+    """A rotor is overdue this long after its last result, unless it has an interval of its own."""
 
 
 class MachineInput(AssetInput):
@@ -86,6 +90,8 @@ class RotorInput(AssetInput, balancing.Rotor):
     """Its id in your maintenance system, as text. Unique in the site."""
     grade: GradeName | None = None
     """The name of a grade in `grades/`, such as G6.3."""
+    check_interval_days: IntervalDays | None = None
+    """The rotor is overdue this long after its last result. By default, the site's interval holds."""
     grade_name: SkipJsonSchema[None] = None
 
 

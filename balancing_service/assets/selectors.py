@@ -1,15 +1,15 @@
-"""The sites, machines, rotors and grades that a user may see."""
+"""The sites, machines, rotors, grades and instruments that a user may see."""
 
 from contextlib import suppress
 from typing import TypeVar
 from uuid import UUID
 
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 
 from ..accounts.models import User
 from ..engine import InputError
 from ..engine.balancing import normalise_grade
-from .models import Grade, Machine, Rotor, Site
+from .models import Grade, Instrument, Machine, Rotor, Site
 
 Found = TypeVar("Found", bound=Model)
 
@@ -24,6 +24,14 @@ def machines_of(user: User) -> QuerySet[Machine]:
 
 def rotors_of(user: User) -> QuerySet[Rotor]:
     return user.access.visible(Rotor.objects.select_related("grade", "machine", "site"))
+
+
+def instruments_of(user: User) -> QuerySet[Instrument]:
+    """Those of the user's sites, and those that all sites share."""
+    instruments, sites = Instrument.objects.select_related("site"), user.access.sites()
+    if sites is None:
+        return instruments
+    return instruments.filter(Q(site__in=sites) | Q(site=None)) if sites else instruments.none()
 
 
 def referred_to(records: QuerySet[Found], record_id: UUID, field: str) -> Found:

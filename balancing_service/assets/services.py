@@ -16,7 +16,7 @@ from .schemas import GradeInput, MachineInput, RotorInput, SiteInput
 from .selectors import grade_called, machines_of, referred_to, sites_of
 
 _ROTOR_PROPERTIES = set(balancing.Rotor.model_fields) - {"grade", "grade_name"}
-_ROTOR_DETAILS = {"name", "serial_number", "model", "external_id", "retired"}
+_ROTOR_DETAILS = {"name", "serial_number", "model", "external_id", "check_interval_days", "retired"}
 
 
 @transaction.atomic

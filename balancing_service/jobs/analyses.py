@@ -18,6 +18,7 @@ from ..events.services import record_event
 from ..queueing.lifecycle import enqueue, finishing
 from ..queueing.models import Lane
 from .models import Analysis, Session
+from .outcomes import index_outcome
 from .schemas import AnalysisInput
 
 _QUICK_SECONDS = 0.1
@@ -85,6 +86,8 @@ def compute(analysis: Analysis) -> None:
         entry = append(
             machine, analysis.kind, source_id=analysis.pk, given=analysis.input, result=result, **analysis.context
         )
+        if analysis.session_id:
+            index_outcome(entry, analysis)
         about = _about(analysis) | {"sequence": entry.sequence, "hash": entry.hash, "verdict": entry.verdict or None}
         record_event("analysis.succeeded", analysis.pk, site_id=machine.site_id, **about)
         if is_latest and analysis.session_id and entry.verdict != "not_assessed":

@@ -40,6 +40,7 @@ def session_reply(session: Session) -> dict[str, Any]:
         created_by=session.created_by.identity(),
         runs=[run_reply(run) for run in session.runs.all()],
         latest_analysis=present(schemas.SessionAnalysis, session.latest_analysis),
+        measured_with=selectors.measured_with(session),
         rotor_changed=selectors.rotor_changed(session),
     )
 
@@ -48,6 +49,8 @@ class SessionFilters(filters.FilterSet):
     site = filters.UUIDFilter()
     machine = filters.UUIDFilter()
     rotor = filters.UUIDFilter()
+    instrument = filters.UUIDFilter()
+    amends = filters.UUIDFilter()
     work_order = filters.CharFilter()
     state = filters.ChoiceFilter(choices=Session.State.choices)
     verdict = filters.ChoiceFilter(choices=_VERDICTS)
@@ -75,6 +78,9 @@ class Sessions(EditableResource):
 
     def add(self, given: schemas.SessionInput) -> Session:
         return self.get_queryset().get(pk=sessions.create_session(given, by=self.request.user).pk)
+
+    def lock(self, record: Session) -> None:
+        sessions.locked(record)
 
     def change(self, record: Session, changes: dict[str, Any]) -> Session:
         return sessions.change_session(record, changes, by=self.request.user)

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..engine import InputError, Problem
 from ..engine.balancing import BalanceInput
+from .measuring import entered_late, instrument_record, measured_at, with_instrument
 from .models import Run, Session
 
 
@@ -16,7 +17,8 @@ def job_input(session: Session, runs: Sequence[Run], *, edited: Run | None = Non
     counted = [run for run in runs if not run.voided]
     setup = {"decision_rule": session.site.decision_rule, **session.setup, "runs": [run.measurement for run in counted]}
     try:
-        return BalanceInput.parse({"rotor": session.rotor.engine_input(), "session": setup})
+        given = BalanceInput.parse({"rotor": session.rotor.engine_input(), "session": setup})
+        return with_instrument(given, session.instrument) if session.instrument else given
     except InputError as error:
         raise InputError.of([_relocated(problem, counted, edited) for problem in error.problems]) from None
 
@@ -43,6 +45,10 @@ def session_record(session: Session, runs: Sequence[Run]) -> dict[str, Any]:
         "revision": session.revision,
         "place": session.place,
         "performed_at": session.performed_at.isoformat(),
+        "measured_at": measured_at(session, runs).isoformat(),
+        "entered_late": entered_late(session, runs),
+        "instrument": instrument_record(session, runs),
+        "amends": {"id": str(session.amends_id), "reason": session.amendment_reason} if session.amends_id else None,
         "created_by": session.created_by.identity(),
         "work_order": session.work_order,
         "notes": session.notes,

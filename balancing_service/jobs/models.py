@@ -2,7 +2,8 @@ from django.db import models
 from django.utils import timezone
 
 from ..accounts.models import User
-from ..assets.models import Machine, Rotor, Site
+from ..archive.models import Entry
+from ..assets.models import Instrument, Machine, Rotor, Site
 from ..columns import JSONText, Record
 from ..queueing.models import QueuedWork
 
@@ -15,6 +16,7 @@ class Session(Record):
         SUBMITTED = "submitted"
         APPROVED = "approved"
         SUPERSEDED = "superseded"
+        DISCARDED = "discarded"
 
     rotor = models.ForeignKey(Rotor, models.PROTECT, related_name="sessions", db_index=False)
     machine = models.ForeignKey(Machine, models.PROTECT, related_name="sessions", db_index=False)
@@ -24,17 +26,24 @@ class Session(Record):
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     work_order = models.CharField(max_length=200, blank=True, db_index=True)
     notes = models.TextField(blank=True)
+    instrument = models.ForeignKey(Instrument, models.PROTECT, null=True, related_name="+", db_index=False)
+    last_measured_at = models.DateTimeField(default=timezone.now)
+    """The later of `performed_at` and the time of the last run, to find what an instrument measured after a date."""
     setup = JSONText()
     """The engine's session fields, without the runs."""
     coefficients_from = JSONText(null=True)
     """Where the set-up's coefficients came from, if from an earlier job."""
     state = models.CharField(max_length=16, choices=State, default=State.OPEN)
+    concession = models.BooleanField(default=False)
+    """Approved although it did not pass."""
+    amends = models.ForeignKey("self", models.PROTECT, null=True, related_name="amendments")
+    amendment_reason = models.TextField(blank=True)
     revision = models.PositiveIntegerField(default=0)
     """Counts the session's analyses."""
     latest_analysis = models.ForeignKey("Analysis", models.PROTECT, null=True, related_name="+", db_index=False)
     """Set when an analysis is queued, so a slow analysis of older input can never take its place."""
     is_current = models.BooleanField(default=False)
-    """Whether this is its rotor's most recent session. Overviews read these rows alone."""
+    """Whether this is its rotor's most recent session. An amendment counts once it is approved."""
 
     # Copied from the latest analysis for lists and trends. Empty while it is unfinished, and if it failed.
     verdict = models.CharField(max_length=20, blank=True)
@@ -49,6 +58,10 @@ class Session(Record):
             models.Index(fields=["machine", "performed_at"]),
             models.Index(fields=["rotor", "performed_at"]),
             models.Index(fields=["site", "verdict"], condition=models.Q(is_current=True), name="current_sessions"),
+            models.Index(
+                fields=["site", "created_at"], condition=models.Q(state="submitted"), name="awaiting_approval"
+            ),
+            models.Index(fields=["instrument", "last_measured_at"]),
         ]
         constraints = [
             models.UniqueConstraint(fields=["rotor"], condition=models.Q(is_current=True), name="one_current_session")
@@ -64,6 +77,8 @@ class Run(Record):
     """The engine's run fields."""
     notes = models.TextField(blank=True)
     voided = models.BooleanField(default=False)
+    added_later = models.BooleanField(default=False)
+    """A run that came with its session was measured at `performed_at`; one added later, when it was recorded."""
     recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
 
     class Meta:
@@ -105,3 +120,29 @@ class Analysis(QueuedWork):
             models.Index(fields=["created_at"]),
             models.Index(fields=["machine", "created_at"]),
         ]
+
+
+class Outcome(models.Model):
+    """What one archived result of a session says about its rotor: an append-only index of the archive."""
+
+    class Finding(models.TextChoices):
+        PASS = "pass"
+        FAIL = "fail"
+        INCONCLUSIVE = "inconclusive"
+        FOUND_BAD = "found_bad"
+
+    entry = models.OneToOneField(Entry, models.PROTECT, related_name="+", db_constraint=False)
+    session = models.ForeignKey(Session, models.PROTECT, related_name="+", db_index=False)
+    rotor = models.ForeignKey(Rotor, models.PROTECT, related_name="+", db_index=False)
+    revision = models.PositiveIntegerField()
+    archived_at = models.DateTimeField()
+    measured_at = models.DateTimeField()
+    finding = models.CharField(max_length=16, choices=Finding, blank=True)
+    """Empty if the result says nothing about the rotor's state."""
+    is_amendment = models.BooleanField()
+    summary = models.TextField()
+    """JSON: the figures that lists show, so that they need not open the entry."""
+
+    class Meta:
+        indexes = [models.Index(fields=["rotor", "measured_at", "archived_at"])]
+        constraints = [models.UniqueConstraint(fields=["session", "revision"], name="one_outcome_per_revision")]

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field, Stri
 
 from ..api.resources import RecordReply
 from ..archive.api import Person
+from ..assets.instrument_schemas import InstrumentUsed
 from ..engine import KINDS, balancing
 from ..engine.balancing.session import MAX_RUNS
 from ..engine.core.fields import Label, Text
@@ -31,6 +32,7 @@ def _in_the_past(moment: datetime) -> datetime:
 
 
 PastMoment = Annotated[AwareDatetime, BeforeValidator(_written_out), AfterValidator(_in_the_past)]
+SessionState = Literal["open", "submitted", "approved", "superseded", "discarded"]
 Reason = Annotated[Text, Field(min_length=1)]
 
 
@@ -52,6 +54,8 @@ class SessionDetails(balancing.Setup):
     """Balanced in its own bearings, or in a workshop."""
     performed_at: PastMoment | None = None
     """By default, now."""
+    instrument: UUID | None = None
+    """What measures the runs. Its stated errors apply where they exceed `reading_errors`. It cannot be taken off."""
     work_order: Label = ""
     notes: Text = ""
 
@@ -106,8 +110,15 @@ class BalancingSession(SessionDetails, RecordReply):  # type: ignore[misc]
     site: UUID
     performed_at: datetime
     created_by: Person
-    state: Literal["open", "submitted", "approved", "superseded"]
-    """Only an open session can be changed."""
+    state: SessionState
+    """Only an open session can be changed. `approved` is not a pass: read the verdict, and `concession`."""
+    concession: bool
+    """It was approved although it did not pass."""
+    amends: UUID | None
+    """The approved session that this one supersedes, once it is approved itself."""
+    amendment_reason: str
+    measured_with: InstrumentUsed | None
+    """The instrument and its calibration at the time of measurement, as the latest analysis archives them."""
     revision: int
     """Goes up by one with each analysis."""
     coefficients_from: dict[str, Any] | None

@@ -1,5 +1,7 @@
 """The sessions and analyses that a user may see."""
 
+from typing import Any
+
 from django.db.models import Prefetch, QuerySet
 
 from ..accounts.models import User
@@ -24,6 +26,11 @@ def sessions_in_full(user: User) -> QuerySet[Session]:
 
 def analyses_of(user: User) -> QuerySet[Analysis]:
     return user.access.visible(Analysis.objects.all(), "machine__site")
+
+
+def measured_with(session: Session) -> dict[str, Any] | None:
+    """The instrument and its calibration, as frozen for the latest analysis."""
+    return session.latest_analysis.context["session"].get("instrument") if session.latest_analysis else None
 
 
 def rotor_changed(session: Session) -> bool:

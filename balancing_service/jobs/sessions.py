@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from uuid import UUID, uuid4
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from ..accounts.access import Right
 from ..accounts.models import User
+from ..assets.models import Instrument, Rotor
 from ..assets.saving import require_in_use
-from ..assets.selectors import referred_to, rotors_of
+from ..assets.selectors import instruments_of, referred_to, rotors_of
 from ..conflicts import Conflict
 from ..engine import KINDS, InputError, balancing
 from ..engine.balancing.session import MAX_RUNS
@@ -17,6 +20,7 @@ from ..events.services import record_event
 from ..queueing.models import Lane
 from .analyses import archiving_machine, outcome_columns, queue_analysis
 from .freezing import job_input, session_record
+from .measuring import measuring_times
 from .models import Run, RunCorrection, Session
 from .schemas import RunCorrectionInput, RunInput, SessionDetails, SessionInput
 from .selectors import runs_in_full
@@ -25,6 +29,7 @@ _SETUP_FIELDS = set(balancing.Setup.model_fields)
 _DETAIL_FIELDS = [name for name in SessionDetails.model_fields if name not in _SETUP_FIELDS]
 # What given coefficients are only valid for.
 _COEFFICIENT_BASIS = ("coefficients", "unit", "phase", "weight_angles")
+_HOW_TO_CHANGE = {"submitted": " Withdraw it first.", "approved": " Amend it instead."}
 
 
 @transaction.atomic
@@ -34,7 +39,7 @@ def create_session(given: SessionInput, *, by: User, lane: Lane | None = None) -
     machine = archiving_machine(given.machine, rotor, by)
     require_in_use(rotor, "rotor")
     session = Session(rotor=rotor, machine=machine, site=machine.site, created_by=by)
-    _take_details(session, given)
+    _take_details(session, given, by)
     runs = [_new_run(session, run, number, by) for number, run in enumerate(given.runs, 1)]
     # The analysis is written first, which deferred foreign keys allow, so the session is written only once.
     _analyse(session, runs, by, lane=lane)
@@ -51,7 +56,7 @@ def change_session(
     session, runs = _open_for_change(session, by)
     old_setup, old_moment = session.setup, session.performed_at
     stored = session.setup | {name: session.serializable_value(name) for name in _DETAIL_FIELDS}
-    _take_details(session, SessionDetails.patched(stored, changes))
+    _take_details(session, SessionDetails.patched(stored, changes), by)
     if coefficients_from or any(session.setup.get(name) != old_setup.get(name) for name in _COEFFICIENT_BASIS):
         session.coefficients_from = coefficients_from
     _analyse(session, runs, by)
@@ -66,6 +71,7 @@ def add_run(session: Session, given: RunInput, *, by: User) -> Run:
     if len(runs) >= MAX_RUNS:
         raise InputError(f"A session holds at most {MAX_RUNS} runs. Start a new one.")
     run = _new_run(session, given, len(runs) + 1, by)
+    run.added_later = True
     _analyse(session, [*runs, run], by, edited=run)
     run.save(force_insert=True)
     return run
@@ -88,18 +94,44 @@ def correct_run(run: Run, changes: Mapping[str, Any], *, by: User) -> Run:
     return run
 
 
+@transaction.atomic
+def copy_as_amendment(original: Session, reason: str, *, by: User) -> Session:
+    """A new open session with the original's set-up and runs. Each run keeps its time, recorder and corrections."""
+    by.access.require(Right.RECORD, original.site_id)
+    _require_rotor_on_site(original)
+    kept = ("rotor", "machine", "site", "setup", "coefficients_from", *_DETAIL_FIELDS)
+    session = Session(
+        **{name: getattr(original, name) for name in kept}, amends=original, amendment_reason=reason, created_by=by
+    )
+    runs = list(runs_in_full().filter(session=original))
+    corrections = [(run, correction) for run in runs for correction in run.corrections.all()]
+    for run in runs:
+        run.pk, run.session = uuid4(), session
+    for run, correction in corrections:
+        correction.pk, correction.run = uuid4(), run
+    Run.objects.bulk_create(runs)
+    RunCorrection.objects.bulk_create(correction for _, correction in corrections)
+    _analyse(session, list(runs_in_full().filter(session=session)), by)
+    return session
+
+
 def locked(session: Session) -> Session:
-    """The session read again, and held against other writers until the transaction ends."""
+    """The session read again, and held with its rotor against other writers until the transaction ends."""
+    # Always the rotor first: `mark_current` holds it while it writes to the rotor's other sessions.
+    Rotor.objects.select_for_update(no_key=True).filter(pk=session.rotor_id).exists()
     # The lock is taken without joins: after waiting, PostgreSQL would check a join against its old rows.
     Session.objects.select_for_update(no_key=True).filter(pk=session.pk).exists()
-    return Session.objects.select_related("rotor__grade", "machine", "site", "created_by").get(pk=session.pk)
+    return Session.objects.select_related("rotor__grade", "machine", "site", "created_by", "instrument").get(
+        pk=session.pk
+    )
 
 
 def mark_current(session: Session) -> None:
     """Finds the most recent session of this one's rotor again."""
-    type(session.rotor).objects.select_for_update(no_key=True).filter(pk=session.rotor_id).exists()
+    Rotor.objects.select_for_update(no_key=True).filter(pk=session.rotor_id).exists()
     of_rotor = Session.objects.filter(rotor_id=session.rotor_id)
-    candidates = of_rotor.exclude(state=Session.State.SUPERSEDED).order_by("-performed_at", "-created_at")
+    standing = of_rotor.filter(Q(amends=None) | Q(state=Session.State.APPROVED)).exclude(state=Session.State.SUPERSEDED)
+    candidates = standing.order_by("-performed_at", "-created_at")
     latest_id = candidates.values_list("pk", flat=True).first()
     of_rotor.filter(is_current=True).exclude(pk=latest_id).update(is_current=False)
     of_rotor.filter(pk=latest_id).update(is_current=True)
@@ -110,16 +142,34 @@ def _open_for_change(session: Session, by: User) -> tuple[Session, list[Run]]:
     by.access.require(Right.RECORD, session.site_id)
     session = locked(session)
     if session.state != Session.State.OPEN:
-        raise Conflict(f"This session is {session.state}, so it cannot be changed.")
-    if session.rotor.site_id != session.site_id:
-        raise Conflict("This session's rotor has moved to another site. Start a new session there.")
+        advice = _HOW_TO_CHANGE.get(session.state, "")
+        raise Conflict(f"This session is {session.state}, so it cannot be changed.{advice}")
+    _require_rotor_on_site(session)
     return session, list(runs_in_full().filter(session=session))
 
 
-def _take_details(session: Session, given: SessionDetails) -> None:
+def _require_rotor_on_site(session: Session) -> None:
+    if session.rotor.site_id != session.site_id:
+        raise Conflict("This session's rotor has moved to another site. Start a new session there.")
+
+
+def _take_details(session: Session, given: SessionDetails, by: User) -> None:
+    if given.instrument != session.instrument_id:
+        session.instrument = _instrument_for(session, given.instrument, by)
     session.setup = {name: value for name, value in given.stored().items() if name in _SETUP_FIELDS}
     session.place, session.work_order, session.notes = given.place, given.work_order, given.notes
     session.performed_at = given.performed_at or timezone.now()
+
+
+def _instrument_for(session: Session, instrument_id: UUID | None, by: User) -> Instrument:
+    if instrument_id is None:
+        # Otherwise a lapsed calibration, or a gravity machine's blindness to couples, could be edited away.
+        raise InputError("A session keeps its instrument. If it is the wrong one, name the right one.", "instrument")
+    instrument = referred_to(instruments_of(by), instrument_id, "instrument")
+    require_in_use(instrument, "instrument")
+    if instrument.site_id not in (None, session.site_id):
+        raise InputError(f"The instrument {instrument} belongs to another site.", "instrument")
+    return instrument
 
 
 def _measurement(given: RunInput) -> dict[str, Any]:
@@ -135,6 +185,7 @@ def _analyse(
 ) -> None:
     given = job_input(session, runs, edited=edited)
     session.revision += 1
+    session.last_measured_at = max(measuring_times(session, runs))
     session.latest_analysis = queue_analysis(
         KINDS["balance"],
         given,

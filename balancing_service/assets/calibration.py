@@ -1,0 +1,106 @@
+"""Whether an instrument was in calibration on given days."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal, get_args
+
+from .models import Calibration, Instrument
+
+CalibrationStatus = Literal["valid", "overdue", "never_calibrated", "failed_since", "failed"]
+"""From best to worst."""
+
+
+@dataclass(frozen=True)
+class Standing:
+    """An instrument's calibration on one day."""
+
+    status: CalibrationStatus
+    day: date
+    calibration: Calibration | None
+    """The last one up to that day."""
+    following: Calibration | None
+
+    @property
+    def in_calibration(self) -> bool:
+        return self.status == "valid"
+
+    @property
+    def message(self) -> str:
+        last, following = self.calibration, self.following
+        if last is None:
+            return f"The instrument had no calibration on record on {self.day}."
+        if self.status == "failed":
+            return f"The instrument failed its calibration on {last.calibrated_on}, and had not passed by {self.day}."
+        if self.status == "failed_since" and following:
+            return f"The instrument was found out of tolerance at its next calibration, on {following.calibrated_on}."
+        if self.status == "overdue":
+            return f"The calibration was due on {last.due_on}, and had not been renewed by {self.day}."
+        return f"Calibrated on {last.calibrated_on}, and valid until {last.due_on}."
+
+    def record(self) -> dict[str, Any]:
+        """As the archive and the API show it."""
+        last = self.calibration
+        return {
+            "status": self.status,
+            "in_calibration": self.in_calibration,
+            "message": self.message,
+            "id": str(last.pk) if last else None,
+            "calibrated_on": last.calibrated_on.isoformat() if last else None,
+            "due_on": last.due_on.isoformat() if last and last.due_on else None,
+            "laboratory": last.laboratory if last else "",
+            "certificate_number": last.certificate_number if last else "",
+        }
+
+
+def calibration_history(instrument: Instrument) -> list[Calibration]:
+    """Oldest first, without the entries that were replaced. Lists should prefetch `calibrations`."""
+    entries = {entry.pk: entry for entry in instrument.calibrations.all()}
+    replaced = {entry.replaces_id for entry in entries.values()}
+
+    def order(entry: Calibration) -> tuple[object, ...]:
+        # Within one day, a correction takes the place of the entry that it corrects.
+        first = entry
+        while first.replaces_id:
+            first = entries[first.replaces_id]
+        return entry.calibrated_on, first.created_at
+
+    return sorted((entry for entry in entries.values() if entry.pk not in replaced), key=order)
+
+
+def standing_on(history: Sequence[Calibration], day: date) -> Standing:
+    """Now, on `day`: a calibration of the same day has taken effect."""
+    return _standing(history, day, sum(entry.calibrated_on <= day for entry in history))
+
+
+def standing_during(history: Sequence[Calibration], days: Iterable[date]) -> Standing:
+    """The worst on any of the days. A failure covers its whole day, since the hour of a calibration is not known."""
+    standings = []
+    for day in sorted(set(days), reverse=True):
+        standings.append(standing_on(history, day))
+        standings += [
+            _standing(history, day, index)
+            for index, entry in enumerate(history)
+            if entry.calibrated_on == day and entry.outcome != Calibration.Outcome.PASSED
+        ]
+    return max(standings, key=lambda standing: get_args(CalibrationStatus).index(standing.status))
+
+
+def last_good_before(history: Sequence[Calibration], failure: Calibration) -> Calibration | None:
+    earlier = history[: history.index(failure)]
+    return next((entry for entry in reversed(earlier) if entry.outcome != Calibration.Outcome.FAILED), None)
+
+
+def _standing(history: Sequence[Calibration], day: date, done: int) -> Standing:
+    last = history[done - 1] if done else None
+    following = history[done] if done < len(history) else None
+    status: CalibrationStatus = "valid"
+    if last is None:
+        status = "never_calibrated"
+    elif last.outcome == Calibration.Outcome.FAILED:
+        status = "failed"
+    elif following and following.outcome != Calibration.Outcome.PASSED:
+        status = "failed_since"
+    elif last.due_on and day > last.due_on:
+        status = "overdue"
+    return Standing(status, day, last, following)

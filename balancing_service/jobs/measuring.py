@@ -1,0 +1,105 @@
+"""When a session was measured, and what its instrument brings to it."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from ..assets.calibration import Standing, calibration_history, standing_during
+from ..assets.models import Calibration, Instrument
+from ..engine import InputError
+from ..engine.balancing import BalanceInput
+from ..engine.balancing.reading_units import machine_unit
+from ..engine.balancing.session import ReadingErrors
+from ..engine.core.units import to_rad_s
+from ..engine.site_tools.vibration_units import vibration_factor
+from .models import Run, Session
+
+_LATE_AFTER = timedelta(days=1)
+
+
+def entered_late(session: Session, runs: Sequence[Run]) -> bool:
+    """Whether the job was back-dated or imported, so that its date rests on the word of whoever entered it."""
+    # An amendment's runs are older than the amendment.
+    first_entry = min([session.created_at, *(run.created_at for run in runs)])
+    return first_entry - session.performed_at > _LATE_AFTER
+
+
+def measuring_times(session: Session, runs: Sequence[Run]) -> list[datetime]:
+    """Every time at which the instrument may have been read. Back-dating a session does not move its later runs."""
+    return [session.performed_at, *(run.created_at for run in runs if run.added_later and not run.voided)]
+
+
+def measured_at(session: Session, runs: Sequence[Run]) -> datetime:
+    """When the rotor was in the state that the result describes: the time of its last initial or check run."""
+    judged = [run for run in runs if not run.voided and run.measurement["kind"] in ("initial", "check")]
+    # An old job that is typed in run by run must not take the place of a newer one.
+    if judged and judged[-1].added_later and not entered_late(session, runs):
+        return judged[-1].created_at
+    return session.performed_at
+
+
+def calibration_during(session: Session, runs: Sequence[Run], history: Sequence[Calibration]) -> Standing:
+    zone = ZoneInfo(session.site.time_zone)
+    return standing_during(history, (moment.astimezone(zone).date() for moment in measuring_times(session, runs)))
+
+
+def instrument_record(session: Session, runs: Sequence[Run]) -> dict[str, Any] | None:
+    """The instrument, with what is known today about its calibration at the time of measurement."""
+    if session.instrument is None:
+        return None
+    standing = calibration_during(session, runs, calibration_history(session.instrument))
+    return session.instrument.identity() | {"calibration": standing.record()}
+
+
+def with_instrument(job: BalanceInput, instrument: Instrument) -> BalanceInput:
+    """A session may state larger errors than its instrument's, never smaller ones."""
+    stated = job.session.reading_errors or ReadingErrors()
+    errors = ReadingErrors.parse(
+        {
+            "amplitude_percent": max(stated.amplitude_percent, instrument.amplitude_error_percent),
+            "phase_deg": max(stated.phase_deg, instrument.phase_error_deg),
+            "floor": max(stated.floor, _noise_floor(job, instrument, stated.floor)),
+        }
+    )
+    changes = {
+        "reading_errors": job.session.reading_errors if errors == stated else errors,
+        "static_only": job.session.static_only or instrument.static_only,
+    }
+    return job.model_copy(update={"session": job.session.model_copy(update=changes)})
+
+
+def _noise_floor(job: BalanceInput, instrument: Instrument, stated: float) -> float:
+    if not instrument.noise_floor:
+        return 0.0
+    try:
+        return instrument.noise_floor * _largest_factor(job, instrument.noise_floor_unit)
+    except InputError:
+        setup = job.session
+        # Only under the guarded rule can an uncertainty that is too small turn into a pass.
+        if setup.decision_rule == "guarded" and setup.uncertainty_percent is None and not stated:
+            detail = (
+                f"The noise floor of {instrument} is in {instrument.noise_floor_unit}, which cannot be turned into "
+                "this job's unit. The guarded rule needs it: state the unit in full, or reading_errors.floor."
+            )
+            raise InputError(detail, "session", "instrument") from None
+        return 0.0
+
+
+def _largest_factor(job: BalanceInput, unit: str) -> float:
+    """From `unit` to the job's, at whichever of its speeds and radii gives most."""
+    rotor, setup = job.rotor.completed(), job.session
+    speeds = {run.speed_rpm for run in setup.runs if run.speed_rpm} or {rotor.service_speed_rpm or 0}
+    if setup.method != "machine":
+        return max(abs(vibration_factor(unit, setup.unit or "", speed)) for speed in speeds)
+    source, target = machine_unit(unit), machine_unit(setup.unit)
+    if source.base == target.base:
+        return source.size / target.size
+    gmm_in_one = {
+        "g·mm": [1.0],
+        "g": [plane.radius_mm for plane in rotor.planes if plane.radius_mm],
+        "N": [1e6 / to_rad_s(speed) ** 2 for speed in speeds if speed],
+    }
+    if not (gmm_in_one[source.base] and gmm_in_one[target.base]):
+        raise InputError("The radius or the speed is not known.")
+    return source.size * max(gmm_in_one[source.base]) / (target.size * min(gmm_in_one[target.base]))

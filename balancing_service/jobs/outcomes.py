@@ -1,0 +1,70 @@
+"""Indexing each archived result of a session by what it says about the rotor."""
+
+import json
+from datetime import datetime
+
+from ..archive.models import Entry
+from .models import Analysis, Outcome
+
+_Finding = Outcome.Finding
+
+
+def index_outcome(entry: Entry, analysis: Analysis) -> None:
+    """Call in the transaction that archives the result."""
+    record, result = analysis.context["session"], analysis.result
+    state = result.get("as_left") or result.get("as_found") or {}
+    worst = max(state.get("checks", []), key=lambda check: check["ratio"], default={})
+    instrument = record["instrument"] or {}
+    summary = {
+        "session": record["id"],
+        "archive_machine": str(entry.machine_id),
+        "sequence": entry.sequence,
+        "hash": entry.hash,
+        "measured_at": record["measured_at"],
+        "entered_late": record["entered_late"],
+        "judged_by": limit_label(analysis.input["rotor"]),
+        "decision_rule": result["decision_rule"],
+        "unbalance_gmm": worst.get("unbalance_gmm"),
+        "permissible_gmm": worst.get("permissible_gmm"),
+        "instrument": instrument.get("name"),
+        "in_calibration": instrument.get("calibration", {}).get("in_calibration"),
+        "limit_basis": limit_basis(analysis.input["rotor"]),
+    }
+    Outcome.objects.create(
+        entry=entry,
+        session_id=record["id"],
+        rotor_id=analysis.context["rotor"]["id"],
+        revision=record["revision"],
+        archived_at=entry.created_at,
+        measured_at=datetime.fromisoformat(record["measured_at"]),
+        finding=_finding(analysis),
+        is_amendment=bool(record["amends"]),
+        summary=json.dumps(summary),
+    )
+
+
+def limit_label(rotor: dict) -> str:
+    """The grade's name, or else the criterion, of a rotor as the engine takes it."""
+    criterion = rotor.get("criterion", "iso")
+    return (rotor.get("grade_name") or rotor.get("grade") or "") if criterion == "iso" else criterion
+
+
+def limit_basis(rotor: dict) -> list[object]:
+    """The figures that set the size of a rotor's limit."""
+    drawing = [plane.get("permissible_gmm") for plane in rotor.get("planes", [])]
+    return [*(rotor.get(name) for name in ("criterion", "grade", "mass_kg", "service_speed_rpm")), *drawing]
+
+
+def _finding(analysis: Analysis) -> str:
+    result = analysis.result
+    if result["verdict"] != "not_assessed":
+        return result["verdict"]
+    if (result.get("as_found") or {}).get("verdict") == "fail":
+        return _Finding.FOUND_BAD
+    # Taking away what a verdict needs, such as the rotor's mass, must not bring an older job's pass back.
+    is_measured = any(run["kind"] in ("initial", "check") for run in analysis.input["session"]["runs"])
+    was_judged = Outcome.objects.filter(session_id=analysis.session_id).exclude(finding="")
+    found = (result.get("as_found") or {}).get("verdict")
+    if found == "inconclusive" or (is_measured and found != "pass" and was_judged.exists()):
+        return _Finding.INCONCLUSIVE
+    return ""

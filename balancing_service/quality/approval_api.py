@@ -1,0 +1,146 @@
+"""The routes that sign a session's result, and that read signatures."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import django_filters as filters
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework.generics import get_object_or_404
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from ..api.resources import Resource, body_of, idempotent, present
+from ..engine.core.models import InputModel
+from ..jobs.models import Session
+from ..jobs.selectors import sessions_of
+from . import approvals, schemas, selectors
+from .models import Signature
+from .passwords import confirm_password
+
+
+class _OnSession(APIView):
+    request: Any
+
+    def session(self) -> Session:
+        return get_object_or_404(sessions_of(self.request.user), pk=self.kwargs["session_id"])
+
+
+class SessionReview(_OnSession):
+    reply_schema = schemas.SessionReview
+
+    @extend_schema(summary="Read a session's review", operation_id="sessions_review")
+    def get(self, request: Request, session_id: str) -> Response:
+        """The result to sign with its hash, what approving it would take, and every signature so far."""
+        session = self.session()
+        review, amendment = selectors.review_of(session), selectors.amendment_of(session)
+        reply = {
+            "session": session.pk,
+            "state": session.state,
+            "result": review.result and present(schemas.ResultToSign, review.result),
+            "obstacles": review.obstacles,
+            "calibration": review.calibration,
+            "needs_waiver": review.needs_waiver,
+            "needs_concession": review.needs_concession,
+            "may_decide": approvals.may_decide(session, self.request.user),
+            "amends": session.amends_id,
+            "amended_by": amendment and amendment.pk,
+            "signatures": [present(schemas.Signature, each) for each in selectors.signatures_on(session)],
+        }
+        return Response(reply)
+
+
+class _Signing(_OnSession):
+    input_schema: ClassVar[type[InputModel]]
+    service: ClassVar[Callable[..., Signature]]
+    secret_fields = ("password",)
+
+    def post(self, request: Request, session_id: str) -> Response:
+        session = self.session()
+        given = self.input_schema.parse(body_of(request))
+        by = self.request.user
+        if isinstance(given, schemas.PasswordInput):
+            approvals.require_may_decide(session, by)
+            # Before the transaction of `_sign`, whose rollback would forget a wrong guess.
+            by = confirm_password(request._request, by, given.password.get_secret_value())
+        return self._sign(request, session, given, by)
+
+    post.is_idempotent = True  # type: ignore[attr-defined]
+
+    @idempotent
+    def _sign(self, request: Request, session: Session, given: InputModel, by: object) -> Response:
+        signature = type(self).service(session, given, by=by)
+        location = f"/api/v1/signatures/{signature.pk}/"
+        return Response(present(schemas.Signature, signature), 201, headers={"Location": location})
+
+
+def _signing(service: Callable[..., Signature], schema: type[InputModel], summary: str, description: str) -> Any:
+    name = service.__name__
+    view = type(name.title(), (_Signing,), {"input_schema": schema, "service": service})
+    described = extend_schema(
+        operation_id=f"sessions_{name}", summary=summary, description=description, responses={201: schemas.Signature}
+    )
+    return extend_schema_view(post=described)(view).as_view()
+
+
+SIGNING_VIEWS = {
+    "submit": _signing(
+        approvals.submit,
+        schemas.SubmissionInput,
+        "Submit a session for approval",
+        "For technicians. The result must have a verdict. The session cannot be changed while it is submitted.",
+    ),
+    "withdraw": _signing(
+        approvals.withdraw,
+        schemas.WithdrawalInput,
+        "Withdraw a submitted session",
+        "For technicians. The session is open again.",
+    ),
+    "approve": _signing(
+        approvals.approve,
+        schemas.ApprovalRequest,
+        "Approve a submitted session",
+        "For a user with the quality role who had no hand in the job. It locks the session for good. "
+        "The answer is 409 if `result_hash` is not that of the latest result, or the rotor has been changed since.",
+    ),
+    "reject": _signing(
+        approvals.reject,
+        schemas.RejectionRequest,
+        "Reject a submitted session",
+        "For a user with the quality role who had no hand in the job. The session is open again.",
+    ),
+    "amend": _signing(
+        approvals.amend,
+        schemas.AmendmentInput,
+        "Amend an approved session",
+        "For technicians. `related_session` of the reply is an open copy, analysed with the rotor as it is now. "
+        "Correct and submit that. The original stands until the copy is approved, and stays readable after.",
+    ),
+    "discard": _signing(
+        approvals.discard,
+        schemas.DiscardInput,
+        "Discard an open amendment",
+        "For technicians. The amendment is closed and stays readable; its original stands.",
+    ),
+}
+
+
+class SignatureFilters(filters.FilterSet):
+    site = filters.UUIDFilter()
+    rotor = filters.UUIDFilter()
+    session = filters.UUIDFilter()
+    signed_by = filters.UUIDFilter()
+    action = filters.ChoiceFilter(choices=Signature.Action.choices)
+    since = filters.IsoDateTimeFilter("created_at", "gte")
+    before = filters.IsoDateTimeFilter("created_at", "lt")
+
+
+class Signatures(Resource):
+    """Submissions, approvals, rejections and amendments, newest first. They are never changed or removed."""
+
+    queryset = Signature.objects.none()
+    reply_schema, filterset_class = schemas.Signature, SignatureFilters
+
+    def get_queryset(self) -> QuerySet[Signature]:
+        return selectors.signatures_of(self.request.user)

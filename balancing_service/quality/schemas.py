@@ -1,0 +1,149 @@
+"""What is sent to sign a result, and how signatures are shown."""
+
+from typing import Annotated, Literal
+from uuid import UUID
+
+from pydantic import ConfigDict, Field, SecretStr, StringConstraints
+
+from ..api.resources import RecordReply
+from ..archive.api import Person
+from ..assets.instrument_schemas import CalibrationStanding
+from ..engine.balancing.results import Verdict
+from ..engine.core.fields import Text
+from ..engine.core.models import InputModel, ResultModel
+from ..jobs.schemas import Reason, SessionState
+
+EXAMPLE_HASH = "5f2b7c1e9a04d3866b1f0c52e7a9d4418c3b6e20f1d75a9c04e8b2367d1a90cf"
+_PASSWORD = "the signer's own password"
+
+
+def example(**fields: object) -> ConfigDict:
+    return ConfigDict(json_schema_extra={"examples": [fields]})  # type: ignore[dict-item]
+
+
+class _OnResult(InputModel):
+    result_hash: Annotated[str, StringConstraints(pattern="^[0-9a-f]{64}$")]
+    """The hash of the archive entry that you read: `result.hash` of the session's `review/`."""
+
+
+class PasswordInput(InputModel):
+    password: Annotated[SecretStr, Field(min_length=1, max_length=4096)]
+    """Your own. Five wrong ones lock the account, as at the login page."""
+
+
+class SubmissionInput(_OnResult):
+    """Hands a result to the quality role."""
+
+    model_config = example(result_hash=EXAMPLE_HASH, comment="Weights welded; guard refitted.")
+
+    comment: Text = ""
+    """For the approver."""
+
+
+class WithdrawalInput(InputModel):
+    """Takes a submission back."""
+
+    model_config = example(reason="The work order is wrong.")
+
+    reason: Text = ""
+    """Why."""
+
+
+class ApprovalInput(_OnResult):
+    comment: Text = ""
+    """Kept with the signature."""
+    waiver: Text = ""
+    """Why a result that was measured out of calibration can stand. Required then, and refused otherwise."""
+    concession: Text = ""
+    """Why a rotor that failed, or is inconclusive, is accepted. Required then, and refused otherwise."""
+
+
+class RejectionInput(_OnResult):
+    reason: Reason
+    """What the technician has to put right."""
+
+
+class ApprovalRequest(PasswordInput, ApprovalInput):
+    """Signs a submitted result."""
+
+    model_config = example(result_hash=EXAMPLE_HASH, password=_PASSWORD)
+
+
+class RejectionRequest(PasswordInput, RejectionInput):
+    """Sends a submitted result back."""
+
+    model_config = example(result_hash=EXAMPLE_HASH, password=_PASSWORD, reason="Repeat the check run at full speed.")
+
+
+class AmendmentInput(InputModel):
+    """Opens a copy of an approved session, to be corrected and approved in its place."""
+
+    model_config = example(reason="The rotor's mass was entered as 510 kg instead of 150 kg.")
+
+    reason: Reason
+    """What is wrong with the approved session."""
+
+
+class DiscardInput(InputModel):
+    """Gives up an amendment."""
+
+    model_config = example(reason="The approved figures are right after all.")
+
+    reason: Reason
+    """Why."""
+
+
+class Signature(RecordReply):
+    """Who did what with which result, and when. `id` is the `source_id` of its archive entry."""
+
+    session: UUID
+    action: Literal["submission", "withdrawal", "approval", "rejection", "amendment", "supersession", "discard"]
+    """Also the kind of its archive entry. An approval with a `concession` is not a pass."""
+    meaning: str
+    """What the signer declared."""
+    signer: Person
+    reason: str
+    """Or the comment on a submission or an approval."""
+    waiver: str
+    concession: str
+    related_session: UUID | None
+    """The other one of an amendment and its original."""
+    result_sequence: int
+    result_hash: str
+    """Of the archive entry that holds the signed result."""
+    sequence: int
+    hash: str
+    """Of this signature's own archive entry."""
+
+
+class ResultToSign(ResultModel):
+    """The archive entry of a session as it stands."""
+
+    machine: UUID
+    sequence: int
+    """Read the entry at `machines/{machine}/archive/{sequence}/`."""
+    hash: str
+    """Send it as `result_hash`."""
+    verdict: Verdict
+
+
+class SessionReview(ResultModel):
+    """Where a session is on its way to approval."""
+
+    session: UUID
+    state: SessionState
+    result: ResultToSign | None
+    """Null until the latest analysis has succeeded."""
+    obstacles: list[str]
+    """Why an open or submitted result cannot be submitted or approved as it is."""
+    calibration: CalibrationStanding | None
+    """At the time of measurement: the worse of what was archived and what is known today."""
+    needs_waiver: bool
+    needs_concession: bool
+    may_decide: bool
+    """You have the quality role here, and had no hand in the job."""
+    amends: UUID | None
+    amended_by: UUID | None
+    """The amendment that is under way, or that has superseded this session."""
+    signatures: list[Signature]
+    """Oldest first."""

@@ -1,0 +1,130 @@
+"""Reading signatures, and where a session is on its way to approval."""
+
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+from django.db.models import QuerySet
+
+from ..accounts.models import User
+from ..archive.models import Entry
+from ..jobs.measuring import instrument_record
+from ..jobs.models import Analysis, Run, Session
+from ..jobs.selectors import rotor_changed, sessions_of
+from ..queueing.models import Status
+from .models import Signature
+
+_Action, _State = Signature.Action, Session.State
+
+
+@dataclass(frozen=True)
+class Approval:
+    """The signatures under an approved result. Each has `name`, `created_at`, `meaning`, `sequence` and `hash`."""
+
+    submission: Signature
+    approval: Signature
+    result: Entry
+    """The archive entry that both signed."""
+
+    @property
+    def signatures(self) -> list[Signature]:
+        return [self.submission, self.approval]
+
+    @property
+    def waiver(self) -> str:
+        return self.approval.waiver
+
+    @property
+    def concession(self) -> str:
+        """If not empty, the rotor did not pass."""
+        return self.approval.concession
+
+
+def standing_approval(session: Session) -> Approval | None:
+    """None for a session that is not approved, or no longer: a superseded one's stays in `signatures_on`."""
+    latest = {signature.action: signature for signature in signatures_on(session)}
+    if _Action.APPROVAL not in latest or _Action.SUPERSESSION in latest:
+        return None
+    approval = latest[_Action.APPROVAL]
+    return Approval(latest[_Action.SUBMISSION], approval, approval.result_entry())
+
+
+def signatures_on(session: Session) -> QuerySet[Signature]:
+    """Oldest first."""
+    return session.signatures.order_by("sequence")
+
+
+def signatures_of(user: User) -> QuerySet[Signature]:
+    return user.access.visible(Signature.objects.all())
+
+
+def awaiting_approval(user: User) -> QuerySet[Session]:
+    return sessions_of(user).filter(state=_State.SUBMITTED)
+
+
+def amendment_of(session: Session) -> Session | None:
+    """The amendment that is under way, or that has superseded the session."""
+    return session.amendments.exclude(state=_State.DISCARDED).first()
+
+
+def contributors(session: Session) -> set[UUID]:
+    """Everyone who started, recorded, corrected, changed or submitted the job, or a job that it amends."""
+    lineage = [session]
+    while original := lineage[-1].amends:
+        lineage.append(original)
+    # Every change to a session or a run queues an analysis in the name of whoever made it.
+    changed = Analysis.objects.filter(session__in=lineage).values_list("requested_by", flat=True)
+    submitted = Signature.objects.filter(session__in=lineage, action=_Action.SUBMISSION)
+    return {*changed, *submitted.values_list("signed_by", flat=True)}
+
+
+@dataclass(frozen=True)
+class Review:
+    """A session's latest result, and what signing it would take."""
+
+    session: Session
+    result: Entry | None
+    obstacles: list[str]
+    calibration: dict[str, Any] | None
+    """At the time of measurement: the worse of what was archived and what is known today."""
+
+    @property
+    def needs_waiver(self) -> bool:
+        return self.calibration is not None and not self.calibration["in_calibration"]
+
+    @property
+    def needs_concession(self) -> bool:
+        return self.result is not None and self.result.verdict in ("fail", "inconclusive")
+
+
+def review_of(session: Session) -> Review:
+    analysis = session.latest_analysis
+    assert analysis
+    result = Entry.objects.filter(source_id=analysis.pk).first()
+    used = analysis.context["session"]["instrument"]
+    today = instrument_record(session, list(Run.objects.filter(session=session).defer("measurement")))
+    calibration = None
+    if used and today:
+        calibration = (used if today["calibration"]["in_calibration"] else today)["calibration"]
+    obstacles = []
+    if session.state in (_State.OPEN, _State.SUBMITTED):
+        obstacles = _obstacles(session, analysis, result, used)
+    return Review(session, result, obstacles, calibration)
+
+
+def _obstacles(session: Session, analysis: Analysis, result: Entry | None, used: dict[str, Any] | None) -> list[str]:
+    if result is None:
+        if analysis.status == Status.FAILED:
+            return ["The job could not be analysed. Put its readings right first."]
+        return ["The job is still being analysed. Wait for its result."]
+    again = "Analyse the job again" if session.state == _State.OPEN else "Withdraw or reject it, and analyse it again"
+    found = []
+    if result.verdict == "not_assessed":
+        found.append("There is no verdict to sign yet. It takes a check run, and the rotor's mass, speed and grade.")
+    if rotor_changed(session):
+        found.append(f"The rotor or its grade has been changed since this result. {again}.")
+    if used and (instrument := session.instrument):
+        stated = instrument.stated_errors() | {"static_only": instrument.static_only}
+        if any(used[name] != value for name, value in stated.items()):
+            found.append(f"The instrument's kind or stated errors have been changed since this result. {again}.")
+    return found
