@@ -30,6 +30,7 @@ _SHAPES = {
     "block": _SQUARE,
     "pocket": _SQUARE,
 }
+_ISO_DETAILS = ("grade_name", "bearing_share_min", "bearing_share_max")
 _COEFFICIENTS = ("coefficients", "coefficients_speed_rpm")
 
 SWITCHES: Mapping[str, Switch] = {
@@ -49,6 +50,7 @@ SWITCHES: Mapping[str, Switch] = {
         label="Positions",
         optional=("first_position_deg",),
     ),
+    "Rotor": Switch({"iso": ("grade", *_ISO_DETAILS)}, field="criterion", optional=_ISO_DETAILS),
     "RunUpInput": Switch({"constant_torque": ("drive_torque_nm",), "torque_table": ("drive_table",)}, label="Drive"),
     "Session": Switch({"influence": _COEFFICIENTS}, field="method", optional=_COEFFICIENTS),
     "VibrationSeverityInput": Switch(

@@ -89,16 +89,16 @@ class CalculatorForm(PageForm):
     def _switched(
         self, switch: Switch, nodes: dict[str, Node], prefix: str, values: Mapping[str, Any]
     ) -> dict[str, Node]:
-        """The nodes, each marked with whether it applies. A choice between ways comes just before those ways."""
+        """The nodes, each marked with whether it applies. The choice comes before the fields that it governs."""
         name = prefix + switch.field
         if switch.field == GIVEN_BY:
             given = (way for way, names in switch.fields.items() if not is_blank([values.get(key) for key in names]))
             choices = [(way, value_label(way)) for way in switch.fields]
             field = forms.ChoiceField(label=switch.label, choices=choices, required=False)
-            choice = self._leaf(None, name, field, values.get(GIVEN_BY) or next(given, choices[0][0]))
-            items = list(nodes.items())
-            items.insert(next(at for at, key in enumerate(nodes) if switch.values_for(key)), (GIVEN_BY, choice))
-            nodes = dict(items)
+            nodes[GIVEN_BY] = self._leaf(None, name, field, values.get(GIVEN_BY) or next(given, choices[0][0]))
+        keys = list(nodes)
+        first_governed = next(at for at, key in enumerate(keys) if switch.values_for(key))
+        nodes = {key: nodes[key] for key in [*keys[:first_governed], switch.field, *keys]}
         chosen = self[name].value() or self[name].initial
         for key, node in nodes.items():
             if ways := switch.values_for(key):
@@ -141,5 +141,6 @@ def _fields_given(model: type[BaseModel], values: Mapping[str, Any]) -> Iterator
     for entry in entries_of(model):
         if (value := values.get(entry.name)) is not None:
             yield model, entry.name
-            for part in (value if isinstance(value, list) else [value]) if entry.model else ():
-                yield from _fields_given(entry.model, part)
+            if entry.model:
+                for part in value if isinstance(value, list) else [value]:
+                    yield from _fields_given(entry.model, part)

@@ -6,16 +6,17 @@ It works from the JSON data alone, so an archive entry still shows after its kin
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeGuard
 
 from balancing_service.engine.core.numbers import figure
 
 from ..display_units import convert, format_quantity, shown_unit
 from .wording import label_and_unit, value_label
 
-MAX_ROWS, MAX_CURVE_ROWS, MAX_COLUMNS, MAX_TURNED_ROWS, MAX_INLINE_NUMBERS = 100, 40, 7, 3, 24
+MAX_ROWS, MAX_CURVE_ROWS, MAX_COLUMNS, MAX_TURNED_ROWS, MAX_INLINE_NUMBERS = 100, 40, 7, 4, 24
 
 _ROW_NAMES = ("name", "plane", "bearing", "at", "order")
+_NUMBERED = ("order", "position", "pin")
 _VECTOR_UNITS, _POINTS = ("N", "N·m", "m/s²"), ("centre_of_mass_mm", "at_mm")
 
 # These hold what a user typed, which is shown letter for letter.
@@ -29,13 +30,15 @@ class Table:
     """Each cell's text, and whether it is a number."""
     numeric: list[bool]
     note: str = ""
-    is_turned: bool = False
+    has_row_headings: bool = False
 
     def turned(self) -> "Table":
         """Rows as columns, for a few items with many figures each."""
         first, *others = zip(self.headings, *([text for text, _ in row] for row in self.rows), strict=True)
         numeric = [False] + [True] * len(self.rows)
-        return Table(list(first), [list(zip(row, numeric, strict=True)) for row in others], numeric, is_turned=True)
+        return Table(
+            list(first), [list(zip(row, numeric, strict=True)) for row in others], numeric, has_row_headings=True
+        )
 
     @property
     def columns(self) -> list[tuple[str, bool]]:
@@ -72,13 +75,18 @@ class Report:
         curves = dict(_curves(data, "", unit)) if _is_curve(data) else {}
         if curves:
             section.table, section.is_curve = self._curve_table(curves), True
+        elif alike := _alike(data):
+            section.table = self._table_of_alike(alike, unit)
+            data = {name: value for name, value in data.items() if name not in alike}
         for name, value in data.items():
             label, own_unit = _named(name, unit)
             if value is None or value in ([], {}) or (curves and _holds_curves(value)):
                 continue
             if isinstance(value, Mapping):
                 section.sections.append(self.section(label, value, own_unit))
-            elif isinstance(value, list) and isinstance(value[0], Mapping):
+            elif _are_notices(value):
+                section.facts.append((label, "\n".join(str(notice["message"]) for notice in value)))
+            elif isinstance(value, list) and all(isinstance(item, Mapping) for item in value):
                 section.sections.append(self._list(label, value, own_unit))
             else:
                 section.facts.append((label, self._text(name, value, own_unit)))
@@ -87,6 +95,8 @@ class Report:
     def _list(self, title: str, items: list[Mapping[str, Any]], unit: str) -> Section:
         note = f"The first {MAX_ROWS} of {len(items)}." if len(items) > MAX_ROWS else ""
         rows = [dict(_cells(item, "", unit)) for item in items[:MAX_ROWS]]
+        if len(rows) > 1 and not any(isinstance(cell, str) or key[0] in _NUMBERED for key, cell in rows[0].items()):
+            rows = [{("name", "No.", ""): str(place), **row} for place, row in enumerate(rows, 1)]
         keys = list({key: None for row in rows for key in row})
         is_few = len(rows) <= MAX_TURNED_ROWS and len(keys) > 4 and keys[0][0] in _ROW_NAMES
         if (len(keys) > MAX_COLUMNS and not is_few) or any(_is_nested(value) for row in rows for value in row.values()):
@@ -102,6 +112,14 @@ class Report:
         ]
         table = Table([key[1] for key in keys], cells, numeric, note)
         return Section(title, table=table.turned() if is_few else table)
+
+    def _table_of_alike(self, parts: Mapping[str, Mapping[str, Any]], outer_unit: str) -> Table:
+        keys, rows = list(next(iter(parts.values()))), []
+        for name, part in parts.items():
+            label, unit = _named(name, outer_unit)
+            rows.append([(label, False), *((self._text(key, part[key], _named(key, unit)[1]), True) for key in keys)])
+        headings = ["Of", *(label_and_unit(key)[0] for key in keys)]
+        return Table(headings, rows, [False] + [True] * len(keys), has_row_headings=True)
 
     def _curve_table(self, curves: Mapping[tuple[str, str], list[Any]]) -> Table:
         count = max(map(len, curves.values()))
@@ -134,6 +152,8 @@ class Report:
         if not _is_number(value):
             is_typed = name in _TYPED_NAMES or name.removesuffix("s") in _TYPED_NAMES
             return "–" if value is None else str(value) if is_typed else value_label(value)
+        if name == "run":
+            return str(value + 1)  # People count runs from 1.
         if name.endswith("grade_mm_s"):
             return f"G{figure(value, self.digits)}"
         return format_quantity(self._clean(value), unit, self.system, self.digits)
@@ -148,8 +168,25 @@ def _named(name: str, outer_unit: str) -> tuple[str, str]:
     return label, unit or outer_unit
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: Any) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _are_notices(value: Any) -> bool:
+    return isinstance(value, list) and all(
+        isinstance(item, Mapping) and set(item) == {"code", "message"} for item in value
+    )
+
+
+def _alike(data: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
+    """Parts with the same few figures, such as a pin's position, velocity and acceleration, if there are several."""
+    flat = {
+        name: part
+        for name, part in data.items()
+        if isinstance(part, Mapping) and 0 < len(part) <= 3 and all(map(_is_number, part.values()))
+    }
+    alike = {name: part for name, part in flat.items() if part.keys() == next(iter(flat.values())).keys()}
+    return dict(alike) if len(alike) > 1 else {}
 
 
 def _is_nested(value: Any) -> bool:

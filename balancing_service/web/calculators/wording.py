@@ -10,12 +10,22 @@ from ..display_units import format_quantity, shown_unit
 _UNIT_SUFFIXES = {
     "kg": "kg", "g": "g", "mm": "mm", "um": "µm", "mm3": "mm³", "gmm": "g·mm", "gmm2": "g·mm²", "kgm2": "kg·m²",
     "deg": "°", "rpm": "rpm", "hz": "Hz", "rad_s": "rad/s", "rad_s2": "rad/s²", "s": "s",
-    "n": "N", "nm": "N·m", "n_m": "N/m", "j": "J", "w": "W", "kw": "kW", "kg_m3": "kg/m³", "percent": "%",
+    "n": "N", "nm": "N·m", "n_m": "N/m", "n_s_m": "N·s/m",
+    "j": "J", "w": "W", "kw": "kW", "kg_m3": "kg/m³", "percent": "%",
     "mm_s": "mm/s", "mm_s_rms": "mm/s rms", "m_s": "m/s", "m_s2": "m/s²",
 }  # fmt: skip
 _SUFFIX = re.compile(rf"(.+?)_({'|'.join(_UNIT_SUFFIXES)})")
 _SPELLINGS = {"iso": "ISO", "api": "API", "mil-std-167-1": "MIL-STD-167-1", "rms": "RMS", "minmax": "Min-max"}
-_LABELS = {"to": "Unit wanted", "at_0": "At 0°", "at_180": "At 180°", "phase": "Phase shown as", "session": "Job"}
+_LABELS = {
+    "to": "Unit wanted",
+    "at_0": "At 0°",
+    "at_180": "At 180°",
+    "phase": "Phase shown as",
+    "session": "Job",
+    "velocity_mm_s_rms": "Velocity (rms)",
+    "rotor_at_180": "Rotor at 180°",
+    "max_min_formula_gmm": "By the max/min formula",
+}
 _PARTS = {"bearings_mm": ("A", "B"), "boundaries_mm_s_rms": ("A/B", "B/C", "C/D")}
 _SUBJECTS = {"rigid": "Rigid bodies and drives", "crank": "Crank drives"}
 _SYMBOL = re.compile(r"[xyz]{1,2}")

@@ -12,7 +12,10 @@ from balancing_service.engine import InputError, Problem
 from ..display_units import unit_system_of
 from .fields import QuantityField, VectorField
 
-_Form = forms.BaseForm if TYPE_CHECKING else object
+if TYPE_CHECKING:
+    _Form = forms.BaseForm
+else:
+    _Form = object
 
 
 class PageFormMixin(_Form):

@@ -32,7 +32,9 @@ class QuantityInput(forms.TextInput):
         keypad = {"inputmode": "decimal", "autocomplete": "off", "autocapitalize": "none", "spellcheck": "false"}
         super().__init__(keypad | (attrs or {}))
         self.unit, self.signed = unit, signed
-        self.units = {system: unit if fixed_unit else shown_unit(unit, system) for system in (METRIC, IMPERIAL)}
+        self.units: dict[str, str] = {
+            system: unit if fixed_unit else shown_unit(unit, system) for system in (METRIC, IMPERIAL)
+        }
         self.shown_unit = unit
 
     def use_units(self, system: str) -> None:

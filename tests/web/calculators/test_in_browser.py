@@ -4,8 +4,8 @@ from playwright.sync_api import expect
 from balancing_service.engine import KINDS
 from tests.web.browser import DESKTOP, PHONE, assert_sound
 
-# Between them these have every sort of control, table and picture.
-WITH_AXE = ("balance", "reactions", "placement")
+# Between them these have groups, rows, coordinates, pictures, tables and a curve.
+WITH_AXE = ("tolerance", "reactions")
 
 
 def test_every_calculator_fits_both_screens(open_page):

@@ -131,6 +131,13 @@ def test_an_archive_entry_shows_its_input_and_result(start_job, technician, mach
     assert all(part in page for part in ('data-verdict="pass"', "88 g at 241°", "<svg", "<dd>150 kg</dd>"))
 
 
+def test_parts_of_a_quantity_take_its_unit():
+    page = shown(
+        "unknown", {}, {"force_n": {"along": 3, "angle_deg": 40}, "travel_mm": {"along": 5, "angle_deg": 1e-13}}
+    )
+    assert all(f">{text}<" in page for text in ("3 N", "40°", "5 mm", "0°"))
+
+
 @pytest.mark.parametrize("kind", ["tolerance", "no-longer-known"])
 def test_data_that_the_models_cannot_read_still_shows(kind):
     page = shown(
