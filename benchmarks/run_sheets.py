@@ -45,8 +45,11 @@ def main() -> None:
     read_run_sheet(_blocks(1))
     met = []
     for name, make in (("blocks", _blocks), ("one log", _log)):
-        few = sorted(_seconds_to_read(make(1000), 1000) for _ in range(3))[1]
-        many = _seconds_to_read(make(10_000), 10_000)
+        # The short file is timed before and after the long one, so that a change in the machine's load cancels.
+        counts = [1000] * 4 + [10_000] + [1000] * 4
+        seconds = [_seconds_to_read(make(count), count) for count in counts]
+        many = seconds.pop(4)
+        few = sum(seconds) / len(seconds)
         met.append(report(f"Read 10,000 jobs ÷ 1,000, {name}", many / few, at_most=12, note=duration(many)))
     formats: tuple[FileFormat, ...] = ("csv", "xlsx")
     for file_format in formats:
