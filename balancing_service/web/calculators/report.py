@@ -41,6 +41,14 @@ class Table:
         )
 
     @property
+    def width(self) -> int:
+        """In characters, if headings wrap."""
+        words = [[max(heading.split(" "), key=len) for heading in self.headings]]
+        return sum(
+            max(map(len, column)) for column in zip(*words, *([t for t, _ in row] for row in self.rows), strict=True)
+        )
+
+    @property
     def columns(self) -> list[tuple[str, bool]]:
         return list(zip(self.headings, self.numeric, strict=True))
 
@@ -147,7 +155,8 @@ class Report:
                 f"{axis}:\xa0{self._text(name, item, unit)}" for axis, item in zip("xyz", value, strict=False)
             )
         if isinstance(value, list):
-            shown = "; ".join(self._text(name, item, unit) for item in value[:MAX_ROWS])
+            between = "\n" if value and isinstance(value[0], str) else "; "
+            shown = between.join(self._text(name, item, unit) for item in value[:MAX_ROWS])
             return shown + (f" and {len(value) - MAX_ROWS} more" if len(value) > MAX_ROWS else "")
         if not _is_number(value):
             is_typed = name in _TYPED_NAMES or name.removesuffix("s") in _TYPED_NAMES
