@@ -1,0 +1,179 @@
+"""A job's page: the one next step, the answer, the verdict and the runs so far."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_http_methods, require_POST
+from django_htmx.http import replace_url, reswap
+
+from balancing_service.accounts.access import Right
+from balancing_service.accounts.models import User
+from balancing_service.conflicts import Conflict
+from balancing_service.engine import InputError
+from balancing_service.jobs.models import Session
+from balancing_service.jobs.schemas import RunInput
+from balancing_service.jobs.selectors import rotor_changed, sessions_in_full, sessions_of
+from balancing_service.jobs.sessions import add_run, change_session, locked
+
+from ..display_units import unit_system_of
+from ..requests import PageRequest
+from .display import Display, run_rows
+from .remembered import stated_rotation
+from .run_form import RunForm
+from .steps import Job, next_step, possible_steps, progress
+from .wording import reading_in_words
+
+_PANELS = ("job-quality-panel", "job-certificates-panel", "job-coefficients-panel", "job-recordings-panel")
+
+
+@never_cache
+@require_http_methods(["GET", "HEAD", "POST"])
+def job(request: PageRequest, pk: UUID) -> HttpResponse:
+    if request.method == "POST":
+        return _record(request, pk)
+    if request.htmx:
+        status = get_object_or_404(sessions_of(request.user).values_list("latest_analysis__status"), pk=pk)[0]
+        if status in ("queued", "running"):
+            return HttpResponse(status=204)
+    return _show(request, pk)
+
+
+@require_POST
+def analyse_again(request: PageRequest, pk: UUID) -> HttpResponse:
+    session = get_object_or_404(sessions_of(request.user), pk=pk)
+    try:
+        if request.POST.get("analysis") == str(session.latest_analysis_id):
+            change_session(session, {}, by=request.user)
+    except InputError as error:
+        reasons = " ".join(dict.fromkeys(problem.detail for problem in error.problems))
+        messages.error(request, f"The rotor's data no longer fit this job. {reasons} Edit the rotor, or start anew.")
+    return redirect("job-detail", pk)
+
+
+def _record(request: PageRequest, pk: UUID) -> HttpResponse:
+    """The form is read against the analysis that it was drawn from, however the job has moved on since."""
+    session = get_object_or_404(sessions_of(request.user), pk=pk)
+    request.user.access.require(Right.RECORD, session.site_id)
+    try:
+        seen = Job(get_object_or_404(session.analyses, pk=UUID(request.POST.get("analysis", ""))))
+        step = possible_steps(seen)[request.POST.get("step", "")]
+    except (KeyError, ValueError):
+        raise Http404 from None
+    form = RunForm(request.POST, user=request.user, job=seen, step=step)
+    if form.is_valid():
+        try:
+            run = form.run()
+            if not _store(session, seen, run, request.user):
+                messages.warning(request, _not_stored(run))
+        except InputError as error:
+            form.add_problems(error)
+        except Conflict as error:
+            messages.error(request, f"{error} {_typed(run)}")
+    if form.errors:
+        return _show(request, pk, form)
+    if not request.htmx:
+        return redirect("job-detail", pk)
+    return reswap(replace_url(_show(request, pk), request.path), "outerHTML show:window:top")  # type: ignore[arg-type]
+
+
+@transaction.atomic
+def _store(session: Session, seen: Job, run: RunInput, by: User) -> bool:
+    """False if the job has changed under the form. A run that is there already counts as stored."""
+    session = locked(session)
+    if session.latest_analysis_id == seen.analysis.pk:
+        add_run(session, run, by=by)
+        return True
+    twin = session.runs.filter(number=seen.next_number).first()
+    if twin is None:
+        # Only the set-up or an earlier run has changed. The weights that the form lists may be out of date.
+        assert session.latest_analysis
+        now = Job(session.latest_analysis)
+        if (now.on_rotor, now.setup.unit, now.setup.weight_angles) != (
+            seen.on_rotor,
+            seen.setup.unit,
+            seen.setup.weight_angles,
+        ):
+            return False
+        add_run(session, run, by=by)
+        return True
+    first_values = [each.old_values for each in twin.corrections.all()[:1]] or [twin.measurement]
+    sent = run.stored()
+    return all(first_values[0].get(name) == sent.get(name) for name in ("kind", "weights", "readings"))
+
+
+def _typed(run: RunInput) -> str:
+    return f"You typed {'; '.join(f'{each.point}: {reading_in_words(each)}' for each in run.readings[:12])}."
+
+
+def _not_stored(run: RunInput) -> str:
+    return (
+        f"This {run.kind} run was not stored, because the job had changed since that screen was shown. {_typed(run)} "
+        "Look at the runs below, then correct one or enter it again."
+    )
+
+
+def _show(request: PageRequest, pk: UUID, refused: RunForm | None = None) -> HttpResponse:
+    user = request.user
+    session = get_object_or_404(sessions_in_full(user).select_related("machine", "site", "guide"), pk=pk)
+    assert session.latest_analysis
+    runs = run_rows(list(session.runs.all()), unit_system_of(user))
+    may_record = user.access.allows(Right.RECORD, session.site_id)
+    context: dict[str, Any] = {
+        "session": session,
+        "machine": session.machine,
+        "runs": runs,
+        "editable": may_record and session.state == Session.State.OPEN and session.rotor.site_id == session.site_id,
+        "may_record": may_record,
+        "waiting": not session.latest_analysis.is_finished and not refused,
+    }
+    if not context["waiting"]:
+        context |= _analysed(request, session, refused, editable=context["editable"])
+        context["voided_weights"] = runs[-1] if runs and runs[-1]["stored"].voided and runs[-1]["weights"] else None
+    return render(request, "web/jobs/job_body.html" if request.htmx else "web/jobs/job.html", context)
+
+
+def _analysed(request: PageRequest, session: Session, form: RunForm | None, *, editable: bool) -> dict[str, Any]:
+    assert session.latest_analysis
+    job = form.job if form else Job(session.latest_analysis)
+    guide, steps = getattr(session, "guide", None), possible_steps(job)
+    advised = next_step(job, guide)
+    chosen = steps.get(request.GET.get("step", "")) if editable and request.method != "POST" else None
+    step = form.step if form else chosen or advised
+    if step and not form:
+        form = RunForm(None, user=request.user, job=job, step=step)
+    display = Display(job, stated_rotation(session) or "clockwise", unit_system_of(request.user))
+    result = job.result
+    suggestion = result.next_step if result and step and step.plane and step == advised else None
+    is_inspection = bool(guide and guide.is_inspection and not job.has("initial"))
+    return {
+        "job": job,
+        "result": result,
+        "display": display,
+        "step": step,
+        "is_advised": step == advised,
+        "is_inspection": is_inspection,
+        "form": form,
+        "answers": display.answers(form) if form and form.step.has_advice else [],
+        "remainder": result and step and {"correction": result.after_placement, "trim": result.after_trim_placement}.get(step.name),
+        "suggestion": suggestion,
+        "trial_face": display.trial_face(suggestion.trial_angle_deg or 0) if suggestion else "",
+        "warnings": display.warnings(),
+        "steps": steps,
+        "other_steps": [each for each in steps.values() if each != step],
+        "weak_trial": _trial_to_repeat(job),
+        "progress": [] if is_inspection or not result else progress(job, step),
+        "rotor_changed": rotor_changed(session),
+        "panels": _PANELS,
+    }
+
+
+def _trial_to_repeat(job: Job) -> str | None:
+    """The step that repeats the last trial, if a trial was too weak."""
+    if not job.result or not job.newest_trial or all(each.code != "weak_trial" for each in job.result.warnings):
+        return None
+    return f"trial-{[plane.name for plane in job.planes].index(job.newest_trial[-1].plane) + 1}"

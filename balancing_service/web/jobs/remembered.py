@@ -1,0 +1,44 @@
+"""What a new job takes over from the last one, and how a job's pictures are turned."""
+
+from dataclasses import dataclass
+from typing import Any, cast
+
+from balancing_service.accounts.models import User
+from balancing_service.assets.models import Rotor
+from balancing_service.jobs.models import Session
+from balancing_service.jobs.selectors import sessions_of
+from balancing_service.plots import Rotation
+
+from ..models import JobGuide
+from .setup_form import answers_of
+
+# These belong to the person and the instrument. The rest belongs to a rotor.
+_HABITS = ("phase", "weight_angles", "unit", "machine_unit", "instrument")
+# These are agreed anew for each job: a lenient rule must not be inherited unseen.
+_NEVER_KEPT = ("work_order", "notes", "decision_rule", "uncertainty_percent", "starts_with_runout", "place")
+
+
+@dataclass(frozen=True)
+class Remembered:
+    answers: dict[str, Any]
+    """Initial values of the set-up form. A convention that was never stated is not among them."""
+    job: Session | None = None
+    same_rotor: bool = False
+
+
+def remembered_for(rotor: Rotor, user: User) -> Remembered:
+    jobs = sessions_of(user).select_related("guide", "created_by", "latest_analysis")
+    if job := jobs.filter(rotor=rotor).order_by("-performed_at", "-created_at").first():
+        answers = answers_of(job) | {"rotation": stated_rotation(job)}
+        return Remembered({name: value for name, value in answers.items() if name not in _NEVER_KEPT}, job, True)
+    # Only jobs from these pages: an imported sheet says nothing about the habits of whoever uploaded it.
+    if job := jobs.filter(created_by=user, guide__isnull=False).order_by("-created_at").first():
+        return Remembered({name: value for name, value in answers_of(job).items() if name in _HABITS}, job)
+    return Remembered({})
+
+
+def stated_rotation(session: Session) -> Rotation | None:
+    """A job that came by file or API is drawn as its rotor was last seen."""
+    others = JobGuide.objects.filter(session__rotor=session.rotor_id).order_by("-session__performed_at")
+    guide = getattr(session, "guide", None) or others.first()
+    return cast(Rotation, guide.rotation) if guide else None

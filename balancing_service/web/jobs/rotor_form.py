@@ -1,0 +1,219 @@
+"""A rotor's form. It starts from the stored rotor, so whatever it does not show is kept."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.db.models import Q
+
+from balancing_service.accounts.access import Right
+from balancing_service.accounts.models import User
+from balancing_service.assets.models import Grade, Rotor, Site
+from balancing_service.assets.selectors import machines_of
+from balancing_service.assets.services import rotor_input
+from balancing_service.engine import Problem
+from balancing_service.engine.balancing import MACHINE_TYPES
+
+from ..display_units import unit_system_of
+from ..forms import PageForm, QuantityField
+from .number_lists import NumberListField
+from .resending import key_field
+
+_PLANES_OFFERED = 6
+_SUGGESTED_GRADES = {kind.code: kind.grade for kind in MACHINE_TYPES}
+_PLAIN_FIELDS = (
+    "name", "mass_kg", "service_speed_rpm", "grade", "criterion", "centre_of_mass_mm", "first_critical_rpm",
+    "serial_number", "model", "external_id",
+)  # fmt: skip
+_WHEEL_SIZES = ("rim_diameter_mm", "rim_width_mm", "offset_mm")
+
+
+def _length(label: str, help_text: str = "") -> QuantityField:
+    return QuantityField("mm", above=0, label=label, help_text=help_text, required=False)
+
+
+def _position(label: str) -> QuantityField:
+    return QuantityField("mm", label=label, required=False)
+
+
+def _mass(label: str, help_text: str = "") -> QuantityField:
+    return QuantityField("g", above=0, label=label, help_text=help_text, required=False)
+
+
+class _KindSelect(forms.Select):
+    def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        option = super().create_option(name, value, *args, **kwargs)
+        option["attrs"]["data-grade"] = _SUGGESTED_GRADES.get(value, "")
+        return option
+
+
+@dataclass(frozen=True)
+class PlaneFields:
+    number: int
+    in_use: bool
+    fields: dict[str, forms.BoundField]
+
+
+class RotorForm(PageForm):
+    marks_optional = False
+    problem_fields = {"bearings_mm": "bearing_b", "planes": "plane_count", "machine": "machine_tag"}
+
+    key = key_field()
+    name = forms.CharField(max_length=200, initial="Rotor")
+    kind = forms.ChoiceField(
+        label="Kind of machine",
+        choices=[("", "Choose, to get a grade"), *((kind.code, kind.name) for kind in MACHINE_TYPES)],
+        widget=_KindSelect,
+        required=False,
+    )
+    grade = forms.ChoiceField(label="Balance grade", required=False)
+    mass_kg = QuantityField("kg", above=0, label="Rotor mass", help_text="Everything that turns.", required=False)
+    service_speed_rpm = QuantityField(
+        "rpm", above=0, label="Top speed in service", help_text="Not the balancing speed.", required=False
+    )
+    plane_count = forms.TypedChoiceField(label="Correction planes", coerce=int)
+    bearing_a = _position("Bearing A")
+    bearing_b = _position("Bearing B")
+    centre_of_mass_mm = _position("Centre of mass")
+    first_critical_rpm = QuantityField("rpm", above=0, label="First critical speed", required=False)
+    criterion = forms.ChoiceField(
+        label="Limits from",
+        choices=[
+            ("iso", "The grade (ISO 21940-11)"),
+            ("api", "API (4W/N)"),
+            ("mil-std-167-1", "MIL-STD-167-1"),
+            ("drawing", "The drawing: a limit for each plane"),
+        ],
+        required=False,
+    )
+    rim_diameter_mm = _length("Rim diameter", "Such as 16 in.")
+    rim_width_mm = _length("Rim width")
+    offset_mm = _position("Position of the inner rim edge")
+    weight_step_g = _mass("Weights come in steps of", "5 g unless you say otherwise, such as 1/4 oz.")
+    serial_number = forms.CharField(max_length=200, required=False)
+    model = forms.CharField(max_length=200, required=False, help_text="Rotors of one model can share trial runs.")
+    external_id = forms.CharField(label="Id in your maintenance system", max_length=200, required=False)
+
+    def __init__(self, data: Any, *, user: User, rotor: Rotor | None = None) -> None:
+        self.rotor, self.stored = rotor, rotor_input(rotor) if rotor else {}
+        planes = self.stored.get("planes", [])
+        bearings = dict(zip(("bearing_a", "bearing_b"), self.stored.get("bearings_mm") or (), strict=False))
+        initial = {**self.stored, **self.stored.get("wheel", {}), **bearings, "plane_count": len(planes) or 2}
+        super().__init__(data, user=user, initial=initial)
+        self.slots = range(max(len(planes), _PLANES_OFFERED))
+        grades = Grade.objects.filter(Q(retired=False) | Q(name=self.stored.get("grade") or "")).order_by("value_mm_s")
+        self.fields["grade"].choices = [("", "None"), *grades.values_list("name", "name")]  # type: ignore[attr-defined]
+        self.fields["plane_count"].choices = [(n + 1, n + 1) for n in self.slots]  # type: ignore[attr-defined]
+        for index in self.slots:
+            plane = planes[index] if index < len(planes) else {"name": f"P{index + 1}"}
+            fields = _plane_fields(index + 1, unit_system_of(user))
+            self.plane_keys = list(fields)
+            for name, field in fields.items():
+                field.initial = plane.get(name, field.initial)
+                self.add_field(f"planes-{index}-{name}", field)
+        if rotor:
+            self._add_whereabouts(rotor)
+
+    def _add_whereabouts(self, rotor: Rotor) -> None:
+        in_use = Site.objects.filter(Q(retired=False) | Q(pk=rotor.site_id)).order_by("code")
+        sites = self.user.access.visible(in_use, "pk", Right.RECORD)
+        self.fields["site"] = forms.ModelChoiceField(sites, empty_label=None)
+        self.fields["machine_tag"] = forms.CharField(
+            label="Tag of its machine",
+            help_text="Empty for a spare. Past jobs stay in the archive of the machine that they were done in.",
+            initial=rotor.machine.tag if rotor.machine else "",
+            max_length=200,
+            required=False,
+        )
+        self.fields["retired"] = forms.BooleanField(label="Retired: it takes no new jobs", required=False)
+
+    @property
+    def planes(self) -> list[PlaneFields]:
+        typed = str(self["plane_count"].value())
+        count = next((index + 1 for index in self.slots if str(index + 1) == typed), 2)
+        return [
+            PlaneFields(index + 1, index < count, {name: self[f"planes-{index}-{name}"] for name in self.plane_keys})
+            for index in self.slots
+        ]
+
+    def clean(self) -> None:
+        for plane in self.planes:
+            for field in () if plane.in_use else plane.fields.values():
+                self.errors.pop(field.name, None)
+        self._require_all(("bearing_a", "bearing_b"), "Give both bearings, or neither.")
+        self._require_all(_WHEEL_SIZES, "A wheel needs its diameter, its width and this position.")
+        if self.rotor and (site := self.cleaned_data.get("site")):
+            tag = self.cleaned_data.get("machine_tag")
+            of_site = machines_of(self.user).filter(site=site)
+            machine = (of_site.filter(tag=tag).first() or of_site.filter(tag__iexact=tag).first()) if tag else None
+            self.whereabouts = {"site": site.pk, "machine": machine and machine.pk}
+            if tag and not machine:
+                self.add_error("machine_tag", f"There is no machine {tag} at {site}. Check the tag.")
+
+    def _require_all(self, names: tuple[str, ...], message: str) -> None:
+        empty = [name for name in names if self.cleaned_data.get(name) is None and name not in self.errors]
+        for name in empty if len(empty) < len(names) else ():
+            self.add_error(name, message)
+
+    def field_for(self, problem: Problem) -> str | None:
+        if problem.path[:1] == ("wheel",) and problem.path[-1] in self.fields:
+            return str(problem.path[-1])
+        return super().field_for(problem)
+
+    def changes(self) -> dict[str, Any]:
+        """As `change_rotor` takes them: None puts a field back to its default."""
+        given = self.cleaned_data
+        changes = {name: _or_none(given[name]) for name in _PLAIN_FIELDS}
+        changes["grade"] = changes["grade"] or _SUGGESTED_GRADES.get(given["kind"])
+        changes["bearings_mm"] = None if given["bearing_a"] is None else [given["bearing_a"], given["bearing_b"]]
+        wheel = _merged(self.stored.get("wheel", {}), {name: given[name] for name in (*_WHEEL_SIZES, "weight_step_g")})
+        changes["wheel"] = wheel if given["rim_diameter_mm"] else None
+        stored = dict(enumerate(self.stored.get("planes", [])))
+        planes = changes["planes"] = [
+            _merged(stored.get(index, {}), {name: given[f"planes-{index}-{name}"] for name in self.plane_keys})
+            for index in range(given["plane_count"])
+        ]
+        if changes["wheel"] and not self.rotor and [plane.get("name") for plane in planes] == ["P1", "P2"]:
+            planes[0]["name"], planes[1]["name"] = "Inner", "Outer"
+        return changes | (self.whereabouts | {"retired": given["retired"]} if self.rotor else {})
+
+
+def _or_none(value: Any) -> Any:
+    return None if value == "" else value
+
+
+def _merged(stored: dict[str, Any], typed: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in (stored | typed).items() if _or_none(value) is not None}
+
+
+def _plane_fields(number: int, system: str) -> dict[str, forms.Field]:
+    return {
+        "name": forms.CharField(label="Name", max_length=200, required=False),
+        "radius_mm": _length("Weight radius"),
+        "position_mm": _position(f"Plane {number}"),
+        "action": forms.ChoiceField(
+            label="Correct by", choices=[("add", "Adding weights"), ("remove", "Removing metal only")], required=False
+        ),
+        "max_mass_g": _mass("Most it can take"),
+        "position_count": forms.IntegerField(
+            label="Number of blades or holes", help_text="Evenly spaced, with number 1 at the mark.", required=False
+        ),
+        "position_name": forms.CharField(label="Each is called", initial="blade", max_length=200, required=False),
+        "positions_sense": forms.ChoiceField(
+            label="They are numbered",
+            choices=[
+                ("", "The way each job counts its angles"),
+                ("against_rotation", "Against rotation"),
+                ("with_rotation", "With rotation"),
+            ],
+            required=False,
+        ),
+        "positions_deg": NumberListField("°", system, label="Or their angles, if uneven"),
+        "blocked_positions": NumberListField(
+            "", system, whole=True, label="Blocked ones", help_text="Their numbers, such as 3, 7."
+        ),
+        "stock_masses_g": NumberListField("g", system, label="Stock weights", help_text="Such as 5, 10, 20, 50."),
+        "mass_step_g": _mass("Or weights in steps of"),
+        "max_weights": forms.IntegerField(label="Most stock weights to use", required=False),
+        "permissible_gmm": QuantityField("g·mm", above=0, label=f"Drawing's limit, plane {number}", required=False),
+    }

@@ -1,0 +1,99 @@
+"""Creating and editing a rotor, with its limit shown while it is typed."""
+
+from contextlib import suppress
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import NoReverseMatch, reverse
+from django.views.decorators.http import require_http_methods, require_POST
+
+from balancing_service.accounts.access import Right
+from balancing_service.assets.models import Grade, Rotor
+from balancing_service.assets.schemas import RotorInput
+from balancing_service.assets.selectors import machines_of, rotors_of
+from balancing_service.assets.services import change_rotor, create_rotor
+from balancing_service.conflicts import Conflict
+from balancing_service.engine import InputError, balancing
+from balancing_service.jobs.selectors import rotor_changed, sessions_of
+from balancing_service.jobs.sessions import change_session
+
+from ..forms.base import in_words
+from ..requests import PageRequest
+from .resending import store_once
+from .rotor_form import RotorForm
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def new_rotor(request: PageRequest, pk: UUID) -> HttpResponse:
+    machine = get_object_or_404(machines_of(request.user), pk=pk)
+    request.user.access.require(Right.RECORD, machine.site_id)
+    form = RotorForm(request.POST or None, user=request.user)
+    if form.is_valid():
+        with form.catching_refusals():
+            given = RotorInput.patched({"machine": machine.pk}, form.changes())
+            rotor_id = store_once(request, lambda: create_rotor(given, by=request.user).pk)
+            return redirect(reverse("job-start", args=[machine.pk], query={"rotor": str(rotor_id)}))
+    return render(request, "web/jobs/rotor.html", {"form": form, "machine": machine})
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def edit_rotor(request: PageRequest, pk: UUID) -> HttpResponse:
+    rotor = get_object_or_404(rotors_of(request.user), pk=pk)
+    request.user.access.require(Right.RECORD, rotor.site_id)
+    form = RotorForm(request.POST or None, user=request.user, rotor=rotor)
+    if form.is_valid():
+        with form.catching_refusals():
+            rotor = change_rotor(rotor, form.changes(), by=request.user)
+            messages.success(request, f"Saved {rotor}." + ("" if rotor.machine else " It is a spare."))
+            return redirect(_back_to_job(request, rotor) or _home_of(rotor))
+    return render(request, "web/jobs/rotor.html", {"form": form, "rotor": rotor, "machine": rotor.machine})
+
+
+def _back_to_job(request: PageRequest, rotor: Rotor) -> str | None:
+    """An edit that was begun from a job is meant for that job, so the job is analysed again."""
+    try:
+        session = sessions_of(request.user).filter(rotor=rotor, pk=UUID(request.GET.get("job", ""))).first()
+    except ValueError:
+        return None
+    if session and rotor_changed(session):
+        # The job's page offers the analysis again, and then says why it is refused.
+        with suppress(InputError, Conflict):
+            change_session(session, {}, by=request.user)
+    return reverse("job-detail", args=[session.pk]) if session else None
+
+
+def _home_of(rotor: Rotor) -> str:
+    with suppress(NoReverseMatch):
+        return reverse("machine-detail", args=[rotor.machine_id])
+    return reverse("rotor-edit", args=[rotor.pk])
+
+
+@require_POST
+def limit(request: PageRequest, pk: UUID | None = None) -> HttpResponse:
+    """The limit of the rotor as it is typed so far. Nothing is stored."""
+    rotor = get_object_or_404(rotors_of(request.user), pk=pk) if pk else None
+    form = RotorForm(request.POST, user=request.user, rotor=rotor)
+    for name in {"name", "site", "machine_tag"} & set(form.fields):
+        form.fields[name].disabled, form.fields[name].required = True, False
+    return render(request, "web/jobs/limit.html", _limit_of(form))
+
+
+def _limit_of(form: RotorForm) -> dict[str, Any]:
+    if not form.is_valid():
+        name, errors = next(iter(form.errors.items()))
+        return {"obstacle": f"{form[name].label}: {errors[0]}"}
+    typed = form.stored | form.changes()
+    grade = Grade.objects.filter(name=typed["grade"] or "").first()
+    typed["grade"] = grade and grade.value_mm_s
+    fields = {name: value for name, value in typed.items() if name in balancing.Rotor.model_fields}
+    try:
+        rotor = balancing.Rotor.patched({}, fields)
+    except InputError as error:
+        return {"obstacle": in_words(error.problems[0])}
+    try:
+        return {"tolerance": balancing.tolerance(balancing.ToleranceInput(rotor=rotor))}
+    except InputError:
+        return {"criterion": rotor.criterion}

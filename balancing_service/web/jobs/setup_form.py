@@ -1,0 +1,216 @@
+"""How a job is measured and judged: the form that starts a job, and that changes its set-up later."""
+
+import re
+from typing import Any, get_args
+
+from django import forms
+from django.utils.html import format_html
+from django.utils.safestring import mark_safe
+
+from balancing_service import plots
+from balancing_service.accounts.models import User
+from balancing_service.assets.models import Rotor
+from balancing_service.engine import Problem
+from balancing_service.engine.balancing.rotor import AngleSense
+from balancing_service.engine.balancing.session import PhaseSense
+from balancing_service.jobs.models import Session
+
+from ..display_units import IMPERIAL, unit_system_of
+from ..forms import ChoiceCards, PageForm, QuantityField
+from ..models import JobGuide
+from .number_lists import NumberListField
+from .resending import key_field
+
+_VIBRATION_UNITS = ("mm/s rms", "mm/s pk", "in/s pk", "in/s rms", "µm pk-pk", "µm pk", "mil pk-pk", "m/s² rms", "g pk")
+_MACHINE_UNITS = ("g", "g·mm", "oz", "oz·in", "N")
+_READING_ERRORS = ("amplitude_percent", "phase_deg", "floor")
+_ROTATIONS = get_args(plots.Rotation)
+
+
+def _turning(rotation: str) -> str:
+    return f'<span class="turning">{"↻" if rotation == "clockwise" else "↺"}</span>'
+
+
+def _counting(sense: AngleSense) -> str:
+    """One picture for each direction of rotation. The style sheet shows the one that is chosen."""
+    drawn = {each: mark_safe(plots.weight_angles_picture(sense, rotation=each)) for each in _ROTATIONS}
+    return "".join(format_html('<span class="if-{}">{}</span>', *pair) for pair in drawn.items())
+
+
+def default_points(plane_count: int) -> list[str]:
+    """As many as there are planes: with fewer, no job could pass."""
+    return ["DE", "NDE"][:plane_count] if plane_count <= 2 else [f"Point {n + 1}" for n in range(plane_count)]
+
+
+class SetupForm(PageForm):
+    marks_optional = False
+
+    key = key_field()
+    method = forms.ChoiceField(
+        label="How do you balance it?",
+        choices=[
+            ("influence", "On site"),
+            ("machine", "Balancing machine"),
+            ("inspection", "Inspection only"),
+            ("amplitude_only", "No phase reference"),
+        ],
+        widget=ChoiceCards(
+            notes={
+                "influence": "Vibration, phase and trial weights",
+                "machine": "It reads the unbalance",
+                "inspection": "One spin on a balancing machine",
+                "amplitude_only": "One plane, three trial runs",
+            }
+        ),
+        initial="influence",
+    )
+    rotation = forms.ChoiceField(
+        label="From where you stand, the rotor turns",
+        choices=[(each, each.capitalize()) for each in _ROTATIONS],
+        widget=ChoiceCards(pictures={each: _turning(each) for each in _ROTATIONS}),
+        error_messages={"required": "Choose the way it turns, so that the pictures match what you see."},
+    )
+    weight_angles = forms.ChoiceField(
+        label="You count angles on the rotor",
+        choices=[("against_rotation", "Against rotation"), ("with_rotation", "With rotation")],
+        widget=ChoiceCards(pictures={each: _counting(each) for each in get_args(AngleSense)}),
+        error_messages={"required": "Choose the way you count. The wrong one mirrors the answer."},
+    )
+    phase = forms.ChoiceField(
+        label="Your instrument shows phase as",
+        choices=[("lag", "Lag"), ("lead", "Lead")],
+        widget=ChoiceCards(pictures={each: plots.phase_picture(each) for each in get_args(PhaseSense)}),
+        help_text="Its manual or its settings say which.",
+        required=False,
+    )
+    points = forms.CharField(label="Measuring points", help_text="One name for each sensor, speed or load.")
+    unit = forms.ChoiceField(label="Readings in", required=False)
+    machine_unit = forms.ChoiceField(label="The machine reads", required=False)
+    work_order = forms.CharField(max_length=200, required=False)
+    starts_with_runout = forms.BooleanField(label="Start with a slow roll, to subtract runout", required=False)
+    objective = forms.ChoiceField(
+        label="Corrections aim for",
+        choices=[("least_squares", "The least vibration overall"), ("minmax", "The lowest worst point")],
+        required=False,
+    )
+    decision_rule = forms.ChoiceField(
+        choices=[
+            ("", "The site's rule"),
+            ("simple", "Simple: pass up to the limit"),
+            ("guarded", "Guarded: pass up to limit − ΔU"),
+            ("customer_check", "Customer's check: up to limit + ΔU"),
+        ],
+        required=False,
+    )
+    uncertainty_percent = QuantityField(
+        "%", at_least=0, below=100, label="Uncertainty ΔU", help_text="Of each limit.", required=False
+    )
+    amplitude_percent = QuantityField("%", at_least=0, at_most=100, label="Amplitude error", required=False)
+    phase_deg = QuantityField("°", at_least=0, at_most=90, label="Phase error", required=False)
+    floor = QuantityField(at_least=0, label="Noise floor", help_text="In the readings' unit.", required=False)
+    place = forms.ChoiceField(
+        choices=[("", "As the method suggests"), ("site", "On site"), ("shop", "In a workshop")], required=False
+    )
+    notes = forms.CharField(widget=forms.Textarea, max_length=10_000, required=False)
+
+    def __init__(self, data: Any, *, user: User, rotor: Rotor, initial: dict[str, Any], has_runs: bool = False) -> None:
+        system = unit_system_of(user)
+        units = ("in/s pk", "oz·in") if system == IMPERIAL else ("mm/s rms", "g")
+        points = default_points(len(rotor.properties.get("planes", [])))
+        defaults = {"unit": units[0], "machine_unit": units[1], "points": _joined(points), "point_names": points}
+        super().__init__(data, user=user, initial=defaults | initial)
+        for name, usual in (("unit", _VIBRATION_UNITS), ("machine_unit", _MACHINE_UNITS)):
+            choices = dict.fromkeys([*usual, self.initial[name]])
+            self.fields[name].choices = [(each, each or "Not stated") for each in choices]  # type: ignore[attr-defined]
+        self.fields["points"].required, self.fields["points"].disabled = False, has_runs
+        if has_runs:
+            self.fields["points"].help_text = "They are fixed once a run is recorded."
+        self.fields["importance"] = NumberListField(
+            "", system, label="Importance of the points", help_text="One figure for each, in order, such as 2, 1."
+        )
+
+    @property
+    def conventions_known(self) -> bool:
+        needed = ["rotation", "weight_angles", *(["phase"] if self.initial.get("method") == "influence" else [])]
+        return not self.is_bound and all(self.initial.get(name) for name in needed)
+
+    def clean_points(self) -> list[str]:
+        text = self.cleaned_data["points"]
+        if text == self.initial["points"]:
+            return self.initial["point_names"]
+        return [name.strip() for name in re.split(";" if ";" in text else ",", text) if name.strip()]
+
+    def clean(self) -> None:
+        given = self.cleaned_data
+        if given.get("method") == "influence" and given.get("phase") == "":
+            self.add_error("phase", "Choose lag or lead. The wrong one mirrors the answer.")
+        if given.get("method") in ("influence", "amplitude_only"):
+            points, importance = given.get("points"), given.get("importance")
+            if points == []:
+                self.add_error("points", "Name at least one point, such as DE.")
+            elif points and importance and len(importance) != len(points):
+                self.add_error("importance", f"Give one figure for each of the {len(points)} points, or none.")
+
+    def field_for(self, problem: Problem) -> str | None:
+        if problem.path[-1:] == ("importance",):
+            return "importance"
+        if problem.path[:1] == ("unit",) and self.cleaned_data.get("method") in ("machine", "inspection"):
+            return "machine_unit"
+        return super().field_for(problem)
+
+    def details(self) -> dict[str, Any]:
+        """As `change_session` takes them: None puts a field back to its default."""
+        given = self.cleaned_data
+        on_machine = given["method"] in ("machine", "inspection")
+        errors = {name: given[name] for name in _READING_ERRORS if given[name] is not None}
+        importance = dict(enumerate(given["importance"]))
+        points = [{"name": name, "importance": importance.get(n, 1)} for n, name in enumerate(given["points"])]
+        return {
+            "method": "machine" if on_machine else given["method"],
+            "unit": given["machine_unit" if on_machine else "unit"] or None,
+            "points": [] if on_machine else points,
+            "place": given["place"] or ("shop" if on_machine else "site"),
+            "reading_errors": errors or None,
+            "uncertainty_percent": given["uncertainty_percent"],
+            **{name: given[name] or None for name in ("phase", "weight_angles", "objective", "decision_rule")},
+            **{name: given[name] for name in ("work_order", "notes")},
+        }
+
+    def save_guide(self, session: Session) -> None:
+        given = self.cleaned_data
+        choices = {
+            "rotation": given["rotation"],
+            "is_inspection": given["method"] == "inspection",
+            "starts_with_runout": given["starts_with_runout"] and given["method"] == "influence",
+        }
+        JobGuide.objects.update_or_create(session=session, defaults=choices)
+
+
+def _joined(names: list[str]) -> str:
+    return ("; " if any("," in name for name in names) else ", ").join(names)
+
+
+def answers_of(session: Session) -> dict[str, Any]:
+    """The form's values for a stored job."""
+    setup, guide = session.setup, getattr(session, "guide", None)
+    on_machine = setup["method"] == "machine"
+    answers = {
+        **{name: setup.get(name) for name in ("phase", "weight_angles", "objective", "decision_rule")},
+        **setup.get("reading_errors", {}),
+        "method": "inspection" if on_machine and guide and guide.is_inspection else setup["method"],
+        "machine_unit" if on_machine else "unit": setup.get("unit", ""),
+        "uncertainty_percent": setup.get("uncertainty_percent"),
+        "starts_with_runout": bool(guide and guide.starts_with_runout),
+        "place": "" if session.place == ("shop" if on_machine else "site") else session.place,
+        "work_order": session.work_order,
+        "notes": session.notes,
+    }
+    stated = {point["name"]: point["importance"] for point in setup["points"]}
+    runs = session.latest_analysis.input["session"]["runs"] if session.latest_analysis else []
+    read = runs[0]["readings"] if runs else setup["coefficients"]
+    names = list(dict.fromkeys(each["point"] for each in read)) or list(stated)
+    if names and not on_machine:
+        answers |= {"points": _joined(names), "point_names": names}
+        if any(value != 1 for value in stated.values()):
+            answers["importance"] = [stated.get(name, 1.0) for name in names]
+    return answers

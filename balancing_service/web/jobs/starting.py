@@ -1,0 +1,94 @@
+"""Starting a job on a machine, and changing its set-up."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.db import transaction
+from django.db.models import Q
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods
+
+from balancing_service.accounts.access import Right
+from balancing_service.assets.models import Machine, Rotor
+from balancing_service.assets.selectors import machines_of, rotors_of
+from balancing_service.jobs.models import Session
+from balancing_service.jobs.schemas import SessionInput
+from balancing_service.jobs.selectors import sessions_of
+from balancing_service.jobs.sessions import change_session, create_session
+
+from ..requests import PageRequest
+from .remembered import remembered_for, stated_rotation
+from .resending import store_once
+from .setup_form import SetupForm, answers_of
+
+_ROTORS_LISTED = 50
+_COEFFICIENTS_DEPEND_ON = ("method", "unit", "phase", "weight_angles")
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def start_job(request: PageRequest, pk: UUID) -> HttpResponse:
+    machine = get_object_or_404(machines_of(request.user), pk=pk)
+    request.user.access.require(Right.RECORD, machine.site_id)
+    at_site = rotors_of(request.user).filter(site=machine.site, retired=False).order_by("name", "pk")
+    if wanted := request.GET.get("rotor"):
+        try:
+            rotor = get_object_or_404(at_site.filter(Q(machine=machine) | Q(machine=None)), pk=UUID(wanted))
+        except ValueError:
+            raise Http404 from None
+        return _set_up(request, machine, rotor)
+    rotors = list(at_site.filter(machine=machine)[:_ROTORS_LISTED])
+    if len(rotors) == 1 and "choose" not in request.GET:
+        return _set_up(request, machine, rotors[0])
+    spares = list(at_site.filter(machine=None)[:_ROTORS_LISTED])
+    if not rotors and not spares:
+        return redirect("rotor-new", machine.pk)
+    return render(request, "web/jobs/choose_rotor.html", {"machine": machine, "rotors": [*rotors, *spares]})
+
+
+def _set_up(request: PageRequest, machine: Machine, rotor: Rotor) -> HttpResponse:
+    remembered = remembered_for(rotor, request.user)
+    form = SetupForm(request.POST or None, user=request.user, rotor=rotor, initial=remembered.answers)
+
+    def create() -> UUID:
+        given = SessionInput.patched({"rotor": rotor.pk, "machine": machine.pk}, form.details())
+        session = create_session(given, by=request.user)
+        form.save_guide(session)
+        return session.pk
+
+    if form.is_valid():
+        with form.catching_refusals():
+            return redirect("job-detail", store_once(request, create))
+    last = remembered.job if remembered.same_rotor else None
+    unfinished = last if last and last.state == Session.State.OPEN and last.verdict != "pass" else None
+    context = {"form": form, "machine": machine, "rotor": rotor, "remembered": remembered, "unfinished": unfinished}
+    return render(request, "web/jobs/setup.html", context)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def change_setup(request: PageRequest, pk: UUID) -> HttpResponse:
+    session = get_object_or_404(sessions_of(request.user).select_related("rotor", "machine", "guide"), pk=pk)
+    request.user.access.require(Right.RECORD, session.site_id)
+    form = SetupForm(
+        request.POST or None,
+        user=request.user,
+        rotor=session.rotor,
+        initial=answers_of(session) | {"rotation": stated_rotation(session)},
+        has_runs=session.runs.filter(voided=False).exists(),
+    )
+    if form.is_valid():
+        changes = form.details()
+        # Coefficients are figures in one unit and one convention. Read in another, they would give a wrong weight.
+        outdated = session.setup["coefficients"] and any(
+            session.setup.get(name) not in (None, changes[name]) for name in _COEFFICIENTS_DEPEND_ON
+        )
+        if outdated:
+            changes |= {"coefficients": None, "coefficients_speed_rpm": None}
+        with form.catching_refusals(), transaction.atomic():
+            store_once(request, lambda: change_session(session, changes, by=request.user).revision)
+            form.save_guide(session)
+            if outdated:
+                messages.warning(request, "The earlier coefficients were for the old set-up, and are no longer used.")
+            return redirect("job-detail", session.pk)
+    context = {"form": form, "machine": session.machine, "rotor": session.rotor, "session": session}
+    return render(request, "web/jobs/setup.html", context)

@@ -1,0 +1,82 @@
+// The rotor's form, and runs that are typed but not yet stored.
+"use strict";
+(() => {
+  document.addEventListener("input", ({ target }) => {
+    if (target.form?.id !== "rotor-form") return;
+    const { grade, kind } = target.form.elements;
+    if (target === kind && kind.value) grade.value = kind.selectedOptions[0].dataset.grade;
+    if (target === grade && !grade.value) kind.value = "";
+    if (target.name === "plane_count") {
+      for (const part of target.form.querySelectorAll("[data-plane]")) part.hidden = +part.dataset.plane > +target.value;
+    }
+  });
+
+  // A draft belongs to one user, job, run number and step. It goes once the server lists a run of that number.
+
+  const job = () => document.getElementById("job");
+  const keyOf = (form) => `${job().dataset.drafts}:${job().dataset.runs}:${form.dataset.step}`;
+
+  // Storage may be switched off or full. The form works without it.
+  function withStorage(use) {
+    try {
+      return use(localStorage);
+    } catch {
+      return null;
+    }
+  }
+
+  // If the job has changed under a draft, its weights may be for other advice. What was read still holds.
+  function draftOf(form) {
+    const draft = withStorage((storage) => JSON.parse(storage.getItem(keyOf(form))));
+    const holds = ([name]) => draft.basis === form.dataset.basis || /^(readings-|speed_rpm|notes)/.test(name);
+    return Object.fromEntries(Object.entries(draft?.values ?? {}).filter(holds));
+  }
+
+  document.addEventListener("input", ({ target }) => {
+    const form = target.form;
+    if (form?.id !== "run") return;
+    const values = draftOf(form);
+    // Typing 3.4@116 in one box fills both.
+    for (const box of target.closest(".vector")?.querySelectorAll("input[type=text], select") ?? [target]) {
+      values[box.name] = box.value;
+    }
+    withStorage((storage) => storage.setItem(keyOf(form), JSON.stringify({ basis: form.dataset.basis, values })));
+  });
+
+  function forgetStoredRuns() {
+    const { drafts, runs } = job().dataset;
+    withStorage((storage) => {
+      for (const key of Object.keys(storage)) {
+        if (key.startsWith(`${drafts}:`) && parseInt(key.slice(drafts.length + 1)) < +runs) storage.removeItem(key);
+      }
+    });
+  }
+
+  function restore(form) {
+    for (const [name, value] of Object.entries(draftOf(form))) {
+      const control = form.elements[name];
+      if (!control || control.value === value) continue;
+      control.value = value;
+      const fold = control.closest?.("details");
+      if (fold) fold.open = true;
+      form.querySelector("[data-restored]").hidden = false;
+    }
+  }
+
+  document.addEventListener("htmx:load", ({ target }) => {
+    if (!job() || !target.contains(job())) return;
+    forgetStoredRuns();
+    const form = document.getElementById("run");
+    if (form && !("refused" in form.dataset)) restore(form);
+  });
+
+  // On a keypad, Enter moves on to the next empty reading instead of sending half a run.
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches?.("#run input[type=text]")) return;
+    const empty = [...event.target.form.querySelectorAll(".readings input[type=text]")].find((box) => !box.value.trim());
+    if (empty && empty !== event.target) {
+      event.preventDefault();
+      empty.focus();
+    }
+  });
+})();
