@@ -31,6 +31,15 @@ class Right(Enum):
     ADMINISTER = (Role.ADMIN,)
 
 
+def roles_within(role: str) -> list[str]:
+    """The roles that have no right beyond those of `role`.
+
+    >>> roles_within("admin")
+    ['viewer', 'technician', 'admin']
+    """
+    return [other for other in Role.values if all(role in right.value for right in Right if other in right.value)]
+
+
 Grants = Iterable[tuple[str, UUID | None]]
 """Roles, each with the site where it holds. None stands for all sites."""
 

@@ -1,0 +1,56 @@
+"""The forms that ask for a password."""
+
+from typing import Any
+
+from django import forms
+from django.contrib.auth.forms import AuthenticationForm
+
+from balancing_service.accounts.lockout import lock_message
+from balancing_service.accounts.models import User
+
+from ..forms import PageForm
+
+USERNAME_ATTRIBUTES = {"autocapitalize": "none", "autocomplete": "username", "spellcheck": "false"}
+
+
+def _password_field(label: str, autocomplete: str, help_text: str = "") -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": autocomplete})
+    return forms.CharField(label=label, strip=False, max_length=1000, widget=widget, help_text=help_text)
+
+
+class LoginForm(AuthenticationForm):
+    locked = False
+
+    def clean_username(self) -> str:
+        """Phones capitalise the first letter."""
+        typed = self.cleaned_data["username"]
+        names = list(User.objects.filter(username__iexact=typed).values_list("username", flat=True))
+        # An unknown name is folded too, so that the lock tells nobody which names exist.
+        return typed if typed in names else names[0] if names else typed.lower()
+
+    def get_invalid_login_error(self) -> forms.ValidationError:
+        message = lock_message(self.cleaned_data["username"])
+        self.locked = bool(message)
+        return forms.ValidationError(message or "The username or the password is wrong.")
+
+
+class NewPasswordForm(PageForm):
+    password = _password_field("New password", "new-password", "At least 10 characters. A few words work well.")
+    password_again = _password_field("New password again", "new-password")
+
+    def clean(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        if not self.errors and given["password"] != given["password_again"]:
+            self.add_error("password_again", "The two passwords differ. Type both again.")
+        return given
+
+
+class PasswordChangeForm(NewPasswordForm):
+    old_password = _password_field("Present password", "current-password")
+    field_order = ["old_password"]
+
+
+class FirstAdminForm(NewPasswordForm):
+    username = forms.CharField(widget=forms.TextInput(USERNAME_ATTRIBUTES))
+    full_name = forms.CharField(required=False, help_text="As it should appear on approvals and certificates.")
+    field_order = ["username", "full_name"]

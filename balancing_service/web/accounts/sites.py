@@ -1,0 +1,75 @@
+"""An admin's pages for sites."""
+
+from functools import cache
+from uuid import UUID
+from zoneinfo import available_timezones
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from balancing_service.accounts.access import Right
+from balancing_service.assets import services
+from balancing_service.assets.models import Site
+from balancing_service.assets.schemas import SiteInput
+
+from ..forms import ChoiceCards, PageForm
+from ..paging import paginate
+from ..requests import PageRequest
+
+_RULES = {
+    "simple": "Passes if the residual unbalance is within the limit.",
+    "guarded": "Passes only if it is within the limit by more than its uncertainty.",
+    "customer_check": "Fails only if it is over the limit by more than its uncertainty.",
+}
+
+
+@cache
+def _time_zones() -> list[tuple[str, str]]:
+    return [(name, name.replace("_", " ")) for name in sorted(available_timezones())]
+
+
+class SiteForm(PageForm):
+    code = forms.CharField(help_text="Short and unique, such as NORTH.")
+    name = forms.CharField(required=False)
+    time_zone = forms.ChoiceField(choices=_time_zones, initial="UTC", help_text="For pages and certificates.")
+    decision_rule = forms.ChoiceField(
+        label="Decision rule, for jobs that state none",
+        choices=[(rule, rule.replace("_", " ").capitalize()) for rule in _RULES],
+        widget=ChoiceCards(notes=_RULES),
+        initial="simple",
+    )
+    retired = forms.BooleanField(required=False, help_text="It keeps its records, and takes no new machines.")
+
+
+def _managed(request: PageRequest) -> QuerySet[Site]:
+    request.user.access.require_somewhere(Right.ADMINISTER)
+    return request.user.access.visible(Site.objects.all(), "pk", Right.ADMINISTER)
+
+
+def site_list(request: PageRequest) -> HttpResponse:
+    sites = _managed(request).annotate(machine_count=Count("machines", filter=Q(machines__retired=False)))
+    context = {
+        "page": paginate(request, sites, ("code",), size=50),
+        "may_add": request.user.access.allows(Right.ADMINISTER, None),
+    }
+    return render(request, "web/accounts/sites.html", context)
+
+
+def edit_site(request: PageRequest, pk: UUID | None = None) -> HttpResponse:
+    site = get_object_or_404(_managed(request), pk=pk) if pk else None
+    form = SiteForm(request.POST or None, initial=site and {name: getattr(site, name) for name in SiteForm.base_fields})
+    if site is None:
+        request.user.access.require(Right.ADMINISTER, None)
+        del form.fields["retired"]
+    if form.is_valid():
+        with form.catching_refusals():
+            if site:
+                saved = services.change_site(site, form.cleaned_data, by=request.user)
+            else:
+                saved = services.create_site(SiteInput.parse(form.cleaned_data), by=request.user)
+            messages.success(request, f"The site {saved} is saved.")
+            return redirect("site-list")
+    return render(request, "web/accounts/site.html", {"form": form, "site": site})
