@@ -55,7 +55,11 @@ class Standing:
 
 def calibration_history(instrument: Instrument) -> list[Calibration]:
     """Oldest first, without the entries that were replaced. Lists should prefetch `calibrations`."""
-    entries = {entry.pk: entry for entry in instrument.calibrations.all()}
+    return in_effect(instrument.calibrations.all())
+
+
+def in_effect(of_one_instrument: Iterable[Calibration]) -> list[Calibration]:
+    entries = {entry.pk: entry for entry in of_one_instrument}
     replaced = {entry.replaces_id for entry in entries.values()}
 
     def order(entry: Calibration) -> tuple[object, ...]:
@@ -69,7 +73,7 @@ def calibration_history(instrument: Instrument) -> list[Calibration]:
 
 
 def standing_on(history: Sequence[Calibration], day: date) -> Standing:
-    """Now, on `day`: a calibration of the same day has taken effect."""
+    """At the end of `day`, when a calibration of that day has taken effect."""
     return _standing(history, day, sum(entry.calibrated_on <= day for entry in history))
 
 

@@ -17,6 +17,7 @@ def index_outcome(entry: Entry, analysis: Analysis) -> None:
     instrument = record["instrument"] or {}
     summary = {
         "session": record["id"],
+        "site": str(entry.machine.site_id),
         "archive_machine": str(entry.machine_id),
         "sequence": entry.sequence,
         "hash": entry.hash,
@@ -26,6 +27,7 @@ def index_outcome(entry: Entry, analysis: Analysis) -> None:
         "decision_rule": result["decision_rule"],
         "unbalance_gmm": worst.get("unbalance_gmm"),
         "permissible_gmm": worst.get("permissible_gmm"),
+        "instrument_id": instrument.get("id"),
         "instrument": instrument.get("name"),
         "in_calibration": instrument.get("calibration", {}).get("in_calibration"),
         "limit_basis": limit_basis(analysis.input["rotor"]),

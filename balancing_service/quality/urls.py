@@ -1,7 +1,7 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from . import approval_api
+from . import approval_api, report_api
 
 router = SimpleRouter()
 router.register("signatures", approval_api.Signatures)
@@ -9,5 +9,13 @@ router.register("signatures", approval_api.Signatures)
 urlpatterns = [
     path("sessions/<uuid:session_id>/review/", approval_api.SessionReview.as_view()),
     *(path(f"sessions/<uuid:session_id>/{name}/", view) for name, view in approval_api.SIGNING_VIEWS.items()),
+    path("compliance/", report_api.ComplianceSummary.as_view()),
+    path("compliance/rotors/", report_api.ComplianceRotors.as_view()),
+    path("compliance/export/", report_api.ComplianceExport.as_view()),
+    path("change-log/", report_api.ChangeLog.as_view()),
+    path(
+        "instruments/<uuid:instrument_id>/calibrations/<uuid:calibration_id>/affected/",
+        report_api.ResultsInDoubt.as_view({"get": "list"}),
+    ),
     *router.urls,
 ]

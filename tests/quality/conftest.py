@@ -1,8 +1,17 @@
 import pytest
 
+from tests.quality.instruments import add_instrument, calibrate
 from tests.quality.signing import with_password
 
 
 @pytest.fixture
 def approver(api_as, site):
     return with_password(api_as("quality", site))
+
+
+@pytest.fixture
+def instrument(approver, site):
+    """An analyser that has been in calibration for 100 days, and is for 100 more."""
+    made = add_instrument(approver, site)
+    calibrate(approver, made, -100, due=100)
+    return made

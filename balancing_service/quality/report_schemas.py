@@ -1,0 +1,264 @@
+"""The questions that an auditor asks, and their answers: compliance, the change log, and results in doubt."""
+
+from datetime import date, datetime
+from typing import Annotated, Any, Literal, Self
+from uuid import UUID
+
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
+
+from ..api.resources import RecordReply
+from ..archive.api import Person
+from ..assets.instrument_schemas import Day
+from ..engine import InputError
+from ..engine.core.fields import Label
+from ..engine.core.models import InputModel, ResultModel
+from ..jobs.schemas import SessionState
+from .schemas import example
+
+Status = Literal["pass", "fail", "inconclusive", "concession", "found_bad", "never_measured"]
+Flag = Literal["awaiting_approval", "overdue", "out_of_calibration", "limit_changed"]
+Period = Literal["month", "quarter", "year"]
+RecordType = Literal["site", "machine", "rotor", "grade", "instrument", "user", "grant"]
+
+_ID = "0b9f6c52-7d1e-4a38-9c40-5e2f8a7b1d63"
+
+
+def _day_or_instant(given: object) -> date:
+    try:
+        text = str(given)
+        # An unescaped + in a URL arrives as a space.
+        parsed = datetime.fromisoformat(text.replace(" ", "+")) if "T" in text else date.fromisoformat(text)
+    except ValueError:
+        parsed = date.min
+    if not 1900 <= parsed.year < 3000 or (isinstance(parsed, datetime) and parsed.tzinfo is None):
+        raise ValueError("Must be a date such as 2026-03-31, or a time with its offset such as 2026-03-31T12:00:00Z.")
+    return parsed
+
+
+DayOrInstant = Annotated[Any, BeforeValidator(_day_or_instant), WithJsonSchema({"type": "string"})]
+
+
+class Paged(InputModel):
+    cursor: str = ""
+    """From the `next` or `previous` link of a page."""
+    page_size: Annotated[int, Field(ge=1, le=500)] = 50
+    """The number of results on a page."""
+
+
+class ComplianceScope(InputModel):
+    site: UUID | None = None
+    """Only the rotors of this site."""
+    grade: Label | None = None
+    """Only this grade or criterion, as in a row's `grade`. `none` for the rotors that have neither."""
+    as_of: DayOrInstant | None = None
+    """What the records said at the end of this date (2026-03-31) or at this time (2026-03-31T12:00:00Z)."""
+    measured_from: Day | None = None
+    """Count each rotor's last result in the period from this date, and leave out the rotors that have none."""
+    measured_to: Day | None = None
+    """The last day of that period."""
+
+    @model_validator(mode="after")
+    def _check_period(self) -> Self:
+        if self.measured_from and self.measured_to and self.measured_to < self.measured_from:
+            raise InputError(f"The period cannot end before it starts, on {self.measured_from}.", "measured_to")
+        return self
+
+
+class SummaryQuery(ComplianceScope):
+    group_by: Literal["site", "grade", Period] = "site"
+    """With a period, a rotor counts once in each in which it was measured. By default, the last twelve are shown."""
+
+
+class RotorsQuery(ComplianceScope):
+    status: Literal[Status, Flag] | None = None
+    """Only the rotors with this status or flag."""
+
+
+class RotorsPageQuery(RotorsQuery, Paged):
+    pass
+
+
+class ExportQuery(RotorsQuery, SummaryQuery):
+    file_format: Literal["csv", "xlsx"] = "csv"
+    """CSV is UTF-8 with a byte-order mark."""
+    table: Literal["rotors", "summary"] = "rotors"
+    """One row for each rotor, or the counts of each group."""
+
+
+class ComplianceCounts(ResultModel):
+    """Each rotor has one of the six statuses, and any of the four flags."""
+
+    rotors: int
+    pass_: Annotated[int, Field(alias="pass")]
+    fail: int
+    inconclusive: int
+    """Also a pass that was rejected."""
+    concession: int
+    """Accepted although it did not pass."""
+    found_bad: int
+    """Found out of tolerance, and never checked after."""
+    never_measured: int
+    """No job has given it a verdict."""
+    awaiting_approval: int
+    overdue: int
+    """Past its check interval."""
+    out_of_calibration: int
+    """Its result was measured out of calibration, with or without a waiver."""
+    limit_changed: int
+    """Its grade, criterion, mass or speed has been changed since its result."""
+
+
+class ComplianceGroup(ResultModel):
+    label: str
+    """A site's code, a grade, or a period such as 2026-03 or 2026-Q1."""
+    counts: ComplianceCounts
+    records: str
+    """The URL that lists the group's rotors. Add `&status=` and the name of a count to list those that it counts."""
+
+
+class ComplianceSummary(ResultModel):
+    as_of: datetime
+    time_zone: str
+    """In which dates are read: that of the sites if they share one, or else UTC."""
+    total: ComplianceGroup
+    """Each rotor once."""
+    groups: list[ComplianceGroup]
+
+
+class StandingResult(ResultModel):
+    """The archived result that gives a rotor its status."""
+
+    session: UUID
+    archive_machine: UUID
+    sequence: int
+    """Read the entry at `machines/{archive_machine}/archive/{sequence}/`."""
+    hash: str
+    entered_late: bool
+    """It was back-dated or imported: entered more than a day after its date."""
+    decision_rule: str
+    unbalance_gmm: float | None
+    """At the bearing or plane that is worst against its limit."""
+    permissible_gmm: float | None
+    """That limit."""
+    instrument_id: UUID | None
+    instrument: str | None
+    approved_by: str | None
+    """Null while it is not approved."""
+
+
+class RotorCompliance(ResultModel):
+    """A rotor under the names that it had at the time asked about."""
+
+    model_config = example(
+        rotor=_ID,
+        name="Impeller",
+        serial_number="R-1042",
+        site=_ID,
+        site_code="NORTH",
+        machine=_ID,
+        machine_tag="FAN-101",
+        grade="G6.3",
+        status="never_measured",
+        flags=["overdue"],
+        measured_at=None,
+        due_at="2026-03-01T08:00:00Z",
+        result=None,
+    )
+
+    rotor: UUID
+    name: str
+    serial_number: str
+    site: UUID
+    site_code: str
+    machine: UUID | None
+    """Null for a spare."""
+    machine_tag: str
+    grade: str
+    """The grade or criterion that its result was judged by, or without a result its own; `none` if it has none."""
+    status: Status
+    flags: list[Flag]
+    measured_at: datetime | None
+    due_at: datetime | None
+    """When it is overdue. Null without a check interval."""
+    result: StandingResult | None
+    """Null if it was never measured, or measured at a site that you cannot see."""
+
+
+class _Links(ResultModel):
+    next: str | None
+    previous: str | None
+
+
+class RotorCompliancePage(_Links):
+    results: list[RotorCompliance]
+
+
+class ChangeLogQuery(Paged):
+    type: RecordType | None = None
+    """Only changes to this kind of record. A `grant` is a role that a user holds."""
+    record: UUID | None = None
+    """Only changes to the record with this id."""
+    changed_by: UUID | None = None
+    """Only changes made by this user."""
+    since: DayOrInstant | None = None
+    """From the start of this date in UTC, or from this time."""
+    before: DayOrInstant | None = None
+    """Up to the start of this date in UTC, or up to this time."""
+
+
+class FieldChange(ResultModel):
+    field: str
+    """Such as `mass_kg` or `planes/0/radius_mm`."""
+    old: Any
+    """Null if it had no value. Another record is given by its name."""
+    new: Any
+
+
+class LoggedChange(ResultModel):
+    """One write to one record."""
+
+    model_config = example(
+        type="rotor",
+        record=_ID,
+        label="Impeller",
+        action="changed",
+        changed_at="2026-03-01T08:00:00Z",
+        changed_by={"id": _ID, "username": "technician", "full_name": ""},
+        changes=[{"field": "grade", "old": "G6.3", "new": "G2.5"}],
+    )
+
+    type: RecordType
+    record: UUID
+    label: str
+    """The record's name at the time."""
+    action: Literal["created", "changed", "removed"]
+    changed_at: datetime
+    changed_by: Person | None
+    """Null for a change from the command line or the installation."""
+    changes: list[FieldChange]
+
+
+class ChangeLogPage(_Links):
+    results: list[LoggedChange]
+
+
+class CertificateInDoubt(ResultModel):
+    id: UUID
+    number: str
+    sequence: int
+    """Of its archive entry."""
+
+
+class ResultInDoubt(RecordReply):
+    """A session, by its id, that was measured with an instrument that then failed its calibration."""
+
+    site: UUID
+    machine: UUID
+    rotor: UUID
+    performed_at: datetime
+    work_order: str
+    state: SessionState
+    verdict: str
+    """Empty while it is being analysed."""
+    concession: bool
+    certificates: list[CertificateInDoubt]
