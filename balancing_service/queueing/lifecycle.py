@@ -17,6 +17,7 @@ from django.utils.module_loading import import_string
 from ..engine import InputError, Problem
 from .broker import wake_worker
 from .models import Lane, QueuedWork, Status
+from .request_id import acting_for, current_request_id
 
 Row = TypeVar("Row", bound=QueuedWork)
 
@@ -37,6 +38,7 @@ def enqueue(row: Row) -> Row:
     """Saves the row in the caller's transaction, and wakes a worker once that commits."""
     row.status, row.error, row.finished_at = Status.QUEUED, None, None
     row.wake_at = after(settings.RESEND_SECONDS)
+    row.request_id = current_request_id()
     row.save()
     transaction.on_commit(lambda: wake_worker(row))
     return row
@@ -47,10 +49,11 @@ def perform(model: type[QueuedWork], row_id: UUID | str) -> None:
     row = claim(model, row_id)
     if row is None:
         return
-    with suppress(LeaseLost):
+    with acting_for(row.request_id), suppress(LeaseLost):
         try:
             with _lease_renewed(row):
                 import_string(row.handler)(row)
+            log.info("Attempt %d at %s %s left it %s", row.attempts, row._meta.verbose_name, row.pk, row.status)
         except InputError as error:
             fail(row, str(error), error.problems)
         except LeaseLost:
