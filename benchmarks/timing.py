@@ -47,5 +47,5 @@ def report(
     met = (at_least is None or ratio >= at_least) and (at_most is None or ratio <= at_most)
     bounds = [f"{sign} {bound:g}×" for sign, bound in (("≥", at_least), ("≤", at_most)) if bound is not None]
     target = f"target {' and '.join(bounds):<7} {'met' if met else 'MISSED':<6}" if bounds else ""
-    print(f"{label:<40} {ratio:>8.1f}×  {target}  {note}".rstrip(), flush=True)
+    print(f"{label:<40} {ratio:>8.{2 if ratio < 10 else 1}f}×  {target}  {note}".rstrip(), flush=True)
     return met

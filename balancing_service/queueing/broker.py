@@ -42,7 +42,7 @@ def celery_settings() -> dict[str, Any]:
 
 
 @cache
-def _sender() -> Celery:
+def sender() -> Celery:
     app = Celery("sender", set_as_current=False, fixups=[])
     app.conf.update(celery_settings())
     app.conf.broker_transport_options = {**app.conf.broker_transport_options, "max_retries": 0}
@@ -55,7 +55,7 @@ def wake_worker(row: QueuedWork) -> bool:
     if time.monotonic() < _paused_until:
         return False
     try:
-        _sender().send_task(TASK_NAME, (row._meta.label_lower, str(row.pk)), queue=str(row.lane), ignore_result=True)
+        sender().send_task(TASK_NAME, (row._meta.label_lower, str(row.pk)), queue=str(row.lane), ignore_result=True)
     except Exception as error:  # The row is committed: no fault of the broker's may turn that into a failed request.
         _paused_until = time.monotonic() + _PAUSE_AFTER_FAILURE_S
         log.warning("The broker is not available; the sweep will send the work later: %s", error)
