@@ -40,7 +40,9 @@ class NumberListField(forms.CharField):
         if self.initial and text == self.prepare_value(self.initial):
             return self.initial
         if not self.whole and re.fullmatch(r"\d+,\d+", text):
-            raise forms.ValidationError(f"Write {text.replace(',', ', ')} for two, or {text.replace(',', '.')} for one.")
+            raise forms.ValidationError(
+                f"Write {text.replace(',', ', ')} for two, or {text.replace(',', '.')} for one."
+            )
         numbers = [self.item.to_python(item) or 0.0 for item in split_list(text, whole=self.whole)]
         if self.whole and not all(number.is_integer() for number in numbers):
             raise forms.ValidationError("Give whole numbers, such as 3, 7.")

@@ -159,7 +159,9 @@ def _analysed(request: PageRequest, session: Session, form: RunForm | None, *, e
         "is_inspection": is_inspection,
         "form": form,
         "answers": display.answers(form) if form and form.step.has_advice else [],
-        "remainder": result and step and {"correction": result.after_placement, "trim": result.after_trim_placement}.get(step.name),
+        "remainder": result
+        and step
+        and {"correction": result.after_placement, "trim": result.after_trim_placement}.get(step.name),
         "suggestion": suggestion,
         "trial_face": display.trial_face(suggestion.trial_angle_deg or 0) if suggestion else "",
         "warnings": display.warnings(),

@@ -92,7 +92,9 @@ def possible_steps(job: Job) -> dict[str, Step]:
         whole, on_top = _by_plane(result.corrections), _by_plane(result.corrections_if_weights_stay)
         steps.append(Step("correction", "check", "Correction", if_taken_off=whole, if_left_on=on_top))
         if fewer := result.without_dependent_planes:
-            steps.append(Step("fewer", "check", "Correction in fewer planes", if_taken_off=_by_plane(fewer.corrections)))
+            steps.append(
+                Step("fewer", "check", "Correction in fewer planes", if_taken_off=_by_plane(fewer.corrections))
+            )
     return {step.name: step for step in steps}
 
 
