@@ -4,6 +4,7 @@ from rest_framework.routers import SimpleRouter
 from ..engine import KINDS
 from . import api
 from .calculations import CalculationList, calculation_view
+from .coefficients import api as coefficients
 
 router = SimpleRouter()
 router.register("sessions", api.Sessions)
@@ -17,4 +18,7 @@ urlpatterns = [
     path("calculations/", CalculationList.as_view()),
     *router.urls,
     path("sessions/<uuid:session_id>/", include(within_session.urls)),
+    path("sessions/<uuid:session_id>/coefficient-sources/", coefficients.Sources.as_view()),
+    path("sessions/<uuid:session_id>/coefficients/", coefficients.Coefficients.as_view()),
+    path("rotors/<uuid:rotor_id>/coefficient-drift/", coefficients.Drift.as_view()),
 ]

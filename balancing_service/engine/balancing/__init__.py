@@ -4,6 +4,7 @@ from .grades import ISO_GRADES, MACHINE_TYPES, Grade, grade_mm_s, normalise_grad
 from .job import BalanceInput
 from .kinds import KINDS
 from .limits import ToleranceInput, permissible_unbalance_gmm, tolerance
+from .repeat_job import RepeatJobInput, RepeatJobResult, repeat_job
 from .results import BalanceResult, NextStep, RotorState, ToleranceResult, Verdict, WeightToFit
 from .rotor import Plane, Rotor, Wheel
 from .session import Coefficient, DecisionRule, Point, Reading, ReadingErrors, Run, Session, Setup, Weight
@@ -24,6 +25,8 @@ __all__ = [
     "Point",
     "Reading",
     "ReadingErrors",
+    "RepeatJobInput",
+    "RepeatJobResult",
     "Rotor",
     "RotorState",
     "Run",
@@ -39,6 +42,7 @@ __all__ = [
     "grade_mm_s",
     "normalise_grade",
     "permissible_unbalance_gmm",
+    "repeat_job",
     "tolerance",
     "weight_in_words",
 ]

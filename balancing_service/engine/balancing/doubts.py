@@ -19,7 +19,7 @@ from .rotor import BEARING_SHARE_MIN, Rotor
 # A plane with less of an effect of its own than this is lost in the last digit of the readings.
 INDISTINCT = 0.01
 # Beyond this change of speed, coefficients say nothing: a resonance may lie between.
-_OTHER_SPEED = 0.1
+OTHER_SPEED = 0.1
 
 
 class Doubt(NamedTuple):
@@ -71,7 +71,7 @@ def _speed_doubt(run_rpm: float | None, calibration_rpm: float | None) -> Iterat
             f"This run was at {figure(run_rpm)} rpm, but the coefficients hold at {figure(calibration_rpm)} rpm. "
             "Repeat it at that speed."
         )
-        yield Doubt(Notice(code="speed_differs", message=message), ratio**3 if ratio <= 1 + _OTHER_SPEED else math.inf)
+        yield Doubt(Notice(code="speed_differs", message=message), ratio**3 if ratio <= 1 + OTHER_SPEED else math.inf)
 
 
 def check_doubts(job: Measurements, response: Response, check: int, findings: list[Notice]) -> Iterator[Doubt]:

@@ -1,10 +1,11 @@
-"""`tolerance` and `balance` as the registry lists them."""
+"""`tolerance`, `balance` and `repeat-job` as the registry lists them."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from ..core.kind import Kind
 from .limits import tolerance
+from .repeat_job import describe_repeat_job, repeat_job, repeat_job_seconds
 from .rotor import Rotor
 from .solve import balance, estimate_seconds
 from .wording import describe_balance, describe_tolerance
@@ -72,5 +73,19 @@ KINDS: tuple[Kind, ...] = (
         describe=describe_balance,
         from_rotor=_from_rotor,
         estimate_seconds=estimate_seconds,
+    ),
+    Kind(
+        name="repeat-job",
+        title="Repeat job without trial runs",
+        summary="The weights to fit after one run, from the influence coefficients of an earlier job.",
+        function=repeat_job,
+        example={
+            "rotor": _FAN,
+            "session": {**_SIMULATED_JOB, "phase": "lead", "runs": [_run("initial", (6.2, 140), (4.8, 35))]},
+            "earlier": {"rotor": _FAN, "session": _SIMULATED_JOB},
+        },
+        describe=describe_repeat_job,
+        from_rotor=_from_rotor,
+        estimate_seconds=repeat_job_seconds,
     ),
 )

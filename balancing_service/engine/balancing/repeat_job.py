@@ -1,0 +1,49 @@
+"""The calculation `repeat-job`: a balancing job with an earlier job's coefficients in place of trial runs."""
+
+from ..core.errors import InputError
+from ..core.models import Notice
+from .job import BalanceInput
+from .learnt import learnt_from
+from .results import BalanceResult
+from .solve import balance, estimate_seconds
+from .transfer import Renamings, refusal, transfer
+from .wording import describe_balance
+
+
+class RepeatJobInput(Renamings, BalanceInput):
+    """A balancing job, and an earlier one with the same sensors, tach and 0° mark."""
+
+    earlier: BalanceInput
+    """The earlier job, as `balance` takes it and as the archive keeps its `input`."""
+
+
+class RepeatJobResult(BalanceResult):
+    """The job's answer. `coefficients` are the earlier job's, in this job's terms."""
+
+    conversions: list[Notice]
+    """What was changed to make the earlier job's coefficients fit."""
+
+
+def repeat_job(given: RepeatJobInput) -> RepeatJobResult:
+    """Raises `InputError` with every reason if the earlier job does not fit."""
+    if given.session.coefficients:
+        raise InputError("Leave these out: the earlier job supplies them.", "session", "coefficients")
+    try:
+        learnt = learnt_from(given.earlier)
+    except InputError as error:
+        raise error.under("earlier") from None
+    taken = transfer(learnt, given, given)
+    if taken.obstacles:
+        raise refusal(taken.obstacles, "earlier")
+    session = given.session.stored() | taken.model_dump(include={"coefficients", "coefficients_speed_rpm"})
+    result = balance(BalanceInput.parse({"rotor": given.rotor, "session": session}))
+    fields = dict(result) | {"warnings": [*result.warnings, *taken.warnings]}
+    return RepeatJobResult(**fields, conversions=taken.conversions)
+
+
+def describe_repeat_job(given: RepeatJobInput, result: RepeatJobResult) -> list[str]:
+    return [*describe_balance(given, result), *(f"Converted: {each.message}" for each in result.conversions)]
+
+
+def repeat_job_seconds(given: RepeatJobInput) -> float:
+    return estimate_seconds(given) + estimate_seconds(given.earlier)

@@ -1,0 +1,257 @@
+"""An earlier job's influence coefficients in the terms of another job: its unit, phase sense, radii and names.
+
+A coefficient is the reading for a gram at 0°, and 0° is the same spot whichever way angles are counted from it.
+So lag against lead mirrors a coefficient, and the sense of weight angles must not.
+"""
+
+import statistics
+from collections.abc import Iterator, Sequence
+from typing import Annotated
+
+from pydantic import Field
+
+from ..core.errors import InputError, Problem
+from ..core.fields import Name
+from ..core.models import InputModel, Notice, Result
+from ..core.numbers import figure
+from ..core.vectors import angle_of
+from ..site_tools.vibration_units import vibration_factor
+from .diagnosis import SPEED_DRIFT
+from .doubts import OTHER_SPEED
+from .job import BalanceInput, listed
+from .learnt import Learnt
+from .results import FittedCoefficient
+from .rotor import MAX_PLANES, Plane, Rotor
+from .session import MAX_POINTS, Session
+
+_OTHER_MASS = 0.1
+_OTHER_POSITION = 0.02
+
+
+class Renaming(InputModel):
+    """One point or plane that has another name in this job."""
+
+    earlier: Name
+    """Its name in the earlier job."""
+    now: Name
+    """Its name in this job."""
+
+
+class Renamings(InputModel):
+    """Points and planes are matched by name, unless they are listed here."""
+
+    renamed_points: Annotated[list[Renaming], Field(max_length=MAX_POINTS)] = []
+    """The same sensor position and direction under a new name."""
+    renamed_planes: Annotated[list[Renaming], Field(max_length=MAX_PLANES)] = []
+    """The same correction plane under a new name."""
+
+
+class Transfer(Result):
+    """Coefficients for a job, or why there are none."""
+
+    obstacles: list[Notice]
+    """Why the earlier job does not fit. Empty if it does."""
+    conversions: list[Notice] = []
+    """What was changed on the way."""
+    coefficients: list[FittedCoefficient] = []
+    """In the form that `session.coefficients` takes."""
+    coefficients_speed_rpm: float | None = None
+    """The speed for which they hold."""
+
+
+def transfer(learnt: Learnt, job: BalanceInput, renamings: Renamings | None = None) -> Transfer:
+    """Raises `InputError` only for a renaming that makes no sense; a job that does not fit gets `obstacles`."""
+    session, rotor, renamings = job.session, job.rotor.completed(), renamings or Renamings()
+    rows = _by_new_name(learnt.points, renamings.renamed_points, "renamed_points")
+    columns = _by_new_name(learnt.planes, renamings.renamed_planes, "renamed_planes")
+    points = _points_wanted(job, list(rows))
+    planes = [(plane, learnt.rotor.planes[columns[plane.name]]) for plane in rotor.planes if plane.name in columns]
+    obstacles = [
+        *learnt.obstacles,
+        *_setup_obstacles(session),
+        *_name_obstacles(points, list(rows), rotor, list(columns)),
+        *basis_obstacles(learnt, session.unit, _speed_rpm(session)),
+    ]
+    if obstacles:
+        return Transfer(obstacles=obstacles)
+    vectors = _converted(learnt, session)
+    coefficients = []
+    for point in points:
+        for plane, earlier in planes:
+            vector = vectors[rows[point]][columns[plane.name]] * _radius_ratio(plane, earlier)
+            coefficients.append(
+                FittedCoefficient(point=point, plane=plane.name, amplitude=abs(vector), phase_deg=angle_of(vector))
+            )
+    return Transfer(
+        obstacles=[],
+        conversions=list(_conversions(learnt, session, planes, renamings)),
+        coefficients=coefficients,
+        coefficients_speed_rpm=learnt.speed_rpm,
+        warnings=[*learnt.warnings, *_setup_warnings(learnt, session), *_rotor_warnings(learnt.rotor, rotor, planes)],
+    )
+
+
+def refusal(obstacles: Sequence[Notice], *path: str) -> InputError:
+    return InputError.of([Problem(path, obstacle.message) for obstacle in obstacles])
+
+
+def comparable(learnt: Learnt, reference: Learnt) -> dict[tuple[str, str], complex]:
+    """By point and plane, in the reference job's unit, phase sense and radii. Borrowed coefficients are left out."""
+    planes = {plane.name: plane for plane in reference.rotor.planes}
+    return {
+        (point, plane.name): vector * _radius_ratio(planes[plane.name], plane)
+        for point, row in zip(learnt.points, _converted(learnt, reference.session), strict=True)
+        for plane, vector in zip(learnt.rotor.planes, row, strict=True)
+        if plane.name in learnt.tried_planes and plane.name in planes
+    }
+
+
+def _converted(learnt: Learnt, session: Session) -> list[list[complex]]:
+    """Points by planes, in the unit and phase sense of `session`."""
+    vectors = learnt.influence * _unit_factor(learnt, session.unit)
+    return (vectors if session.phase == learnt.session.phase else vectors.conj()).tolist()
+
+
+def _radius_ratio(plane: Plane, earlier: Plane) -> float:
+    """A gram further out is more unbalance."""
+    return plane.radius_mm / earlier.radius_mm if plane.radius_mm and earlier.radius_mm else 1.0
+
+
+def basis_obstacles(learnt: Learnt, unit: str | None, speed_rpm: float | None) -> Iterator[Notice]:
+    """Why the coefficients cannot be given in this unit, or say nothing at this speed."""
+    try:
+        _unit_factor(learnt, unit)
+    except InputError as error:
+        units = f"The earlier job's unit is {learnt.session.unit or 'not stated'}, and this one's {unit or 'is not'}."
+        yield Notice(code="unit_differs", message=f"{units} {error}")
+    if _apart(learnt.speed_rpm, speed_rpm) > OTHER_SPEED:
+        yield _other_speed(learnt, speed_rpm)
+
+
+def _unit_factor(learnt: Learnt, unit: str | None) -> complex:
+    """In the earlier job's phase sense."""
+    earlier = learnt.session
+    if (earlier.unit or None) == (unit or None):
+        return 1
+    if not earlier.unit or not unit:
+        raise InputError("State it in both.")
+    return vibration_factor(earlier.unit, unit, learnt.speed_rpm, earlier.phase or "lag")
+
+
+def _apart(one: float | None, other: float | None) -> float:
+    return max(one, other) / min(one, other) - 1 - 1e-12 if one and other else 0.0
+
+
+def _speed_rpm(session: Session) -> float | None:
+    speeds = [run.speed_rpm for run in session.runs if run.speed_rpm and run.kind != "runout"]
+    return statistics.median(speeds) if speeds else None
+
+
+def _other_speed(learnt: Learnt, speed_rpm: float | None) -> Notice:
+    speeds = f"The coefficients hold at {figure(learnt.speed_rpm or 0)} rpm, not at {figure(speed_rpm or 0)} rpm."
+    return Notice(code="speed_differs", message=f"{speeds} Run within 3 % of their speed, or make trial runs.")
+
+
+def _by_new_name(names: list[str], renamings: list[Renaming], field: str) -> dict[str, int]:
+    """Each name's index under its name in this job. A name that is taken over by a renaming drops out."""
+    old, new = {name: index for index, name in enumerate(names)}, {}
+    for index, renaming in enumerate(renamings):
+        if renaming.earlier not in old:
+            detail = f"The earlier job has {listed(names)}. Name each of them at most once."
+            raise InputError(detail, field, index, "earlier")
+        if renaming.now in new:
+            raise InputError(f"Two are renamed to {renaming.now}.", field, index, "now")
+        new[renaming.now] = old.pop(renaming.earlier)
+    return dict(sorted((old | new).items(), key=lambda item: item[1]))
+
+
+def _points_wanted(job: BalanceInput, offered: list[str]) -> list[str]:
+    if job.session.runs:
+        return [reading.point for reading in job.session.runs[0].readings]
+    # `points` may hold settings for only some of them.
+    named = [point.name for point in job.session.points]
+    return named if len(named) >= len(job.rotor.planes) else list(dict.fromkeys([*offered, *named]))
+
+
+def _setup_obstacles(session: Session) -> Iterator[Notice]:
+    if session.method != "influence":
+        yield Notice(code="method_differs", message=f"The method {session.method} takes no coefficients.")
+    elif not (session.phase and session.weight_angles):
+        message = "State this job's phase and weight_angles first. A wrong guess would mirror the answer."
+        yield Notice(code="conventions_unstated", message=message)
+
+
+def _name_obstacles(points: list[str], old_points: list[str], rotor: Rotor, old_planes: list[str]) -> Iterator[Notice]:
+    remedy = "If only the names differ, say which is which."
+    if lacking := [point for point in points if point not in old_points]:
+        message = f"The earlier job was read at {listed(old_points)}, not at {listed(lacking)}. {remedy}"
+        yield Notice(code="points_differ", message=message)
+    planes = [plane.name for plane in rotor.planes]
+    if (lacking := [plane for plane in planes if plane not in old_planes]) and set(old_planes) - set(planes):
+        message = f"The earlier job has the planes {listed(old_planes)}, not {listed(lacking)}. {remedy}"
+        yield Notice(code="planes_differ", message=message)
+
+
+def _conversions(
+    learnt: Learnt, session: Session, planes: list[tuple[Plane, Plane]], renamings: Renamings
+) -> Iterator[Notice]:
+    earlier = learnt.session
+    if (factor := _unit_factor(learnt, session.unit)) != 1:
+        turn = f", and {figure(angle_of(factor))}° more {earlier.phase}" if angle_of(factor) else ""
+        message = f"From {earlier.unit} to {session.unit}: times {figure(abs(factor), 5)}{turn}."
+        yield Notice(code="unit", message=message)
+    if earlier.phase != session.phase:
+        yield Notice(code="phase", message=f"From {earlier.phase} to {session.phase}: each phase changes its sign.")
+    if earlier.weight_angles != session.weight_angles:
+        sense = str(session.weight_angles).replace("_", " ")
+        yield Notice(code="weight_angles", message=f"Weight angles now count {sense}, from the same 0° mark.")
+    for plane, old in planes:
+        if (ratio := _radius_ratio(plane, old)) != 1:
+            radii = f"from a radius of {old.radius_mm:g} mm to {plane.radius_mm:g} mm"
+            yield Notice(code="radius", message=f"Plane {plane.name}, {radii}: times {figure(ratio, 5)}.")
+    for what, renamed in (("point", renamings.renamed_points), ("plane", renamings.renamed_planes)):
+        for each in renamed:
+            yield Notice(code=f"{what}_renamed", message=f"The {what} {each.earlier} is now {each.now}.")
+
+
+def _setup_warnings(learnt: Learnt, session: Session) -> Iterator[Notice]:
+    if learnt.speed_rpm is None:
+        message = "The earlier job gives no speed. Make sure that this one runs at the same."
+        yield Notice(code="speed_unknown", message=message)
+    elif _apart(learnt.speed_rpm, _speed_rpm(session)) > SPEED_DRIFT:
+        yield _other_speed(learnt, _speed_rpm(session))
+    if not session.unit:
+        yield Notice(code="unit_unknown", message="Neither job states its unit. Make sure that they read in the same.")
+    elif angle_of(_unit_factor(learnt, session.unit)):
+        yield Notice(
+            code="quantity_converted",
+            message=f"Turning {learnt.session.unit} into {session.unit} holds only if every point is read at "
+            f"{figure(learnt.speed_rpm or 0)} rpm, and the sensors measure the same motion with the same delay.",
+        )
+
+
+def _rotor_warnings(old: Rotor, rotor: Rotor, planes: list[tuple[Plane, Plane]]) -> Iterator[Notice]:
+    covered = {plane.name for plane, _ in planes}
+    if lacking := [plane.name for plane in rotor.planes if plane.name not in covered]:
+        message = f"The earlier job has nothing for {listed(lacking)}. Make a trial run there."
+        yield Notice(code="trial_still_needed", message=message)
+    if vague := [plane.name for plane, earlier in planes if not (plane.radius_mm and earlier.radius_mm)]:
+        message = f"The radius of {listed(vague)} is not known for both jobs. Fit weights at the earlier job's radius."
+        yield Notice(code="radius_unknown", message=message)
+    if moved := [plane.name for plane, earlier in planes if _has_moved(_along(plane, rotor), _along(earlier, old))]:
+        message = f"The position of {listed(moved)} between the bearings has changed. Check which plane is which."
+        yield Notice(code="plane_moved", message=message)
+    if _apart(old.mass_kg, rotor.mass_kg) > _OTHER_MASS:
+        masses = f"The rotor had {old.mass_kg:g} kg then, and has {rotor.mass_kg:g} kg now."
+        yield Notice(code="mass_differs", message=f"{masses} Expect to trim, or make trial runs.")
+
+
+def _along(plane: Plane, rotor: Rotor) -> float | None:
+    """0 at bearing A and 1 at B, whatever the datum."""
+    if plane.position_mm is None or not rotor.bearings_mm:
+        return None
+    return (plane.position_mm - rotor.bearings_mm[0]) / (rotor.bearings_mm[1] - rotor.bearings_mm[0])
+
+
+def _has_moved(now: float | None, earlier: float | None) -> bool:
+    return now is not None and earlier is not None and abs(now - earlier) > _OTHER_POSITION

@@ -1,0 +1,182 @@
+"""The archived jobs that still stand, and what each would give a session."""
+
+from collections.abc import Iterable, Iterator
+from copy import copy
+from dataclasses import dataclass
+from uuid import UUID
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from ...accounts.models import User
+from ...archive.format import hash_of
+from ...archive.models import Entry
+from ...engine import InputError
+from ...engine.balancing import BalanceInput, Rotor
+from ...engine.balancing.learnt import Learnt, learnt_from
+from ...engine.balancing.transfer import Renamings, Transfer, transfer
+from ...engine.core.models import Notice
+from ...queueing.models import Status
+from ..freezing import job_input
+from ..models import Run, Session
+from ..selectors import sessions_of
+from .schemas import ArchivedJob, CoefficientSource
+
+MOST_OFFERED = 20
+# Enough for hundreds of ordinary jobs. It keeps a few huge ones from holding up a request.
+_MOST_TEXT = 8 * 2**20
+_CHECKS_BEST_FIRST = ("agreed", "none", "disagreed")
+
+
+@dataclass(frozen=True)
+class EarlierJob:
+    session: Session
+    archived: ArchivedJob
+    learnt: Learnt
+
+
+def standing_sessions(user: User) -> QuerySet[Session]:
+    """Those whose latest revision is archived, and that nothing has replaced. Those with trial runs come first."""
+    trials = Run.objects.filter(session=OuterRef("pk"), voided=False, measurement__contains='"kind":"trial"')
+    return (
+        sessions_of(user)
+        .exclude(state__in=[Session.State.SUPERSEDED, Session.State.DISCARDED])
+        .filter(Q(amends=None) | Q(state=Session.State.APPROVED), latest_analysis__status=Status.SUCCEEDED)
+        .annotate(has_trials=Exists(trials))
+        .select_related("machine", "rotor")
+        .order_by("-has_trials", "-performed_at", "-created_at")
+    )
+
+
+def earlier_jobs(sessions: Iterable[Session]) -> Iterator[EarlierJob]:
+    """Read from the archive itself. An entry that does not match its hash is never used."""
+    by_analysis = {session.latest_analysis_id: session for session in sessions}
+    entries, read = Entry.objects.filter(source_id__in=list(by_analysis)).order_by("-created_at"), 0
+    for entry in entries.iterator(chunk_size=10):
+        if read > _MOST_TEXT:
+            return
+        read += len(entry.text)
+        if hash_of(entry.text) != entry.hash:
+            continue
+        try:
+            learnt = learnt_from(BalanceInput.parse(entry.content["input"]))
+        except InputError:
+            continue
+        session = by_analysis[entry.source_id]
+        yield EarlierJob(session, _archived(entry, session), learnt)
+
+
+def _archived(entry: Entry, session: Session) -> ArchivedJob:
+    return ArchivedJob(
+        entry=entry.pk,
+        hash=entry.hash,
+        sequence=entry.sequence,
+        machine=session.machine_id,
+        machine_tag=session.machine.tag,
+        rotor=session.rotor_id,
+        rotor_name=session.rotor.name,
+        session=session.pk,
+        revision=session.revision,
+        performed_at=session.performed_at,
+    )
+
+
+def coefficient_sources(session: Session, user: User) -> list[CoefficientSource]:
+    """Best first."""
+    on_rotor, on_model = _candidates(session, user)
+    job = _job_without_coefficients(session)
+    sources = [
+        _source(earlier, session, job, None)
+        for candidates in (on_rotor, on_model)
+        for earlier in earlier_jobs(candidates[:MOST_OFFERED])
+        if all(obstacle.code != "not_solved" for obstacle in earlier.learnt.obstacles)
+    ]
+    return sorted(sources, key=lambda source: _rank(source, session))
+
+
+def coefficient_source(
+    session: Session, user: User, entry_id: UUID, renamings: Renamings | None = None
+) -> CoefficientSource:
+    on_rotor, on_model = _candidates(session, user)
+    analysis = Entry.objects.filter(pk=entry_id).values("source_id")
+    session_id = Entry.objects.filter(pk=entry_id).values("session_id")
+    for earlier in earlier_jobs((on_rotor | on_model).filter(pk__in=session_id, latest_analysis__in=analysis)):
+        return _source(earlier, session, _job_without_coefficients(session), renamings)
+    raise InputError(
+        "There is no such entry among the standing jobs on this rotor or its model. That job may have been changed"
+        " since: list the sources again.",
+        "entry",
+    )
+
+
+def _candidates(session: Session, user: User) -> tuple[QuerySet[Session], QuerySet[Session]]:
+    others = standing_sessions(user).exclude(pk__in=[session.pk, session.amends_id or session.pk])
+    on_model = others.filter(rotor__model=session.rotor.model).exclude(rotor=session.rotor_id)
+    return others.filter(rotor=session.rotor_id), on_model if session.rotor.model else others.none()
+
+
+def _job_without_coefficients(session: Session) -> BalanceInput:
+    bare = copy(session)
+    bare.setup = session.setup | {"coefficients": []}
+    return job_input(bare, list(Run.objects.filter(session=session)))
+
+
+def _source(earlier: EarlierJob, session: Session, job: BalanceInput, renamings: Renamings | None) -> CoefficientSource:
+    learnt = earlier.learnt
+    taken = transfer(learnt, job, renamings)
+    if misplaced := list(place_obstacles(earlier.session, session)):
+        taken = Transfer(obstacles=[*taken.obstacles, *misplaced])
+    return CoefficientSource(
+        **dict(taken) | {"warnings": [*_mounting_warnings(earlier.session, session), *taken.warnings]},
+        job=earlier.archived,
+        fits=not taken.obstacles,
+        same_rotor=earlier.session.rotor_id == session.rotor_id,
+        own_trials=learnt.has_own_trials,
+        check=learnt.check,
+        refined=learnt.refined,
+        points=learnt.points,
+        planes=learnt.planes,
+    )
+
+
+def place_obstacles(earlier: Session, session: Session) -> Iterator[Notice]:
+    if earlier.place != session.place:
+        where = "in a workshop" if earlier.place == "shop" else "on site"
+        message = f"The earlier job was done {where}, on other supports, so its coefficients do not hold here."
+        yield Notice(code="place_differs", message=message)
+
+
+def _mounting_warnings(earlier: Session, session: Session) -> Iterator[Notice]:
+    if earlier.rotor_id != session.rotor_id:
+        message = "These are from another rotor. Its 0° mark must lie at the same angle to the tach's mark."
+        yield Notice(code="other_rotor", message=message)
+    if earlier.machine_id != session.machine_id:
+        message = (
+            f"These were measured on {earlier.machine.tag}. Another foundation answers differently: expect to trim."
+        )
+        yield Notice(code="other_machine", message=message)
+    if earlier.instrument_id and session.instrument_id and earlier.instrument_id != session.instrument_id:
+        message = "These were measured with another instrument, whose phase may differ by some degrees."
+        yield Notice(code="other_instrument", message=message)
+
+
+def _rank(source: CoefficientSource, session: Session) -> tuple[object, ...]:
+    return (
+        not source.fits,
+        source.check == "disagreed",
+        (not source.same_rotor) + (source.job.machine != session.machine_id),
+        not source.own_trials,
+        _CHECKS_BEST_FIRST.index(source.check),
+        len(source.obstacles),
+        len(source.warnings),
+        -source.job.performed_at.timestamp(),
+    )
+
+
+def changed_radii(session: Session) -> list[str]:
+    """The planes whose radius was edited after the session took its coefficients, which are per gram at a radius."""
+    then = (session.coefficients_from or {}).get("radii_mm", {})
+    return [plane for plane, radius_mm in radii_mm(session).items() if then.get(plane) not in (None, radius_mm)]
+
+
+def radii_mm(session: Session) -> dict[str, float | None]:
+    return {plane.name: plane.radius_mm for plane in Rotor.parse(session.rotor.engine_input()).completed().planes}

@@ -1,0 +1,35 @@
+"""Giving a session the coefficients of an archived job, and taking them away again."""
+
+from django.db import transaction
+from django.utils import timezone
+
+from ...accounts.access import Right
+from ...accounts.models import User
+from ...engine.balancing.transfer import refusal
+from ..models import Session
+from ..sessions import change_session, locked
+from .schemas import CoefficientChoice
+from .selectors import coefficient_source, radii_mm
+
+
+@transaction.atomic
+def take_coefficients(session: Session, given: CoefficientChoice, *, by: User) -> Session:
+    by.access.require(Right.RECORD, session.site_id)
+    # Held from here on, so that the set-up cannot change between converting and storing.
+    session = locked(session)
+    source = coefficient_source(session, by, given.entry, given)
+    if not source.fits:
+        raise refusal(source.obstacles, "entry")
+    origin = {
+        **source.job.model_dump(mode="json"),
+        **source.model_dump(include={"same_rotor", "own_trials", "check", "refined", "conversions", "warnings"}),
+        "radii_mm": radii_mm(session),
+        "taken_by": by.identity(),
+        "taken_at": timezone.now().isoformat(),
+    }
+    changes = source.model_dump(include={"coefficients", "coefficients_speed_rpm"})
+    return change_session(session, changes, by=by, coefficients_from=origin)
+
+
+def remove_coefficients(session: Session, *, by: User) -> Session:
+    return change_session(session, {"coefficients": None, "coefficients_speed_rpm": None}, by=by)
