@@ -7,6 +7,7 @@ from django.db import transaction
 
 from ..accounts.access import Right
 from ..accounts.models import User
+from ..accounts.passwords import link_behind_password
 from ..archive.models import Entry
 from ..archive.services import append
 from ..conflicts import Conflict
@@ -47,7 +48,7 @@ def submit(session: Session, given: SubmissionInput, *, by: User) -> Signature:
     by.access.require(Right.RECORD, session.site_id)
     review = review_of(_locked_in(session, _State.OPEN, "submitted"))
     _require_no_obstacle(review)
-    result = _result_seen(review, given.result_hash)
+    result = result_seen(review, given.result_hash)
     _move(review.session, _State.SUBMITTED)
     return _sign(review.session, _Action.SUBMISSION, result, by, reason=given.comment)
 
@@ -64,7 +65,7 @@ def withdraw(session: Session, given: WithdrawalInput, *, by: User) -> Signature
 def approve(session: Session, given: ApprovalInput, *, by: Signer) -> Signature:
     """Locks the session for good. An amendment takes its original's place at this moment."""
     review = _for_decision(session, by.user, "approved")
-    session, result = review.session, _result_seen(review, given.result_hash)
+    session, result = review.session, result_seen(review, given.result_hash)
     _require_no_obstacle(review)
     if problems := _grounds_problems(review, given):
         raise InputError.of(problems)
@@ -93,7 +94,7 @@ def approve(session: Session, given: ApprovalInput, *, by: Signer) -> Signature:
 def reject(session: Session, given: RejectionInput, *, by: Signer) -> Signature:
     """Opens the session again."""
     review = _for_decision(session, by.user, "rejected")
-    result = _result_seen(review, given.result_hash)
+    result = result_seen(review, given.result_hash)
     _move(review.session, _State.OPEN)
     return _sign(review.session, _Action.REJECTION, result, by.user, reason=given.reason)
 
@@ -144,7 +145,7 @@ def _locked_in(session: Session, state: Session.State, verb: str) -> Session:
     return session
 
 
-def _result_seen(review: Review, result_hash: str) -> Entry:
+def result_seen(review: Review, result_hash: str) -> Entry:
     if review.result is None or review.result.hash != result_hash:
         raise Conflict("This is not the session's latest result: it has changed since you read it. Review it again.")
     return review.result
@@ -208,6 +209,8 @@ def _sign(
         "decision": "concession" if signature.concession else action.value,
         "related_session": str(signature.related_session_id) if signature.related_session_id else None,
     }
+    is_confirmed = action in (_Action.APPROVAL, _Action.REJECTION, _Action.SUPERSESSION)
+    link = link_behind_password(by) if is_confirmed else None
     entry = append(
         session.machine,
         action.value,
@@ -215,7 +218,8 @@ def _sign(
         given={
             "result_sequence": result.sequence,
             "result_hash": result.hash,
-            "password_confirmed": action in (_Action.APPROVAL, _Action.REJECTION, _Action.SUPERSESSION),
+            "password_confirmed": is_confirmed,
+            "password_link_issued_by": link.issuer if link else None,
             "calibration": calibration,
         },
         result=outcome | {name: getattr(signature, name) for name in ("meaning", "reason", "waiver", "concession")},

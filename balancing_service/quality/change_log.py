@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Exists, Model, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Model, OuterRef, Q, QuerySet, Subquery
 
 from ..accounts.access import Right
 from ..accounts.models import Grant, User
@@ -33,6 +33,7 @@ class Change:
     action: str
     changed_at: datetime
     changed_by: dict[str, str] | None
+    reason: str
     changes: list[dict[str, Any]]
     key: Key
 
@@ -69,10 +70,6 @@ def _visible(user: User, name: str) -> QuerySet[Any]:
     history = _MODELS[name].history
     before = history.filter(id=OuterRef("id"), history_id__lt=OuterRef("history_id")).order_by("-history_id")
     rows = history.annotate(earlier_id=Subquery(before.values("history_id")[:1]))
-    if name == "user":
-        # A login or a new password saves the user, and changes nothing that the history holds.
-        same = {field.attname: OuterRef(field.attname) for field in history.model.tracked_fields}
-        rows = rows.filter(~Exists(history.filter(history_id=OuterRef("earlier_id"), **same)))
     sites = user.access.sites(Right.SET_STANDARDS if name in ("user", "grant") else Right.READ)
     if sites is None or name == "grade":
         return rows
@@ -145,6 +142,7 @@ def _change(name: str, row: Any, earlier: Any, names: dict[UUID, str]) -> Change
         action=_ACTIONS[row.history_type],
         changed_at=row.history_date,
         changed_by=row.history_user and row.history_user.identity(),
+        reason=row.history_change_reason or "",
         changes=changes,
         key=[row.history_date.isoformat(), name, row.history_id],
     )

@@ -224,6 +224,7 @@ class LoggedChange(ResultModel):
         action="changed",
         changed_at="2026-03-01T08:00:00Z",
         changed_by={"id": _ID, "username": "technician", "full_name": ""},
+        reason="",
         changes=[{"field": "grade", "old": "G6.3", "new": "G2.5"}],
     )
 
@@ -235,6 +236,8 @@ class LoggedChange(ResultModel):
     changed_at: datetime
     changed_by: Person | None
     """Null for a change from the command line or the installation."""
+    reason: str
+    """What happened, where the values alone do not say, such as a password link that was issued."""
     changes: list[FieldChange]
 
 

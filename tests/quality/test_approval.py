@@ -140,7 +140,7 @@ def test_five_wrong_passwords_lock_the_signer_out(submitted, approver, headers):
     path, right = at(submitted, "approve"), decision(approver, submitted)
     for number in range(5):
         assert "/password" in approver.refusal("POST", path, right | {"password": f"typo-{number}"}, headers=headers)
-    assert "Too many" in approver.refusal("POST", path, right, status=403, headers=headers)[""]
+    assert "locked" in approver.refusal("POST", path, right, headers=headers)["/password"]
     assert approver.get(at(submitted))["state"] == "submitted"
 
 

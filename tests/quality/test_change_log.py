@@ -1,6 +1,7 @@
 from django.utils import timezone
 
 from balancing_service.accounts.models import Grant
+from balancing_service.accounts.passwords import store_password
 from balancing_service.assets.models import Machine, Rotor, Site
 from tests import simulated_fan as fan
 
@@ -45,9 +46,13 @@ def test_users_and_roles_are_for_admins_and_quality_of_their_sites(admin, api_as
     assert stranger.user.username in repr(log(admin))
 
 
-def test_a_new_password_is_neither_shown_nor_an_empty_change(approver):
-    [created] = log(approver, f"record={approver.user.pk}")
-    assert {each["field"] for each in created["changes"]} == {"username", "is_active"}
+def test_a_new_password_is_logged_without_its_hash(approver):
+    store_password(approver.user, "another-passphrase", reason="Password changed")
+    changed = log(approver, f"record={approver.user.pk}")[0]
+    assert (changed["reason"], [each["field"] for each in changed["changes"]]) == (
+        "Password changed",
+        ["password_set_at"],
+    )
 
 
 def test_paging_misses_nothing_when_changes_share_an_instant(admin, rotor):

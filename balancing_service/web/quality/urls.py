@@ -1,3 +1,25 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from . import changes, compliance, grades, instruments, signing
+
+urlpatterns = [
+    path("compliance/", compliance.summary, name="compliance"),
+    path("compliance/rotors/", compliance.rotors, name="compliance-rotors"),
+    path("compliance/export/", compliance.download, name="compliance-export"),
+    path("compliance/approvals/", signing.queue, name="approval-queue"),
+    path("compliance/grades/", grades.grade_list, name="grade-list"),
+    path("compliance/grades/new/", grades.edit_grade, name="grade-new"),
+    path("compliance/grades/<uuid:pk>/", grades.edit_grade, name="grade-edit"),
+    path("compliance/changes/", changes.change_log, name="change-log"),
+    path("instruments/", instruments.instrument_list, name="instrument-list"),
+    path("instruments/new/", instruments.edit_instrument, name="instrument-new"),
+    path("instruments/<uuid:pk>/", instruments.instrument_detail, name="instrument-detail"),
+    path("instruments/<uuid:pk>/edit/", instruments.edit_instrument, name="instrument-edit"),
+    path("instruments/<uuid:pk>/calibrations/new/", instruments.add_calibration, name="calibration-new"),
+    path(
+        "instruments/<uuid:pk>/calibrations/<uuid:calibration_id>/", instruments.affected, name="calibration-affected"
+    ),
+    path("jobs/<uuid:pk>/quality/", signing.panel, name="job-quality-panel"),
+    path("jobs/<uuid:pk>/review/", signing.review, name="job-review"),
+    *(path(f"jobs/<uuid:pk>/{name}/", signing.act, {"name": name}, name=f"job-{name}") for name in signing.ACTS),
+]

@@ -1,0 +1,3 @@
+from tests.quality.conftest import approver, instrument
+
+__all__ = ["approver", "instrument"]
