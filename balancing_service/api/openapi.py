@@ -3,10 +3,11 @@
 from typing import Any
 
 from drf_spectacular import openapi
-from drf_spectacular.utils import OpenApiParameter
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 
 from .components import changes_to
 from .problems import MEDIA_TYPE, ProblemDocument
+from .resources import Resource
 
 _REFUSALS = {
     "400": "Malformed JSON, or a bad query parameter.",
@@ -18,9 +19,10 @@ _REFUSALS = {
     "413": "The body is too large.",
     "415": "The body's Content-Type is not one that this operation takes.",
     "422": "The input cannot be used. `errors` names each field at fault.",
+    "429": "This token has sent too many requests. Try again after `Retry-After` seconds.",
     "503": "The database is not available. Try again after `Retry-After` seconds.",
 }
-_READ_REFUSALS = ("400", "401", "403", "404", "503")
+_READ_REFUSALS = ("400", "401", "403", "404", "429", "503")
 
 _SUMMARIES = {
     "list": "List {many}",
@@ -41,6 +43,26 @@ _IF_MATCH = OpenApiParameter(
     OpenApiParameter.HEADER,
     description="The ETag of your last reading. The edit is refused with 412 if the record has changed since.",
 )
+_IF_NONE_MATCH = OpenApiParameter(
+    "If-None-Match",
+    str,
+    OpenApiParameter.HEADER,
+    description="The ETag of your last reading. The answer is 304, with no body, if nothing in it has changed.",
+)
+
+_ETAG = {"description": "For `If-Match` and `If-None-Match`, with its quotes.", "schema": {"type": "string"}}
+_LOCATION = {"description": "The path of the new record.", "schema": {"type": "string"}}
+_RETRY_AFTER = {"description": "The seconds to wait.", "schema": {"type": "integer", "minimum": 1}}
+_REPLY_HEADERS = {
+    "create": {"ETag": _ETAG, "Location": _LOCATION},
+    "retrieve": {"ETag": _ETAG},
+    "partial_update": {"ETag": _ETAG},
+}
+
+
+def refusal(status: int, description: str) -> dict[tuple[int, str], OpenApiResponse]:
+    """For the `responses` of an operation that can be refused in a way of its own."""
+    return {(status, MEDIA_TYPE): OpenApiResponse(ProblemDocument, description)}
 
 
 class AutoSchema(openapi.AutoSchema):
@@ -67,17 +89,32 @@ class AutoSchema(openapi.AutoSchema):
         handler = getattr(self.view, getattr(self.view, "action", None) or self.method.lower(), None)
         if self.method == "POST" and getattr(handler, "is_idempotent", False):
             return [_IDEMPOTENCY_KEY]
-        return [_IF_MATCH] if self.method == "PATCH" else []
+        if self._resource_action() == "retrieve":
+            return [_IF_NONE_MATCH]
+        return [_IF_MATCH] if self._checks_if_match() else []
+
+    def _resource_action(self) -> str:
+        return self.view.action if isinstance(self.view, Resource) else ""
+
+    def _checks_if_match(self) -> bool:
+        return self.method == "PATCH" or self._resource_action() == "destroy"
 
     def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
         operation = super().get_operation(*args, **kwargs)
         if operation is None:
             return None
         document = self.resolve_serializer(ProblemDocument, "response").ref  # type: ignore[arg-type]
-        for status in _READ_REFUSALS if self.method == "GET" else _REFUSALS:
-            if status != "412" or self.method == "PATCH":
-                refusal = {"description": _REFUSALS[status], "content": {MEDIA_TYPE: {"schema": document}}}
-                operation["responses"].setdefault(status, refusal)
-        for response in operation["responses"].values():
+        responses = operation["responses"]
+        for response in responses.values():
             response["description"] = response["description"] or "Done."
+        for status, response in responses.items():
+            if status.startswith("2") and (headers := _REPLY_HEADERS.get(self._resource_action())):
+                response["headers"] = headers | response.get("headers", {})
+        if self._resource_action() == "retrieve":
+            responses["304"] = {"description": "Unchanged since the reading that If-None-Match names."}
+        for status in _READ_REFUSALS if self.method == "GET" else _REFUSALS:
+            if status != "412" or self._checks_if_match():
+                refused = {"description": _REFUSALS[status], "content": {MEDIA_TYPE: {"schema": document}}}
+                waits = {"headers": {"Retry-After": _RETRY_AFTER}} if status in ("429", "503") else {}
+                responses.setdefault(status, refused | waits)
         return operation

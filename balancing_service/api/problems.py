@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from http import HTTPStatus
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied, SuspiciousOperation
 from django.db import InterfaceError, OperationalError
@@ -62,14 +63,18 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse:
         case SuspiciousOperation():
             return problem(400, str(error))
         case exceptions.ValidationError(detail=dict() as fields):
-            problems = [Problem((name,), " ".join(map(str, details))) for name, details in fields.items()]
+            problems = [Problem((name,), _joined(details)) for name, details in fields.items()]
             return problem(400, "\n".join(map(str, problems)), problems)
+        case exceptions.Throttled():
+            wait_s = getattr(error, "wait", None) or 1
+            detail = f"This token has used up its {settings.RATE_LIMIT:g} requests a minute. Try again in {wait_s} s."
+            response = problem(429, detail)
+            response["Retry-After"] = str(wait_s)
+            return response
         case exceptions.APIException():
             response = problem(error.status_code, str(error.detail))
             if challenge := getattr(error, "auth_header", None):
                 response["WWW-Authenticate"] = challenge
-            if wait := getattr(error, "wait", None):
-                response["Retry-After"] = str(wait)
             return response
         case OperationalError() | InterfaceError():
             log.error("The database is not available: %s", error)
@@ -78,6 +83,12 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse:
             return response
     log.error("A request failed", exc_info=error)
     return problem(500, "The service failed. Its log has the cause.")
+
+
+def _joined(details: Any) -> str:
+    if isinstance(details, dict):
+        details = list(details.values())
+    return " ".join(map(_joined, details)) if isinstance(details, list) else str(details)
 
 
 @csrf_exempt

@@ -100,6 +100,12 @@ def _digest(upload: UploadedFile) -> str:
     return digest.hexdigest()
 
 
+def _fingerprint(data: object) -> str:
+    # Instants are compared in UTC, whichever zone they were sent in.
+    text = json.dumps(data, default=lambda value: value.timestamp() if isinstance(value, datetime) else str(value))
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
 class PreconditionFailed(exceptions.APIException):
     status_code = 412
     default_detail = "The record has changed since you read it. Read it again, then send your change."
@@ -118,26 +124,29 @@ class Resource(viewsets.GenericViewSet):
         return present(self.reply_schema, record)
 
     def version(self, reply: dict[str, Any]) -> object:
-        """The part of a reply that its ETag covers."""
+        """The part of a reply that an edit's If-Match covers."""
         return reply
 
     def respond(self, record: Any, status: int = 200) -> Response:
         reply = self.reply(record)
-        return Response(reply, status, headers={"ETag": self._etag(reply)})
+        # Two halves: If-Match compares the version alone, and If-None-Match the whole reply.
+        version = self.version(reply)
+        whole = _fingerprint(reply)
+        tag = f'"{whole if version is reply else _fingerprint(version)}-{whole}"'
+        if self.request.method in ("GET", "HEAD") and self._tags("If-None-Match") & {"*", tag}:
+            return Response(status=304, headers={"ETag": tag})
+        return Response(reply, status, headers={"ETag": tag})
 
     def require_match(self, record: Any) -> None:
         """Refuses an edit that is based on an older reading. The caller holds the record's lock."""
-        header = self.request.headers.get("If-Match")
-        if header is not None:
-            # A proxy that compresses a reply weakens its tag, though the record behind it is the same.
-            wanted = {tag.removeprefix("W/") for tag in parse_etags(header)}
-            if not wanted & {"*", self._etag(self.reply(record))}:
+        if "If-Match" in self.request.headers:
+            wanted = {tag.strip('"').partition("-")[0] for tag in self._tags("If-Match")}
+            if not wanted & {"*", _fingerprint(self.version(self.reply(record)))}:
                 raise PreconditionFailed
 
-    def _etag(self, reply: dict[str, Any]) -> str:
-        # Instants are compared in UTC, whichever zone they were sent in.
-        text = json.dumps(self.version(reply), default=lambda v: v.timestamp() if isinstance(v, datetime) else str(v))
-        return f'"{hashlib.sha256(text.encode()).hexdigest()[:32]}"'
+    def _tags(self, header: str) -> set[str]:
+        # A proxy that compresses a reply weakens its tag, though the record behind it is the same.
+        return {tag.removeprefix("W/") for tag in parse_etags(self.request.headers.get(header, ""))}
 
     def list(self, request: Request, **path: str) -> Response:
         page = self.paginate_queryset(self.filter_queryset(self.get_queryset())) or []

@@ -1,10 +1,15 @@
 """The REST API and its OpenAPI document."""
 
 from .. import __version__
+from . import environment
+
+# Requests a minute, for each token in each server process. 0: no limit.
+RATE_LIMIT = environment.number("BALANCING_RATE_LIMIT", 30_000)
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["balancing_service.accounts.authentication.BearerTokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_THROTTLE_CLASSES": ["balancing_service.api.rate_limit.TokenRateLimit"],
     "DEFAULT_PARSER_CLASSES": ["balancing_service.api.parsing.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "balancing_service.api.parsing.LenientNegotiation",
@@ -33,6 +38,13 @@ Each result is added to `machines/{id}/archive/`.
 **Errors** are RFC 9457 problem documents; `errors[].pointer` is a JSON pointer into the request.
 
 **Retries.** A POST with an `Idempotency-Key` header can be repeated safely: it gets the first answer again.
+After 429 or 503, wait for `Retry-After` seconds.
+
+**Edits.** Send a record's `ETag` as `If-Match`, and an edit never overwrites one that you have not seen.
+
+**Following changes.** Poll `changes/` with its cursor, or have events sent to you through `webhooks/`.
+
+All examples are simulated, and their long lists are cut short.
 """,
     "OAS_VERSION": "3.1.0",
     "SCHEMA_PATH_PREFIX": "/api/v1",

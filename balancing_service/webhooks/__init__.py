@@ -1,1 +1,1 @@
-"""The change feed, and webhooks sent from an outbox."""
+"""Sending events to other systems, signed after the Standard Webhooks specification."""

@@ -75,3 +75,15 @@ def test_the_tag_of_a_created_record_matches_its_first_edit(admin, machine, work
     session = admin.send("POST", "sessions/", {"rotor": rotor.json()["id"]})
     work()
     assert admin.patch(session["Location"], {"notes": "B"}, headers={"If-Match": session["ETag"]})["notes"] == "B"
+
+
+def test_polling_with_if_none_match_sees_the_analysis_finish_and_that_is_no_edit(technician, rotor, work):
+    created = technician.send("POST", "sessions/", {"rotor": rotor["id"], **fan.SETUP, "runs": fan.PASSING})
+    path = created["Location"]
+    tag = technician.send("GET", path)["ETag"]
+    unchanged = technician.send("GET", path, headers={"If-None-Match": f"W/{tag}"})
+    assert (unchanged.status_code, unchanged.content, unchanged["ETag"]) == (304, b"", tag)
+    work()
+    assert technician.get(path, headers={"If-None-Match": tag})["latest_analysis"]["status"] == "succeeded"
+    assert technician.patch(path, {"notes": "A"}, headers={"If-Match": tag})["notes"] == "A"
+    technician.refusal("PATCH", path, {"notes": "B"}, headers={"If-Match": tag}, status=412)

@@ -1,0 +1,49 @@
+"""A limit on each token's requests. It is counted in the server's own memory: no query, no Redis, nothing to fail."""
+
+import threading
+import time
+from collections.abc import Hashable
+
+from django.conf import settings
+from rest_framework.request import Request
+from rest_framework.throttling import BaseThrottle
+
+_MINUTE_S = 60.0
+
+
+class Allowances:
+    """Leaky buckets that hold a minute's requests. Each is kept as the moment when it will be empty again."""
+
+    def __init__(self) -> None:
+        self._empty_at: dict[Hashable, float] = {}
+        self._tidy_at = 0.0
+        self._lock = threading.Lock()
+
+    def take(self, key: Hashable, per_minute: float, now: float) -> float:
+        """0 if the request may pass, or else the seconds until one may. A refused request is not counted."""
+        with self._lock:
+            if now >= self._tidy_at:
+                self._empty_at = {other: moment for other, moment in self._empty_at.items() if moment > now}
+                self._tidy_at = now + _MINUTE_S
+            cost_s = _MINUTE_S / per_minute
+            backlog_s = max(self._empty_at.get(key, now) - now, 0.0)
+            excess_s = backlog_s + cost_s - max(_MINUTE_S, cost_s)
+            if excess_s > cost_s * 1e-3:  # Rounding must not cost the last request of a burst.
+                return excess_s
+            self._empty_at[key] = now + backlog_s + cost_s
+            return 0.0
+
+
+_allowances = Allowances()
+
+
+class TokenRateLimit(BaseThrottle):
+    wait_s = 0.0
+
+    def allow_request(self, request: Request, view: object) -> bool:
+        if settings.RATE_LIMIT and (token_id := getattr(request.auth, "pk", None)):
+            self.wait_s = _allowances.take(token_id, settings.RATE_LIMIT, time.monotonic())
+        return not self.wait_s
+
+    def wait(self) -> float:
+        return self.wait_s

@@ -1,0 +1,47 @@
+"""The types of event. The API description, the webhook form and the check of a subscription all come from here."""
+
+_ANALYSIS = "`analysis`, `kind`, `machine`, `rotor`, `session`, `revision`"
+_SIGNATURE = "`machine`, `rotor`, `signature`, `sequence`, `hash`, `result_hash`, `decision`, `related_session`"
+
+EVENT_TYPES: dict[str, tuple[str, str]] = {
+    # Type: what happened, and the fields of `data`.
+    "site.created": ("A site was added", ""),
+    "site.changed": ("A site was edited or retired", ""),
+    "machine.created": ("A machine was added", ""),
+    "machine.changed": ("A machine was edited or retired", ""),
+    "rotor.created": ("A rotor was added", ""),
+    "rotor.changed": ("A rotor was edited, moved or retired", ""),
+    "grade.created": ("A grade was added", ""),
+    "grade.changed": ("A grade was edited or retired", ""),
+    "instrument.created": ("An instrument was added", ""),
+    "instrument.changed": ("An instrument was edited or retired", ""),
+    "calibration.recorded": ("A calibration was recorded", "`instrument`, `outcome`"),
+    "calibration.failed": ("An instrument did not pass its calibration", "`instrument`, `outcome`"),
+    "session.created": ("A job was started", "`machine`, `revision`"),
+    "session.changed": ("A job was edited, or a run was added or corrected", "`machine`, `revision`"),
+    "analysis.succeeded": ("An analysis was computed and archived", f"{_ANALYSIS}, `verdict`, `sequence`, `hash`"),
+    "analysis.failed": ("An analysis could not be computed", _ANALYSIS),
+    "verdict.reached": (
+        "A job’s latest analysis gave pass, fail or inconclusive",
+        f"{_ANALYSIS}, `verdict`, `sequence`, `hash`",
+    ),
+    "session.submitted": ("A job was submitted for approval", _SIGNATURE),
+    "session.withdrawn": ("A submission was taken back", _SIGNATURE),
+    "session.approved": ("A job was approved", _SIGNATURE),
+    "session.rejected": ("A job was rejected", _SIGNATURE),
+    "session.amended": ("An amendment of an approved job was opened", _SIGNATURE),
+    "session.superseded": ("An approved amendment replaced a job", _SIGNATURE),
+    "session.discarded": ("An amendment was given up", _SIGNATURE),
+}
+
+
+def as_table() -> str:
+    """In Markdown."""
+    rows = [f"| `{name}` | {meaning} | {data} |" for name, (meaning, data) in EVENT_TYPES.items()]
+    return "\n".join(["| Type | When | `data` |", "| --- | --- | --- |", *rows])
+
+
+def known_type(name: str) -> str:
+    if name not in EVENT_TYPES:
+        raise ValueError(f"There is no such event type. Choose from {', '.join(EVENT_TYPES)}.")
+    return name
