@@ -96,10 +96,13 @@ def redeliver(delivery: Delivery, *, by: User) -> None:
 
 @transaction.atomic
 def redeliver_failed(webhook: Webhook, *, by: User) -> int:
-    """After an outage: everything that was given up, or is waiting for its next attempt."""
     webhook = _locked(webhook, by)
-    troubled = webhook.deliveries.filter(status__in=[Status.FAILED, Status.QUEUED], attempts__gt=0)
-    return _start_again(webhook, troubled.exclude(event_type=PING))
+    return _start_again(webhook, troubled(webhook))
+
+
+def troubled(webhook: Webhook) -> QuerySet[Delivery]:
+    """The events that were given up, or are waiting for their next attempt."""
+    return webhook.deliveries.filter(status__in=[Status.FAILED, Status.QUEUED], attempts__gt=0).exclude(event_type=PING)
 
 
 def _start_again(webhook: Webhook, deliveries: QuerySet[Delivery]) -> int:

@@ -1,3 +1,13 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from . import views
+
+urlpatterns = [
+    path("webhooks/", views.webhook_list, name="webhook-list"),
+    path("webhooks/new/", views.new, name="webhook-new"),
+    path("webhooks/<uuid:pk>/", views.detail, name="webhook-detail"),
+    path("webhooks/<uuid:pk>/edit/", views.edit, name="webhook-edit"),
+    path("webhooks/<uuid:pk>/secret/", views.replace_secret, name="webhook-secret"),
+    path("webhooks/<uuid:pk>/act/", views.act, name="webhook-act"),
+    path("webhooks/<uuid:pk>/deliveries/<uuid:delivery_id>/", views.delivery_detail, name="webhook-delivery"),
+]
