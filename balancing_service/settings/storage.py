@@ -28,7 +28,7 @@ def _postgresql(url: str) -> dict[str, Any]:
 
 def _sqlite() -> dict[str, Any]:
     return {
-        "ENGINE": "django.db.backends.sqlite3",
+        "ENGINE": "balancing_service.sqlite",
         "NAME": DATA_DIR / "balancing.sqlite3",
         "CONN_MAX_AGE": None,
         "OPTIONS": {
