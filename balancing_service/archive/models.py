@@ -14,6 +14,9 @@ class Chain(models.Model):
     machine = models.OneToOneField(Machine, models.PROTECT, primary_key=True, related_name="chain")
     length = models.PositiveBigIntegerField(default=0)
     last_hash = models.CharField(max_length=64)
+    signed_length = models.PositiveBigIntegerField(db_default=0)
+    """With `sign_after`, this only schedules checkpoints. It proves nothing."""
+    sign_after = models.DateTimeField(null=True)
 
 
 class Entry(Record):
@@ -38,6 +41,22 @@ class Entry(Record):
     class Meta:
         verbose_name, verbose_name_plural = "archive entry", "archive entries"
         constraints = [models.UniqueConstraint(fields=["machine", "sequence"], name="one_entry_per_sequence")]
+
+    @cached_property
+    def content(self) -> dict[str, Any]:
+        return json.loads(self.text)
+
+
+class Checkpoint(Record):
+    """The database's copy of a signed checkpoint. The copy that its owner cannot remove is in the file storage."""
+
+    machine = models.ForeignKey(Machine, models.PROTECT, related_name="checkpoints", db_index=False)
+    length = models.PositiveBigIntegerField()
+    text = models.TextField()
+    signature = models.CharField(max_length=88)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["machine", "length"], name="one_checkpoint_per_length")]
 
     @cached_property
     def content(self) -> dict[str, Any]:

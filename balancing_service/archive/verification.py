@@ -1,62 +1,162 @@
-"""Checking that each machine's chain is whole."""
+"""Checking chains against their hashes and checkpoints, and the service's other records against the chains."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import datetime
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any, Literal
+from uuid import UUID
+
+from django.core.files.storage import default_storage
 
 from ..assets.models import Machine
-from .format import FIRST_PREVIOUS_HASH, hash_of, searchable
-from .models import Chain, Entry
+from ..engine import KINDS
+from ..proof.chains import BrokenChain, ChainWalk
+from ..proof.checkpoints import Statement
+from ..proof.keys import PublicKeys
+from ..proof.named_files import files_named_by
+from . import checkpoint_files, dependants
+from .models import Chain, Checkpoint
+from .reading import entries_in_order, statement_of, step_over
+from .recomputing import recompute
+from .signing_key import trusted_keys
 
-_BATCH = 200
+MOST_FAULTS = 100
+
+Check = Literal["chain", "checkpoint", "file", "copy", "recompute"]
 
 
 @dataclass(frozen=True)
+class Fault:
+    check: Check
+    sequence: int | None
+    detail: str
+    last_sequence: int | None = None
+
+    def __str__(self) -> str:
+        return str(BrokenChain(self.sequence, self.detail, self.last_sequence)) if self.sequence else self.detail
+
+
+@dataclass
 class ChainReport:
-    entries_checked: int
-    fault: str | None = None
-    """What is wrong with the entry that follows the checked ones."""
+    label: str
+    """The machine's tag and site."""
+    entries_checked: int = 0
+    entries_signed: int = 0
+    entries_recomputed: int = 0
+    checkpoints_checked: int = 0
+    faults: list[Fault] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, fault: Fault) -> None:
+        if len(self.faults) < MOST_FAULTS or fault.check == "chain":
+            self.faults.append(fault)
 
 
-def verify_chain(machine: Machine) -> ChainReport:
+def every_machine() -> Iterator[tuple[UUID, Machine | None]]:
+    """With None for a machine that is gone from the database, though its chain or its checkpoints remain."""
+    traces = {*checkpoint_files.machines_with_checkpoints(), *Chain.objects.values_list("pk", flat=True)}
+    machines = Machine.objects.select_related("site").order_by("pk")
+    batch = list(machines[:500])
+    while batch:
+        for machine in batch:
+            traces.discard(machine.pk)
+            yield machine.pk, machine
+        batch = list(machines.filter(pk__gt=batch[-1].pk)[:500])
+    yield from ((machine_id, None) for machine_id in sorted(traces))
+
+
+def verify_machine(machine: Machine) -> ChainReport:
+    report = verify_chain(machine.pk, machine, trusted_keys())
+    for difference in islice(dependants.differences(machine.pk), MOST_FAULTS):
+        report.add(Fault("copy", difference.sequence, difference.detail))
+    return report
+
+
+def verify_chain(
+    machine_id: UUID, machine: Machine | None, keys: PublicKeys, *, recomputing: bool = False
+) -> ChainReport:
     """Safe on a running service: entries that arrive meanwhile are checked or not, but never blamed."""
-    length, last_hash = _end_of(machine)
-    checked, previous_hash = 0, FIRST_PREVIOUS_HASH
-    for entry in _entries(machine):
-        fault = _fault(entry, checked + 1, previous_hash)
-        if not fault and entry.sequence == length and entry.hash != last_hash:
-            fault = "it is not the entry that the chain ended with"
-        if fault:
-            return ChainReport(checked, fault)
-        checked, previous_hash = entry.sequence, entry.hash
-    if checked < length:
-        return ChainReport(checked, f"it is missing: the chain had {length} entries")
-    if checked > length and (length := _end_of(machine)[0]) < checked:
-        return ChainReport(length, "it was not added by the service")
-    return ChainReport(checked)
-
-
-def _end_of(machine: Machine) -> tuple[int, str]:
-    return Chain.objects.filter(machine=machine).values_list("length", "last_hash").first() or (0, "")
-
-
-def _entries(machine: Machine) -> Iterator[Entry]:
-    entries, last = Entry.objects.filter(machine=machine).order_by("sequence"), -1
-    while batch := list(entries.filter(sequence__gt=last)[:_BATCH]):
-        yield from batch
-        last = batch[-1].sequence
-
-
-def _fault(entry: Entry, sequence: int, previous_hash: str) -> str | None:
-    if entry.sequence != sequence:
-        return f"it is missing: the next entry has the number {entry.sequence}"
-    if hash_of(entry.text) != entry.hash:
-        return "its text does not match its hash"
+    report = ChainReport(f"{machine.tag} at {machine.site.code}" if machine else "of unknown name")
+    checkpoints = _genuine_checkpoints(machine_id, keys, report)
+    if machine is None:
+        report.label = checkpoints[0].machine_label if checkpoints else report.label
+        report.add(Fault("chain", None, "the machine was deleted from the database"))
+    walk = ChainWalk(str(machine_id), checkpoints)
     try:
-        recorded = searchable(entry.content) | {"created_at": datetime.fromisoformat(entry.content["created_at"])}
-    except (ValueError, KeyError, TypeError, AttributeError):
-        return "its text is not an archive entry"
-    for column, value in recorded.items():
-        if str(getattr(entry, column)) != str(value):
-            return f"its column {column} does not match its text"
-    return None if entry.previous_hash == previous_hash else "it does not follow from the entry before it"
+        _walk(machine_id, walk, report, recomputing)
+        report.entries_checked = walk.length
+    except BrokenChain as broken:
+        report.add(Fault("chain", broken.sequence, broken.detail, broken.last_sequence))
+        report.entries_checked = max(0, min(walk.length, broken.sequence - 1))
+    report.entries_signed = min(walk.signed_length, report.entries_checked)
+    return report
+
+
+def file_matches(name: str | None, sha256: str) -> bool:
+    if not name or not default_storage.exists(name):
+        return False
+    digest = hashlib.sha256()
+    with default_storage.open(name) as file:
+        for chunk in file.chunks():
+            digest.update(chunk)
+    return digest.hexdigest() == sha256
+
+
+def _genuine_checkpoints(machine_id: UUID, keys: PublicKeys, report: ChainReport) -> list[Statement]:
+    in_database = set()
+    for row in Checkpoint.objects.filter(machine_id=machine_id):
+        try:
+            in_database.add(statement_of(row))
+        except BrokenChain as broken:
+            report.add(Fault("checkpoint", broken.sequence, broken.detail))
+    in_files = set(checkpoint_files.newest_first(machine_id))
+    if max((each.length for each in in_database), default=0) > max((each.length for each in in_files), default=0):
+        report.notes.append("The last checkpoint has no copy in the file storage. Sign the chain again to restore it.")
+    genuine = []
+    for checkpoint in sorted(in_database | in_files, key=lambda each: -each.length):
+        if doubt := _doubt_about(checkpoint, machine_id, keys):
+            report.add(Fault("checkpoint", checkpoint.length, f"{checkpoint} {doubt}"))
+        else:
+            genuine.append(checkpoint)
+    report.checkpoints_checked = len(genuine)
+    return genuine
+
+
+def _doubt_about(checkpoint: Statement, machine_id: UUID, keys: PublicKeys) -> str | None:
+    if checkpoint.key not in keys:
+        return f"names the key {checkpoint.key}, which is not in the keys folder"
+    if not checkpoint.signed.is_by(keys[checkpoint.key]):
+        return "does not match its signature"
+    return None if checkpoint.machine_id == str(machine_id) else "belongs to another machine"
+
+
+def _walk(machine_id: UUID, walk: ChainWalk, report: ChainReport, recomputing: bool) -> None:
+    length, last_hash = _end_of(machine_id)
+    files_seen: set[str] = set()
+    for entry in entries_in_order(machine_id):
+        content = step_over(entry, walk)
+        if walk.length == length and entry.hash != last_hash:
+            raise BrokenChain(length, "it is not the entry that the chain ended with")
+        _check_files(content, files_seen, report)
+        if recomputing and entry.kind in KINDS:
+            report.entries_recomputed += 1
+            if difference := recompute(content):
+                report.add(Fault("recompute", entry.sequence, difference))
+    walk.finish()
+    if walk.length < length:
+        raise BrokenChain(walk.length + 1, f"it is missing: the chain had {length} entries", length)
+    if walk.length > length and (length := _end_of(machine_id)[0]) < walk.length:
+        raise BrokenChain(length + 1, "it was not added by the service")
+
+
+def _check_files(content: Mapping[str, Any], seen: set[str], report: ChainReport) -> None:
+    for sha256 in set(files_named_by(content)) - seen:
+        seen.add(sha256)
+        if not file_matches(dependants.kept_file(sha256), sha256):
+            detail = f"the file that it names ({sha256}) is missing or was changed"
+            report.add(Fault("file", content["sequence"], detail))
+
+
+def _end_of(machine_id: UUID) -> tuple[int, str]:
+    return Chain.objects.filter(pk=machine_id).values_list("length", "last_hash").first() or (0, "")

@@ -11,6 +11,7 @@ _WITHOUT_DJANGO = {
     "balance": "solve a balancing job from a JSON file or a run sheet",
     "calculate": "run any calculation on a JSON file",
     "recording": "read speed, amplitude and phase from a raw recording",
+    "verify_bundle": "check an exported archive with the public key alone",
 }
 
 

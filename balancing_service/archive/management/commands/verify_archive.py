@@ -1,24 +1,63 @@
+from collections import Counter
+from contextlib import suppress
 from typing import Any
+from uuid import UUID
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from ....assets.models import Machine
-from ...verification import verify_chain
+from ... import checkpoint_files, dependants
+from ...signing_key import trusted_keys
+from ...verification import Fault, every_machine, verify_chain
+from ..machine_names import MACHINE_HELP, machine_called
 
 
 class Command(BaseCommand):
-    help = "check every machine's hash chain, and name the first bad entry of each"
+    help = "check every machine's chain against its hashes and checkpoints, and name the first bad entry of each"
     requires_system_checks = []
 
-    def handle(self, **options: Any) -> None:
-        entries = machines = broken = 0
-        for machine in Machine.objects.select_related("site").order_by("site__code", "tag").iterator():
-            report = verify_chain(machine)
-            entries, machines = entries + report.entries_checked, machines + 1
-            if report.fault:
-                broken += 1
-                where = f"Machine {machine.tag} at {machine.site.code} ({machine.pk})"
-                self.stderr.write(f"{where}, entry {report.entries_checked + 1}: {report.fault}.")
-        if broken:
-            raise CommandError(f"{broken} of {machines} chains are broken.")
-        self.stdout.write(f"The archive is whole: {entries} entries on {machines} machines.")
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--machine", help=f"check only this one: {MACHINE_HELP}")
+        parser.add_argument("--recompute", action="store_true", help="also solve each calculation again and compare")
+
+    def handle(self, *, machine: str | None, recompute: bool, **options: Any) -> None:
+        only = _one_machine(machine) if machine else None
+        keys, total, faulty = trusted_keys(), Counter[str](), set()
+        for machine_id, record in [only] if only else every_machine():
+            report = verify_chain(machine_id, record, keys, recomputing=recompute)
+            total.update(
+                machines=1,
+                entries=report.entries_checked,
+                signed=report.entries_signed,
+                recomputed=report.entries_recomputed,
+            )
+            for fault in report.faults:
+                faulty.add(machine_id)
+                self.stderr.write(f"Machine {report.label} ({machine_id}), {fault}.")
+            for note in report.notes:
+                self.stdout.write(f"Note on machine {report.label}: {note}")
+        for difference in dependants.differences(only[0] if only else None):
+            faulty.add(difference.machine_id)
+            fault = Fault("copy", difference.sequence, difference.detail)
+            self.stderr.write(f"Machine {_label(difference.machine_id)} ({difference.machine_id}), {fault}.")
+        if faulty:
+            raise CommandError(f"The archives of {len(faulty)} of {total['machines']} machines have faults.")
+        self.stdout.write(f"The archive is whole: {total['entries']} entries on {total['machines']} machines.")
+        self.stdout.write(f"Signed checkpoints cover {total['signed']} of them.")
+        if recompute:
+            self.stdout.write(f"All {total['recomputed']} calculations give their archived results again.")
+
+
+def _one_machine(name: str) -> tuple[UUID, Machine | None]:
+    try:
+        machine = machine_called(name)
+    except CommandError:
+        with suppress(ValueError):
+            if any(checkpoint_files.newest_first(UUID(name))):
+                return UUID(name), None
+        raise
+    return machine.pk, machine
+
+
+def _label(machine_id: UUID) -> str:
+    return " at ".join(Machine.objects.filter(pk=machine_id).values_list("tag", "site__code").first() or ["deleted"])

@@ -1,4 +1,4 @@
-"""The stored form of an entry, and the rules that link entries. No Django: a bundle is checked with this alone."""
+"""The stored form of an entry."""
 
 import hashlib
 import json

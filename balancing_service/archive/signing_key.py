@@ -1,0 +1,57 @@
+"""The key that signs checkpoints. It lives in the keys folder, never in the database."""
+
+import secrets
+from pathlib import Path
+
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+
+from ..proof.keys import PublicKeys, fingerprint_of, keys_in, pem_of
+from ..secret_files import read_or_create
+
+
+def signing_key() -> Ed25519PrivateKey:
+    """Read each time, so that running processes follow a rotation."""
+    try:
+        key = serialization.load_pem_private_key(read_or_create(_private_file(), _new_key), password=None)
+    except (ValueError, TypeError):
+        key = None
+    if not isinstance(key, Ed25519PrivateKey):
+        raise ImproperlyConfigured(f"{_private_file()} is not an Ed25519 private key. Restore it from a backup.")
+    return key
+
+
+def trusted_keys() -> PublicKeys:
+    """The current key first, then those that it replaced."""
+    current = signing_key().public_key()
+    retired = b"".join(path.read_bytes() for path in sorted(_retired_folder().glob("*.pem")))
+    return {fingerprint_of(current): current, **keys_in(retired)}
+
+
+def public_keys_pem() -> str:
+    return "".join(f"Fingerprint: {fingerprint}\n{pem_of(key)}" for fingerprint, key in trusted_keys().items())
+
+
+def rotate_key() -> None:
+    """Destroys the private key. Its public half is kept first, so that its checkpoints can still be checked."""
+    old = signing_key().public_key()
+    read_or_create(_retired_folder() / f"{fingerprint_of(old)}.pem", lambda: pem_of(old).encode())
+    draft = _private_file().with_suffix(f".{secrets.token_hex(8)}")
+    read_or_create(draft, _new_key)
+    draft.replace(_private_file())
+
+
+def _new_key() -> bytes:
+    return Ed25519PrivateKey.generate().private_bytes(
+        serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+    )
+
+
+def _private_file() -> Path:
+    return settings.KEYS_DIR / "archive-key.pem"
+
+
+def _retired_folder() -> Path:
+    return settings.KEYS_DIR / "retired-archive-keys"
