@@ -1,7 +1,7 @@
 """What the packages above the archive keep beside it. Each says so in a module named `archived`, which may define:
 
-differences(machine_id)   the records that no longer say what their entries say; None stands for all machines
-kept_file(sha256)         the storage name of a file that entries name by this hash, or None
+differences(machine_id)        the records that no longer say what their entries say; None stands for all machines
+kept_file(machine_id, sha256)  the storage name of the machine's file with this hash, or None
 """
 
 from collections.abc import Callable, Iterator
@@ -28,8 +28,8 @@ def differences(machine_id: UUID | None) -> Iterator[Difference]:
         yield from find(machine_id)
 
 
-def kept_file(sha256: str) -> str | None:
-    return next(filter(None, (find(sha256) for find in _functions_named("kept_file"))), None)
+def kept_file(machine_id: UUID, sha256: str) -> str | None:
+    return next(filter(None, (find(machine_id, sha256) for find in _functions_named("kept_file"))), None)
 
 
 @cache

@@ -20,7 +20,7 @@ from ..proof import bundles
 from ..proof.checkpoints import MANIFEST
 from ..proof.entries import FIRST_PREVIOUS_HASH
 from ..proof.keys import Signed
-from ..proof.named_files import files_named_by
+from ..proof.named_files import file_recorded_by, files_mentioned_by
 from . import checkpoint_files, dependants
 from .checkpoints import sign_chain, sign_statement
 from .models import Checkpoint
@@ -110,7 +110,7 @@ def _members(machine: Machine, length: int) -> Iterator[tuple[str, Iterable[byte
     yield bundles.ENTRIES_NAME, _entry_lines(machine, length, named)
     for sha256 in sorted(named):
         # A lost file is left out, and the bundle's check then names the entry that misses it.
-        if (name := dependants.kept_file(sha256)) and default_storage.exists(name):
+        if (name := dependants.kept_file(machine.pk, sha256)) and default_storage.exists(name):
             suffix = re.sub(r"[^.a-z0-9]", "", PurePosixPath(name).suffix.lower())
             with default_storage.open(name) as file:
                 yield f"{bundles.FILES_FOLDER}/{sha256}{suffix}", file.chunks()
@@ -129,5 +129,5 @@ def _entry_lines(machine: Machine, length: int, named: set[str]) -> Iterator[byt
     for entry in entries_in_order(machine.pk, up_to=length):
         # A damaged entry goes out as it is, for the bundle's check to find.
         with suppress(ValueError, KeyError, TypeError, AttributeError):
-            named.update(files_named_by(entry.content))
+            named.update(files_mentioned_by(entry.content), filter(None, [file_recorded_by(entry.content)]))
         yield bundles.entry_line(entry.hash, entry.text)

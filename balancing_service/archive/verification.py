@@ -14,9 +14,9 @@ from ..engine import KINDS
 from ..proof.chains import BrokenChain, ChainWalk
 from ..proof.checkpoints import Statement
 from ..proof.keys import PublicKeys
-from ..proof.named_files import files_named_by
+from ..proof.named_files import file_recorded_by, files_mentioned_by
 from . import checkpoint_files, dependants
-from .models import Chain, Checkpoint
+from .models import Chain, Checkpoint, Entry
 from .reading import entries_in_order, statement_of, step_over
 from .recomputing import recompute
 from .signing_key import trusted_keys
@@ -93,6 +93,24 @@ def verify_chain(
     return report
 
 
+def fault_from(machine: Machine, sequence: int) -> Fault | None:
+    """What stands against trusting this entry and the later ones. Each checkpoint after them covers them all."""
+    report = ChainReport(machine.tag)
+    checkpoints = _genuine_checkpoints(machine.pk, trusted_keys(), report)
+    entries = Entry.objects.filter(machine=machine, sequence=sequence)
+    previous_hash = entries.values_list("previous_hash", flat=True).first() or ""
+    walk = ChainWalk(str(machine.pk), checkpoints, sequence - 1, previous_hash)
+    try:
+        for entry in entries_in_order(machine.pk, after=sequence - 1):
+            step_over(entry, walk)
+        walk.finish()
+    except BrokenChain as broken:
+        return Fault("chain", broken.sequence, broken.detail, broken.last_sequence)
+    if walk.length < sequence:
+        return Fault("chain", sequence, "it is missing")
+    return next((fault for fault in report.faults if (fault.sequence or 0) >= sequence), None)
+
+
 def file_matches(name: str | None, sha256: str) -> bool:
     if not name or not default_storage.exists(name):
         return False
@@ -138,7 +156,7 @@ def _walk(machine_id: UUID, walk: ChainWalk, report: ChainReport, recomputing: b
         content = step_over(entry, walk)
         if walk.length == length and entry.hash != last_hash:
             raise BrokenChain(length, "it is not the entry that the chain ended with")
-        _check_files(content, files_seen, report)
+        _check_files(machine_id, content, files_seen, report)
         if recomputing and entry.kind in KINDS:
             report.entries_recomputed += 1
             if difference := recompute(content):
@@ -150,10 +168,12 @@ def _walk(machine_id: UUID, walk: ChainWalk, report: ChainReport, recomputing: b
         raise BrokenChain(length + 1, "it was not added by the service")
 
 
-def _check_files(content: Mapping[str, Any], seen: set[str], report: ChainReport) -> None:
-    for sha256 in set(files_named_by(content)) - seen:
-        seen.add(sha256)
-        if not file_matches(dependants.kept_file(sha256), sha256):
+def _check_files(machine_id: UUID, content: Mapping[str, Any], seen: set[str], report: ChainReport) -> None:
+    recorded, mentioned = file_recorded_by(content), files_mentioned_by(content) - seen
+    seen |= mentioned
+    for sha256 in filter(None, {recorded, *mentioned}):
+        name = dependants.kept_file(machine_id, sha256)
+        if (name or sha256 == recorded) and not file_matches(name, sha256):
             detail = f"the file that it names ({sha256}) is missing or was changed"
             report.add(Fault("file", content["sequence"], detail))
 

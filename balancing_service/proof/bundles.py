@@ -15,7 +15,7 @@ from zipfile import BadZipFile, ZipFile
 from .chains import BrokenChain, ChainWalk
 from .checkpoints import MANIFEST, Statement
 from .keys import PublicKeys, keys_in
-from .named_files import files_named_by
+from .named_files import file_recorded_by
 
 MANIFEST_NAME, ENTRIES_NAME = "manifest.json", "entries.jsonl"
 CHECKPOINTS_NAME, KEYS_NAME, FILES_FOLDER = "checkpoints.jsonl", "public-keys.pem", "files"
@@ -23,7 +23,7 @@ CHECKPOINTS_NAME, KEYS_NAME, FILES_FOLDER = "checkpoints.jsonl", "public-keys.pe
 _BEFORE_HASH, _BEFORE_TEXT, _AFTER_TEXT = b'{"hash":"', b'","entry":', b"}\n"
 _HASH_END = len(_BEFORE_HASH) + 64
 _MOST_MANIFEST_BYTES, _MOST_KEY_BYTES = 64 * 2**20, 2**20
-_DAMAGE = (BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError, OverflowError)
+_DAMAGE = (BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError, OverflowError)
 
 
 class BadBundle(Exception):
@@ -48,11 +48,12 @@ def entry_line(stored_hash: str, text: str) -> bytes:
 
 @contextmanager
 def opened(path: Path) -> Iterator[ZipFile]:
-    try:
-        with ZipFile(path) as bundle:
-            yield bundle
-    except _DAMAGE as error:
-        raise BadBundle(f"{path.name} is damaged, or is not a bundle: {error}.") from None
+    with path.open("rb") as file:
+        try:
+            with ZipFile(file) as bundle:
+                yield bundle
+        except _DAMAGE as error:
+            raise BadBundle(f"{path.name} is damaged, or is not a bundle: {error}.") from None
 
 
 def manifest_of(bundle: ZipFile) -> Statement:
@@ -117,14 +118,16 @@ def _walk(bundle: ZipFile, listed: dict[str, Any], walk: ChainWalk, found: Verif
             raise BrokenChain(walk.length + 1, "it was added after the bundle was signed")
         stored_hash, text = line[len(_BEFORE_HASH) : _HASH_END], line[_HASH_END + len(_BEFORE_TEXT) : -len(_AFTER_TEXT)]
         content = walk.step(text.decode(errors="replace"), stored_hash.decode(errors="replace"))
-        for digest in files_named_by(content):
-            if enclosed.get(digest) != digest:
-                raise BrokenChain(walk.length, f"the file that it names ({digest}) is missing or was changed")
-            found.files.add(digest)
+        if (digest := file_recorded_by(content)) and enclosed.get(digest) != digest:
+            raise BrokenChain(walk.length, f"the file that it names ({digest}) is missing or was changed")
         if content["kind"] == "certificate":
             about = {"sequence": walk.length, "session": content["session"]["id"]}
             found.certificates[content["result"]["file"]["sha256"]] = content["result"] | about
     walk.finish()
+    for digest, actual in enclosed.items():
+        if digest != actual:
+            raise BadBundle(f"The file {digest} was changed while the service kept it.")
+    found.files = set(enclosed)
 
 
 def _read(bundle: ZipFile, name: str, most_bytes: int) -> bytes:

@@ -1,20 +1,23 @@
-"""The kept files that an entry vouches for."""
+"""The kept files that an entry speaks of, by their SHA-256."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-_SHA256 = re.compile("[0-9a-f]{64}")
+_IN_A_NOTE = re.compile(r"SHA-256 ([0-9a-f]{64})\b")
 
 
-def files_named_by(content: Mapping[str, Any]) -> Iterator[str]:
-    """The SHA-256 of each. A file is named by an object with `sha256`: the result's `file`, or in the session."""
-    pending = [content["result"].get("file"), content["session"]]
-    while pending:
-        match pending.pop():
-            case {"sha256": str(digest)} if _SHA256.fullmatch(digest):
-                yield digest
-            case dict(fields):
-                pending.extend(fields.values())
-            case list(items):
-                pending.extend(items)
+def file_recorded_by(content: Mapping[str, Any]) -> str | None:
+    """The file that is the entry's result, such as a certificate. It must exist."""
+    match content["result"]:
+        case {"file": {"sha256": str(digest)}}:
+            return digest
+    return None
+
+
+def files_mentioned_by(content: Mapping[str, Any]) -> set[str]:
+    """The files in its runs' notes, such as recordings. Anyone can type a note, so these need not exist."""
+    match content["session"]:
+        case {"runs": list(runs)}:
+            return set(_IN_A_NOTE.findall(str(runs)))
+    return set()
