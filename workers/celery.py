@@ -1,15 +1,19 @@
 import os
+import sys
 from typing import Any
 
 import django
-from celery import Celery, signals
+from celery import Celery, bootsteps, signals
 from django.apps import apps
+from django.core.management.base import CommandError
 from django.db import close_old_connections
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "balancing_service.settings")
 if not apps.ready:
     django.setup()
 
+from balancing_service.operations import heartbeats
+from balancing_service.operations.schema import refuse_newer_database
 from balancing_service.queueing.broker import TASK_NAME, celery_settings
 from balancing_service.queueing.lifecycle import perform
 
@@ -36,5 +40,32 @@ def keep_djangos_logging(**details: Any) -> None:
     """Celery leaves logging alone when this signal has a receiver."""
 
 
+class Heartbeat(bootsteps.StartStopStep):
+    """Beats from the consumer's own loop, so a worker that hangs or has lost the broker falls silent."""
+
+    requires = ("celery.worker.consumer.tasks:Tasks",)
+    timer = None
+
+    def start(self, consumer: Any) -> None:
+        lanes = list(consumer.app.amqp.queues.consume_from)
+        heartbeats.beat(lanes)
+        self.timer = consumer.timer.call_repeatedly(heartbeats.BEAT_S, heartbeats.beat, (lanes,))
+
+    def stop(self, consumer: Any) -> None:
+        if self.timer:
+            self.timer.cancel()
+
+    shutdown = stop
+
+
+@signals.celeryd_init.connect
+def check_database(**details: Any) -> None:
+    try:
+        refuse_newer_database()
+    except CommandError as refusal:
+        sys.exit(str(refusal))  # Celery would log any other exception and carry on.
+
+
 app = make_app()
+app.steps["consumer"].add(Heartbeat)
 app.set_default()

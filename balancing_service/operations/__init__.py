@@ -1,1 +1,1 @@
-"""Running the service: health, start-up and backup."""
+"""Running the service: probes, logs, metrics, migration and backup."""

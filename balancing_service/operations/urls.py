@@ -1,5 +1,5 @@
 from django.urls import path
 
-from . import health
+from . import health, metrics
 
-urlpatterns = [path("healthz", health.healthz), path("readyz", health.readyz)]
+urlpatterns = [path("healthz", health.healthz), path("readyz", health.readyz), path("metrics", metrics.metrics)]

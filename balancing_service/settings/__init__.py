@@ -3,6 +3,7 @@
 from .api import *
 from .apps import *
 from .deployment import *
+from .files import *
 from .logins import *
 from .logs import *
 from .storage import *

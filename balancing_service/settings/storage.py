@@ -13,7 +13,6 @@ _default_folder = _checkout / "data" if (_checkout / "manage.py").exists() else 
 
 DATA_DIR = Path(environment.text("BALANCING_DATA_DIR") or _default_folder).expanduser().resolve()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
-MEDIA_ROOT = DATA_DIR / "files"
 
 
 def _postgresql(url: str) -> dict[str, Any]:

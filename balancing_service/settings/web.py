@@ -1,6 +1,9 @@
 """Pages: middleware, templates, static files and the content security policy."""
 
 MIDDLEWARE = [
+    "balancing_service.operations.middleware.probes",
+    "balancing_service.operations.middleware.observed",
+    "balancing_service.operations.middleware.api_errors_as_problems",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",

@@ -1,19 +1,18 @@
-import signal
-import sys
 from contextlib import nullcontext
 from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.core.wsgi import get_wsgi_application
-from waitress.server import create_server
+from django.db import OperationalError
 
+from balancing_service.accounts.first_admin import setup_path
 from balancing_service.accounts.migrating import migrate
 from balancing_service.demo.tour import run_demo
 
 from ...embedded import embedded_workers
+from ...http_server import HttpServer
+from ...stopping import stop_on_signal
 
-_LARGEST_BODY = 210 * 2**20
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
@@ -32,29 +31,33 @@ class Command(BaseCommand):
         if host not in _LOOPBACK and not settings.NAMED_HOSTS:
             settings.ALLOWED_HOSTS = ["*"]  # Phones reach a laptop by whatever address it has today.
         server = self._listen(host, port, threads)
-        address = settings.PUBLIC_URL or f"http://{f'[{host}]' if ':' in host else host}:{port}"
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+        address = settings.PUBLIC_URL or _address(host, port)
+        stop = stop_on_signal()
         with nullcontext() if settings.REDIS_URL else embedded_workers():
             if demo:
                 for line in run_demo(address):
                     self.stdout.write(line)
+            self._offer_first_admin(address)
             self.stdout.write(f"Serving on {address}/ (API: {address}/api/v1/docs/). Stop with Ctrl+C.")
             self.stdout.flush()
-            server.run()
+            server.run_until(stop)
 
-    def _listen(self, host: str, port: int, threads: int) -> Any:
+    def _listen(self, host: str, port: int, threads: int) -> HttpServer:
         if not 0 < port < 2**16 or threads < 1:
             raise CommandError("--port must be from 1 to 65535, and --threads at least 1.")
         try:
-            return create_server(
-                get_wsgi_application(),
-                host=host,
-                port=port,
-                threads=threads,
-                connection_limit=500,
-                max_request_body_size=_LARGEST_BODY,
-                clear_untrusted_proxy_headers=not settings.BEHIND_TLS_PROXY,
-                ident="balancing-service",
-            )
+            return HttpServer(host, port, threads)
         except (OSError, ValueError) as error:
             raise CommandError(f"Cannot listen on {host}:{port}: {error}. Choose another --host or --port.") from None
+
+    def _offer_first_admin(self, address: str) -> None:
+        try:
+            if path := setup_path():
+                self.stdout.write(f"Create the first admin with this one-time link: {address}{path}")
+        except OperationalError as error:  # On a full disk the records can still be read.
+            self.stderr.write(f"No link for the first admin could be stored: {error}")
+
+
+def _address(host: str, port: int) -> str:
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)  # A browser cannot open "every address".
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}"

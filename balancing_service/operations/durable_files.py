@@ -1,0 +1,30 @@
+"""The local file storage."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from django.core.files import File
+from django.core.files.storage import FileSystemStorage
+
+
+class DurableStorage(FileSystemStorage):
+    """A file is on the disk before the row that names it commits, so a power cut cannot part them."""
+
+    def _save(self, name: str, content: File) -> str:
+        saved = super()._save(name, content)  # type: ignore[misc]
+        path = Path(self.path(saved))
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
+        for folder in path.parents[: len(Path(saved).parts)]:
+            sync_folder(folder)
+        return saved
+
+
+def sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows cannot open a folder, and does not need to.
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
