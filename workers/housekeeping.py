@@ -9,8 +9,10 @@ from django.core.management import call_command
 from django.db import close_old_connections, connection
 
 from balancing_service.api.idempotency import forget_old_keys
+from balancing_service.archive.checkpoints import sign_grown_chains
 from balancing_service.operations import heartbeats
 from balancing_service.queueing.sweep import sweep
+from balancing_service.webhooks.outbox import dispatch
 
 _RARE_S = 600
 _AFTER_FAILURE_S = 60
@@ -30,6 +32,8 @@ def forget_old_logins() -> None:
 # Each chore, and the seconds between its runs.
 CHORES: list[tuple[Callable[[], object], float]] = [
     (sweep_and_beat, 1),
+    (dispatch, 1),
+    (sign_grown_chains, 10),
     (forget_old_keys, 3600),
     (forget_old_logins, 24 * 3600),
 ]
