@@ -197,7 +197,7 @@ def _decide(request: PageRequest, review: selectors.Review, form: DecisionForm) 
             return approvals.reject(session, schemas.RejectionInput.parse(values), by=signer).title
 
         title = form.write_once(request.path, sign)
-        messages.success(request, f"{title}: {session.machine.tag}, {session.rotor.name}.")
+        messages.info(request, f"{title}: {session.machine.tag}, {session.rotor.name}.")
         return redirect("job-detail", session.pk)
     return None
 

@@ -45,3 +45,9 @@ def test_a_failed_rotor_out_of_calibration_is_accepted_by_concession(server, ope
     page.get_by_role("button", name="Record the calibration").click()
     page.get_by_role("heading", name="1 result in doubt").wait_for()
     assert_sound(page, "affected", axe=False)
+
+    others = {"instrument": f"/instruments/{instrument['id']}/", "instrument-form": "/instruments/new/"}
+    others |= {"instruments": "/instruments/", "grades": "/compliance/grades/", "changes": "/compliance/changes/"}
+    for picture, path in others.items():
+        page.goto(path)
+        assert_sound(page, picture, axe=False)
