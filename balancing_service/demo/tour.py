@@ -1,45 +1,57 @@
-"""`serve --demo`: the example jobs go through the worker once, in a site of their own."""
+"""`serve --demo`: the example jobs and a simulated plant go through the worker once, in a site of their own."""
 
-import time
 from collections.abc import Iterator
+from datetime import timedelta
+from time import monotonic, sleep
 
-from django.contrib.auth.hashers import make_password
 from django.db import transaction
+from django.utils import timezone
 
-from ..accounts.access import Role
-from ..accounts.models import Grant, User
+from ..accounts.models import User
 from ..accounts.tokens import issue_token
 from ..assets import services as assets
 from ..assets.models import Site
-from ..assets.schemas import MachineInput, RotorInput, SiteInput
+from ..assets.schemas import MachineInput, RotorInput
 from ..cli.calculate import answer_lines
 from ..engine import KINDS
 from ..jobs.models import Analysis, Session
 from ..jobs.schemas import SessionInput
 from ..jobs.sessions import create_session
+from .accounts import open_accounts
 from .examples import example_jobs
+from .plant import fill_plant, sign
 
-_SITE_CODE = "DEMO"
 _WORK_ORDER = "EXAMPLE"
 _PATIENCE_S = 20
+_TOKEN_LIFETIME = timedelta(days=30)
 
 
 def run_demo(address: str) -> Iterator[str]:
-    """The lines to print."""
-    user, _ = User.objects.get_or_create(username="demo", defaults={"password": make_password(None)})
-    Grant.objects.get_or_create(user=user, role=Role.ADMIN, site=None)
-    if not Site.objects.filter(code=_SITE_CODE).exists():
-        _store_examples(user)
-    for session in Session.objects.filter(site__code=_SITE_CODE, work_order=_WORK_ORDER).order_by("created_at"):
+    """The lines to print. The data is stored the first time; the password and the token are new each time."""
+    endings = {}
+    with transaction.atomic():
+        demo = open_accounts()
+        if demo.is_new:
+            _store_examples(demo.site, demo.admin)
+            endings = fill_plant(demo.site, demo.admin)
+    deadline = monotonic() + _PATIENCE_S
+    for session in Session.objects.filter(site=demo.site, work_order=_WORK_ORDER).order_by("created_at"):
         yield f"{session.machine.tag}: {session.machine.name}"
-        yield from (f"  {line}" for line in _outcome(session))
+        yield from (f"  {line}" for line in _outcome(_awaited(session, deadline)))
         yield f"  Archive: {address}/api/v1/machines/{session.machine_id}/archive/\n"
-    yield f"Token: {issue_token(user, name='demo')[1]}"
+    for session, ending in endings.items():
+        if _awaited(session, deadline).result and ending:
+            sign(session, ending, technician=demo.admin, inspector=demo.inspector)
+    if demo.is_confined:
+        yield f"This database holds other data, so the demo's logins and token reach the site {demo.site.code} only."
+    yield f"Login: {demo.admin.username} (or {demo.inspector.username}, to approve jobs)"
+    yield f"Password: {demo.password}"
+    sites = [demo.site.pk] if demo.is_confined else None
+    expires_at = timezone.now() + _TOKEN_LIFETIME
+    yield f"Token: {issue_token(demo.admin, name='demo', site_ids=sites, expires_at=expires_at)[1]}"
 
 
-@transaction.atomic
-def _store_examples(user: User) -> None:
-    site = assets.create_site(SiteInput(code=_SITE_CODE, name="Simulated plant"), by=user)
+def _store_examples(site: Site, user: User) -> None:
     for number, (name, job) in enumerate(example_jobs().items(), 1):
         title = f"{name.replace('-', ' ').capitalize()} (simulated)"
         machine = assets.create_machine(MachineInput(site=site.pk, tag=f"EXAMPLE-{number}", name=title), by=user)
@@ -47,12 +59,17 @@ def _store_examples(user: User) -> None:
         create_session(SessionInput.parse({**job["session"], "rotor": rotor.pk, "work_order": _WORK_ORDER}), by=user)
 
 
-def _outcome(session: Session) -> list[str]:
-    deadline = time.monotonic() + _PATIENCE_S
+def _awaited(session: Session, deadline: float) -> Analysis:
     while not (analysis := Analysis.objects.get(pk=session.latest_analysis_id)).is_finished:  # type: ignore[misc]
-        if time.monotonic() > deadline:
-            return ["Still queued. Is a worker running?"]
-        time.sleep(0.05)
+        if monotonic() > deadline:
+            break
+        sleep(0.05)
+    return analysis
+
+
+def _outcome(analysis: Analysis) -> list[str]:
+    if not analysis.is_finished:
+        return ["Still queued. Is a worker running?"]
     if analysis.error:
         return [analysis.error["detail"]]
     kind = KINDS[analysis.kind]

@@ -41,6 +41,11 @@ class SiteForm(PageForm):
         widget=ChoiceCards(notes=_RULES),
         initial="simple",
     )
+    check_interval_days = forms.IntegerField(
+        label="Days between checks",
+        required=False,
+        help_text="A rotor is overdue this long after its last result, unless it has an interval of its own.",
+    )
     retired = forms.BooleanField(required=False, help_text="It keeps its records, and takes no new machines.")
 
 

@@ -1,3 +1,14 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from . import archive, finding, machine, overview
+
+urlpatterns = [
+    path("", overview.overview, name="home"),
+    path("machines/", finding.machine_list, name="machine-list"),
+    path("machines/find/", finding.find, name="machine-find"),
+    path("machines/new/", machine.new_machine, name="machine-new"),
+    path("machines/<uuid:pk>/", machine.machine_page, name="machine-detail"),
+    path("machines/<uuid:pk>/edit/", machine.edit_machine, name="machine-edit"),
+    path("machines/<uuid:pk>/label/", machine.label, name="machine-label"),
+    path("machines/<uuid:pk>/archive/<int:sequence>/", archive.entry_page, name="archive-entry"),
+]

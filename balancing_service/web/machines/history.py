@@ -1,0 +1,80 @@
+"""A machine's jobs, and its rotors' unbalance as found and as left over time."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
+
+from django.db.models import Q, QuerySet
+
+from balancing_service.assets.models import Machine, Rotor
+from balancing_service.jobs.models import Session
+from balancing_service.plots import Figure, TrendPoint, Units, unbalance_trend
+from balancing_service.plots.figure import View
+
+_JOBS_DRAWN, _ROTORS_DRAWN = 60, 4
+
+
+class Unbalance(NamedTuple):
+    """At the bearing or plane that is worst against its limit. Without limits, in the plane that has most."""
+
+    gmm: float
+    percent_of_limit: float | None
+
+
+@dataclass(frozen=True)
+class JobRow:
+    job: Session
+    found: Unbalance | None
+    left: Unbalance | None
+
+    @property
+    def verdict(self) -> str:
+        return "concession" if self.job.concession else self.job.verdict
+
+
+def jobs_on(machine: Machine) -> QuerySet[Session]:
+    jobs = Session.objects.filter(machine=machine).select_related("rotor", "created_by", "latest_analysis")
+    return jobs.defer("setup", "rotor__properties", "latest_analysis__input", "latest_analysis__context")
+
+
+def job_row(job: Session) -> JobRow:
+    result = (job.latest_analysis and job.latest_analysis.result) or {}
+    return JobRow(job, _worst(result.get("as_found")), _worst(result.get("as_left")))
+
+
+def trends(machine: Machine, units: Units) -> list[Figure]:
+    """One picture for each of the rotors that were last worked on here."""
+    standing = Q(amends=None) | Q(state=Session.State.APPROVED)
+    jobs = jobs_on(machine).filter(standing).exclude(state=Session.State.SUPERSEDED).order_by("-performed_at")
+    by_rotor: dict[Rotor, list[JobRow]] = defaultdict(list)
+    for job in jobs[:_JOBS_DRAWN].iterator(chunk_size=10):
+        row, job.latest_analysis = job_row(job), None  # A large job's result runs to megabytes.
+        if row.found or row.left:
+            by_rotor[job.rotor].append(row)
+    zone, view = ZoneInfo(machine.site.time_zone), View(units=units)
+    return [Figure(rotor.name, _trend(rows, zone, view)) for rotor, rows in list(by_rotor.items())[:_ROTORS_DRAWN]]
+
+
+def _trend(rows: list[JobRow], zone: ZoneInfo, view: View) -> str:
+    # Each bearing has a limit of its own, and the worse one changes from run to run. Shares of a limit compare.
+    has_limits = all(state.percent_of_limit is not None for row in rows for state in (row.found, row.left) if state)
+
+    def size(state: Unbalance | None) -> float | None:
+        return state and (state.percent_of_limit if has_limits else view.value(state.gmm, "g·mm"))
+
+    points = [
+        TrendPoint(
+            row.job.performed_at.astimezone(zone).date(), size(row.found), size(row.left), 100 if has_limits else None
+        )
+        for row in reversed(rows)
+    ]
+    return unbalance_trend(points, unit="% of limit" if has_limits else view.unit("g·mm"))
+
+
+def _worst(state: dict[str, Any] | None) -> Unbalance | None:
+    if state and state["checks"]:
+        check = max(state["checks"], key=lambda check: check["ratio"])
+        return Unbalance(check["unbalance_gmm"], 100 * check["ratio"])
+    sizes = [plane["unbalance_gmm"] for plane in (state or {}).get("planes", [])]
+    return Unbalance(max(sizes), None) if sizes and None not in sizes else None

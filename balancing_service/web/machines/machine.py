@@ -1,0 +1,112 @@
+"""One machine: its page, its form and its label."""
+
+from urllib.parse import urlsplit
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from balancing_service.accounts.access import Right
+from balancing_service.accounts.addresses import public_url
+from balancing_service.assets import services
+from balancing_service.assets.models import Site
+from balancing_service.assets.schemas import MachineInput
+from balancing_service.assets.selectors import machines_of, rotors_of
+from balancing_service.plots import qr_code
+
+from ..display_units import unit_system_of
+from ..forms import PageForm
+from ..paging import Page, paginate
+from ..requests import PageRequest
+from .archive import entries_of, title_of
+from .history import job_row, jobs_on, trends
+from .rotor_rows import rotor_rows
+from .states import with_state
+
+_THIS_COMPUTER = ("localhost", "127.0.0.1", "::1")
+
+
+class MachineForm(PageForm):
+    site = forms.ModelChoiceField(Site.objects.none(), help_text="It cannot change later.")
+    tag = forms.CharField(help_text="Unique in the site, such as FAN-101.")
+    name = forms.CharField(required=False)
+    external_id = forms.CharField(required=False, help_text="Its id in your maintenance system.")
+    retired = forms.BooleanField(required=False, help_text="It keeps its archive, and takes no new jobs.")
+
+
+def machine_page(request: PageRequest, pk: UUID) -> HttpResponse:
+    user = request.user
+    machine = get_object_or_404(machines_of(user), pk=pk)
+    with_revisions = request.GET.get("entries") == "all"
+    rotors = with_state(rotors_of(user).filter(machine=machine))
+    rotor_page = paginate(request, rotors, ("retired", "name", "id"), size=12, parameter="rotors")
+    job_page = paginate(request, jobs_on(machine), ("-performed_at", "-id"), size=10, parameter="jobs")
+    entries = entries_of(machine, with_revisions=with_revisions)
+    entry_page = paginate(request, entries, ("-sequence",), size=10, parameter="archive")
+    context = {
+        "machine": machine,
+        "may_record": user.access.allows(Right.RECORD, machine.site_id),
+        "rotor_page": rotor_page,
+        "rotors": rotor_rows(rotor_page.rows, user),
+        "trends": trends(machine, unit_system_of(user)),
+        "job_page": _anchored(job_page, "jobs"),
+        "jobs": [job_row(job) for job in job_page],
+        "entry_page": _anchored(entry_page, "archive"),
+        "entries": [(entry, title_of(entry)) for entry in entry_page],
+        "with_revisions": with_revisions,
+    }
+    return render(request, "web/machines/machine.html", context)
+
+
+def _anchored(page: Page, anchor: str) -> Page:
+    """Turning the page keeps the reader at this list."""
+    previous_url, next_url = (url and f"{url}#{anchor}" for url in (page.previous_url, page.next_url))
+    return Page(page.rows, previous_url, next_url)
+
+
+def new_machine(request: PageRequest) -> HttpResponse:
+    request.user.access.require_somewhere(Right.RECORD)
+    sites = request.user.access.visible(Site.objects.filter(retired=False).order_by("code"), "pk", Right.RECORD)
+    only_site = sites[0] if len(sites) == 1 else None
+    form = MachineForm(request.POST or None, initial={"site": only_site, "tag": request.GET.get("tag")})
+    form.fields["site"].queryset = sites  # type: ignore[attr-defined]
+    del form.fields["retired"]
+    if form.is_valid():
+        with form.catching_refusals():
+            given = MachineInput.parse(form.cleaned_data | {"site": form.cleaned_data["site"].pk})
+            return redirect("machine-detail", services.create_machine(given, by=request.user).pk)
+    context = {
+        "form": form,
+        "has_no_site": not sites,
+        "may_add_site": request.user.access.allows(Right.ADMINISTER, None),
+    }
+    return render(request, "web/machines/form.html", context)
+
+
+def edit_machine(request: PageRequest, pk: UUID) -> HttpResponse:
+    machine = get_object_or_404(machines_of(request.user), pk=pk)
+    request.user.access.require(Right.RECORD, machine.site_id)
+    form = MachineForm(request.POST or None, initial={name: getattr(machine, name) for name in MachineForm.base_fields})
+    del form.fields["site"]
+    if form.is_valid():
+        with form.catching_refusals():
+            saved = services.change_machine(machine, form.cleaned_data, by=request.user)
+            messages.success(request, f"{saved} is saved.")
+            return redirect("machine-detail", pk)
+    return render(request, "web/machines/form.html", {"form": form, "machine": machine})
+
+
+def label(request: PageRequest, pk: UUID) -> HttpResponse:
+    """The code holds the machine's id, so a label outlives a change of tag."""
+    machine = get_object_or_404(machines_of(request.user), pk=pk)
+    url = public_url(request, reverse("machine-detail", args=[pk]))
+    context = {
+        "machine": machine,
+        "url": url,
+        "code": qr_code(url, description=f"QR code that opens {machine.tag}"),
+        "is_local": urlsplit(url).hostname in _THIS_COMPUTER,
+    }
+    return render(request, "web/machines/label.html", context)

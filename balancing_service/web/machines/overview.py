@@ -1,0 +1,48 @@
+"""The first page: what needs attention."""
+
+from django.db.models import Count, Q, Value
+from django.db.models.functions import Coalesce
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from balancing_service.accounts.access import Right
+from balancing_service.assets.selectors import machines_of, rotors_of
+
+from ..paging import paginate
+from ..requests import PageRequest
+from .filters import SiteAndState
+from .rotor_rows import rotor_rows
+from .states import State, with_state
+
+
+def overview(request: PageRequest) -> HttpResponse:
+    user = request.user
+    form = SiteAndState(request.GET, user=user)
+    site, state, spares_only = form.sites.get(form.chosen("site")), form.chosen_state(), "spares" in request.GET
+    in_use = rotors_of(user).filter(Q(machine=None) | Q(machine__retired=False), retired=False, site__retired=False)
+    if site:
+        in_use = in_use.filter(site=site)
+    rotors = with_state(in_use).annotate(tag=Coalesce("machine__tag", Value("")))
+    counts = dict(rotors.values_list("rank").annotate(count=Count("pk")))
+    if spares_only:
+        listed = rotors.filter(machine=None)
+    else:
+        listed = rotors.filter(rank=state.value) if state else rotors.filter(rank__lte=State.OVERDUE.value)
+    page = paginate(request, listed, ("rank", "tag", "id"))
+    context = {
+        "form": form,
+        "site": site or (next(iter(form.sites.values())) if len(form.sites) == 1 else None),
+        "several_sites": len(form.sites) > 1 and not site,
+        "state": state,
+        "spares_only": spares_only,
+        "counts": [(each, counts[each]) for each in State if each in counts],
+        "total": sum(counts.values()),
+        "attention": sum(count for rank, count in counts.items() if State(rank).needs_attention),
+        "spares": in_use.filter(machine=None).count(),
+        "page": page,
+        "rows": rotor_rows(page.rows, user),
+        "has_machines": machines_of(user).exists(),
+        "may_record": user.access.allows_somewhere(Right.RECORD),
+        "may_add_site": user.access.allows(Right.ADMINISTER, None),
+    }
+    return render(request, "web/machines/overview.html", context)

@@ -1,0 +1,73 @@
+"""Rotors as the overview and a machine's page show them: each with its state, and the job behind it."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import OuterRef, Subquery
+
+from balancing_service.accounts.access import Right
+from balancing_service.accounts.models import User
+from balancing_service.assets.models import Rotor
+from balancing_service.jobs.models import Session
+from balancing_service.jobs.outcomes import limit_basis, limit_label
+
+from .states import State, results_that_count
+
+
+@dataclass(frozen=True)
+class RotorRow:
+    rotor: Rotor
+    state: State
+    job: Session | None
+    """The one that waits for approval, or else the most recent."""
+    result: dict[str, Any] | None
+    """The summary of the outcome that counts."""
+
+    @property
+    def limit(self) -> str:
+        return limit_label(self.rotor.engine_input())
+
+    @property
+    def limit_changed(self) -> bool:
+        return self.result is not None and self.result["limit_basis"] != limit_basis(self.rotor.engine_input())
+
+    @property
+    def can_continue(self) -> bool:
+        return self.job is not None and self.job.state == Session.State.OPEN and self.job.verdict != "pass"
+
+    @property
+    def note(self) -> str:
+        """What is under way, where the state does not say so."""
+        if self.job is None or self.state > State.INCONCLUSIVE:
+            return ""
+        if self.job.state == Session.State.SUBMITTED:
+            return "Awaiting approval"
+        if self.job.state == Session.State.OPEN and self.result and self.result["session"] != str(self.job.pk):
+            return "A new job is in progress"
+        return ""
+
+
+def rotor_rows(rotors: Sequence[Any], user: User) -> list[RotorRow]:
+    """Takes rotors from `with_state`. What was measured at a site that the user cannot see is left out."""
+    of_rotor = Session.objects.filter(rotor=OuterRef("pk"))
+    submitted = Session.objects.filter(state=Session.State.SUBMITTED, site__in={rotor.site_id for rotor in rotors})
+    found = Rotor.objects.filter(pk__in=[rotor.pk for rotor in rotors]).values_list(
+        "pk",
+        Subquery(of_rotor.filter(is_current=True).values("pk")[:1]),
+        Subquery(results_that_count().values("summary")[:1]),
+    )
+    details = {pk: (current, json.loads(summary) if summary else None) for pk, current, summary in found}
+    current = Session.objects.filter(pk__in=[job for job, _ in details.values() if job])
+    jobs = {
+        job.rotor_id: job
+        for job in (*current.defer("setup"), *submitted.filter(rotor__in=details).defer("setup"))
+        if user.access.allows(Right.READ, job.site_id)
+    }
+    sites = user.access.sites()
+
+    def readable(result: dict[str, Any] | None) -> dict[str, Any] | None:
+        return result if result and (sites is None or result["site"] in map(str, sites)) else None
+
+    return [RotorRow(rotor, State(rotor.rank), jobs.get(rotor.pk), readable(details[rotor.pk][1])) for rotor in rotors]

@@ -1,0 +1,58 @@
+import re
+
+import pytest
+from django.core.management import CommandError
+from django.test import Client
+
+from balancing_service.accounts.models import User
+from balancing_service.assets.models import Rotor
+from balancing_service.demo import tour
+from balancing_service.jobs.models import Session
+from balancing_service.web.machines.states import State, with_state
+from tests.api_client import Api
+
+
+@pytest.fixture
+def demo(work, monkeypatch):
+    """Runs the demo, whose worker works while it waits, and returns the printed `Name: value` lines."""
+    monkeypatch.setattr(tour, "sleep", lambda seconds: work())
+    return lambda: dict(re.findall(r"^(Login|Password|Token): (\S+)", "\n".join(tour.run_demo("")), re.MULTILINE))
+
+
+def log_in(printed):
+    client = Client()
+    assert client.post("/login/", {"username": printed["Login"], "password": printed["Password"]}).status_code == 302
+    return client
+
+
+def test_the_plant_has_a_rotor_in_each_state_and_is_stored_once(demo):
+    first = demo()
+    states = {rotor.machine and rotor.machine.tag: State(rotor.rank) for rotor in with_state(Rotor.objects.all())}
+    assert {*states.values()} == {*State} - {State.ANALYSIS_FAILED}
+    assert (states["FAN-101"], states["FAN-102"], states[None]) == (State.PASS, State.FAIL, State.NEVER_MEASURED)
+    assert Session.objects.filter(state="approved", concession=False).exists()
+    jobs, second = Session.objects.count(), demo()
+    assert (Session.objects.count(), second["Password"] == first["Password"]) == (jobs, False)
+    assert "Simulated plant" in log_in(second).get("/").text
+
+
+def test_real_data_stays_out_of_reach_even_if_it_came_after_the_demo(demo, api_as):
+    first = demo()
+    api_as("admin").post("sites/", {"code": "REAL"})
+    second = demo()
+    for api in (Api(first["Token"]), Api(second["Token"])):
+        assert [site["code"] for site in api.get("sites/")["results"]] == ["DEMO"]
+        assert [user["username"] for user in api.get("users/")["results"]] == ["demo", "demo-quality"]
+        api.refusal("POST", "users/", {"username": "new", "roles": [{"role": "admin", "site": None}]}, status=403)
+    assert "REAL" not in log_in(second).get("/sites/").text
+
+
+@pytest.mark.parametrize(
+    ("path", "real"), [("users/", {"username": "Demo", "roles": []}), ("sites/", {"code": "DEMO"})]
+)
+def test_a_real_user_or_site_of_the_same_name_is_left_alone(demo, admin, path, real):
+    admin.post(path, real)
+    users = list(User.objects.values())
+    with pytest.raises(CommandError, match="not the demo's"):
+        demo()
+    assert list(User.objects.values()) == users

@@ -1,0 +1,144 @@
+import random
+import re
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from balancing_service.assets.models import Rotor
+from balancing_service.jobs.models import Analysis, Session
+from balancing_service.quality import approvals, schemas
+from balancing_service.quality.compliance import Compliance
+from balancing_service.quality.passwords import Signer
+from balancing_service.quality.report_schemas import ComplianceScope
+from balancing_service.web.machines.states import State, with_state
+from tests.simulated_fan import FAILING, PASSING, SETUP, TRIALS
+from tests.web.machines.signing import approve, hash_of, submit
+
+
+def days_ago(days):
+    return (timezone.now() - timedelta(days=days)).isoformat()
+
+
+@pytest.fixture
+def state(pages_of, technician, machine):
+    """What the overview counts, once the list and the machine's page are seen to say the same."""
+    client = pages_of(technician)
+
+    def shown():
+        [counted] = re.findall(r'data-count="(\w+)">1<', client.get("/").text)
+        for path in (f"/?state={counted}", f"/machines/?state={counted}", f"/machines/{machine['id']}/"):
+            assert re.findall(r'data-state="(\w+)"', client.get(path).text) == [counted]
+        assert ("Nothing needs attention" in client.get("/").text) == (
+            counted in ("pass", "concession", "never_measured")
+        )
+        return counted
+
+    return shown
+
+
+@pytest.fixture
+def inspector(api_as):
+    return api_as("quality")
+
+
+@pytest.mark.parametrize(
+    ("jobs", "expected"),
+    [
+        ([], "never_measured"),
+        ([[]], "in_progress"),
+        ([TRIALS], "found_bad"),
+        ([FAILING], "fail"),
+        ([FAILING, []], "fail"),
+        ([FAILING, [], TRIALS[:1]], "fail"),
+        ([FAILING, PASSING], "pass"),
+        ([PASSING, []], "in_progress"),
+        ([PASSING, TRIALS], "found_bad"),
+    ],
+)
+def test_the_last_measurement_decides_and_an_empty_job_hides_nothing(state, rotor, start_job, jobs, expected):
+    for runs in jobs:
+        start_job(runs)
+    assert state() == expected
+
+
+def test_an_old_pass_that_is_entered_late_hides_no_failure(state, start_job):
+    start_job(FAILING)
+    start_job(PASSING, performed_at=days_ago(30))
+    assert state() == "fail"
+
+
+def test_a_guarded_result_without_uncertainty_is_inconclusive(state, start_job):
+    start_job(decision_rule="guarded")
+    assert state() == "inconclusive"
+
+
+def test_a_pass_does_not_show_while_its_change_is_unanalysed_or_has_failed(state, start_job, technician):
+    technician.post(f"sessions/{start_job()['id']}/runs/", FAILING[-1])
+    assert state() == "in_progress"
+    Analysis.objects.filter(status="queued").update(status="failed")
+    assert state() == "analysis_failed"
+
+
+def test_a_job_awaits_approval_until_it_is_signed(state, start_job, technician, inspector):
+    submit(job := start_job(), technician)
+    assert state() == "awaiting_approval"
+    approve(job, inspector)
+    assert state() == "pass"
+
+
+def test_a_concession_never_reads_as_a_pass(state, start_job, technician, inspector, pages_of, machine):
+    submit(job := start_job(FAILING), technician)
+    assert state() == "fail"
+    approve(job, inspector, concession="Runs slowly until the shutdown.")
+    assert state() == "concession"
+    assert re.findall(r'data-verdict="(\w+)"', pages_of(inspector).get(f"/machines/{machine['id']}/").text) == [
+        "concession",
+        "fail",
+    ]
+
+
+def test_a_rotors_own_interval_comes_before_its_sites(state, start_job, admin, site, rotor):
+    start_job(performed_at=days_ago(100))
+    admin.patch(f"sites/{site['id']}/", {"check_interval_days": 99})
+    assert state() == "overdue"
+    admin.patch(f"rotors/{rotor['id']}/", {"check_interval_days": 101})
+    assert state() == "pass"
+
+
+def test_a_rotor_that_was_never_measured_falls_due_too(state, admin, site, rotor):
+    admin.patch(f"sites/{site['id']}/", {"check_interval_days": 99})
+    Rotor.objects.update(created_at=days_ago(100))
+    assert state() == "overdue"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_state_agrees_with_the_compliance_report(seed, rotor, technician, inspector, work):
+    dice, by = random.Random(seed), technician.user
+
+    def step(job):
+        if job is None or job.state in ("superseded", "discarded") or dice.random() < 0.1:
+            runs, when = dice.choice([PASSING, PASSING, FAILING]), days_ago(dice.randrange(9))
+            return technician.post("sessions/", {"rotor": rotor["id"], **SETUP, "runs": runs, "performed_at": when})[
+                "id"
+            ]
+        if job.state == "approved" and not job.amendments.exists():
+            return approvals.amend(job, schemas.AmendmentInput(reason="A typo."), by=by).related_session_id
+        if job.state == "submitted" and dice.random() < 0.4:
+            rejection = schemas.RejectionInput(result_hash=hash_of({"id": job.pk}), reason="No.")
+            approvals.reject(job, rejection, by=Signer(inspector.user))
+        elif job.state == "submitted":
+            approve({"id": job.pk}, inspector, concession="" if job.verdict == "pass" else "Accepted.")
+        elif job.state == "open" and dice.random() < 0.3:
+            technician.post(f"sessions/{job.pk}/runs/", dice.choice([PASSING, FAILING])[-1])
+        elif job.state == "open":
+            submit({"id": job.pk}, technician)
+        return job.pk
+
+    job_id = None
+    for _ in range(16):
+        job_id = step(Session.objects.filter(pk=job_id).first())
+        work()
+        [reported] = Compliance(by, ComplianceScope()).rotors()
+        expected = min(State[code.upper()] for code in (reported.status, *reported.flags))
+        assert State(with_state(Rotor.objects.all()).get().rank) == expected
