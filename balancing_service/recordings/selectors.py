@@ -1,0 +1,47 @@
+"""The recordings that a user may see, and how they stand to their session's runs."""
+
+from django.db.models import Q, QuerySet
+
+from ..accounts.models import User
+from ..engine.core.models import Notice
+from ..jobs.models import Run, Session
+from .models import Recording, RecordingAnalysis
+
+
+def recordings_of(user: User) -> QuerySet[Recording]:
+    related = ("session", "uploaded_by", "latest_analysis__requested_by", "latest_analysis__added_run")
+    return user.access.visible(Recording.objects.select_related(*related), "session__site")
+
+
+def standing_analyses(session: Session) -> QuerySet[RecordingAnalysis]:
+    """Those whose run counts in the session, the latest first."""
+    with_run = RecordingAnalysis.objects.filter(recording__session=session, added_run__voided=False)
+    return with_run.select_related("added_run").order_by("-added_run__number")
+
+
+def later_runs(recording: Recording) -> QuerySet[Run]:
+    """The runs that were typed in after this upload, or come from a later one."""
+    typed_later = Q(recording_analysis=None, created_at__gt=recording.created_at)
+    uploaded_later = Q(recording_analysis__recording__number__gt=recording.number)
+    return Run.objects.filter(typed_later | uploaded_later, session=recording.session_id, voided=False)
+
+
+def terms_of(session: Session) -> dict[str, str | None]:
+    """How the session's readings are to be written."""
+    return {"unit": session.setup.get("unit") or None, "phase": session.setup.get("phase") or "lag"}
+
+
+def recording_warnings(recording: Recording) -> list[Notice]:
+    analysis = recording.latest_analysis
+    if not analysis or not analysis.added_run or analysis.added_run.voided:
+        return []
+    then, now = analysis.added_as, terms_of(recording.session)
+    return [
+        Notice(
+            code=f"{name}_changed",
+            message=f"Run {analysis.added_run.number} was entered as {then[name]}, but the job's {name} is now "
+            f"{now[name] or 'not stated'}. Void the run and analyse this recording again, or put the set-up back.",
+        )
+        for name in then
+        if then[name] not in (None, now[name])
+    ]
