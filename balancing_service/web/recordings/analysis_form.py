@@ -1,0 +1,205 @@
+"""How to read a recording, and which run it is. The channels on offer are the file's own."""
+
+import re
+from typing import Any
+
+from django import forms
+
+from balancing_service.accounts.models import User
+from balancing_service.engine import InputError
+from balancing_service.engine.signals.calibration import is_vibration_unit
+from balancing_service.recordings.models import Recording, RecordingAnalysis
+from balancing_service.recordings.runs import convertible_unit
+from balancing_service.recordings.schemas import RecordingRequest
+from balancing_service.recordings.selectors import later_runs
+
+from ..forms import PageForm, QuantityField, VectorField
+from .job_context import plane_names, point_names
+
+_KINDS = [
+    ("", "Choose…"),
+    ("initial", "Initial: the rotor as found"),
+    ("trial", "Trial: with a trial weight"),
+    ("check", "Check: after a correction"),
+    ("runout", "Runout: a slow roll"),
+]
+_KIND_FOR_STEP = {"initial_run": "initial", "trial_run": "trial"}
+_SENSOR_UNITS = ("g", "m/s²", "mm/s", "in/s", "µm", "mil")
+_TACH_NAME = re.compile(r"tach|key|puls|trig|rpm|ref", re.I)
+_MOST_WEIGHTS = 24
+
+
+class AnalysisForm(PageForm):
+    marks_optional = False
+
+    tach = forms.ChoiceField(label="Tach channel")
+    sample_rate_hz = QuantityField("Hz", above=0, fixed_unit=True, required=False, label="Sample rate")
+    pulses_per_turn = forms.IntegerField(min_value=1, max_value=1024, initial=1, label="Tach pulses in a turn")
+    tach_edge = forms.ChoiceField(
+        choices=[("", "The pulse’s leading edge"), ("rising", "The rising edge"), ("falling", "The falling edge")],
+        required=False,
+        label="0° is at",
+    )
+    kind = forms.ChoiceField(choices=_KINDS, required=False, label="This run is")
+    after_later_runs = forms.BooleanField(
+        required=False, label="Runs were recorded after this upload. List this one behind them, as the latest."
+    )
+
+    def __init__(self, data: Any, recording: Recording, *, user: User) -> None:
+        super().__init__(data, user=user)
+        self.session, self.channels = recording.session, recording.channels
+        self.points, self.planes = point_names(self.session), plane_names(self.session)
+        self.needs_rate = not all(channel["sample_rate_hz"] for channel in self.channels)
+        self.is_late = later_runs(recording).exists()
+        self.weight_count = min(2 * len(self.planes) + 2, _MOST_WEIGHTS)
+        self.fields["tach"].choices = [(each["name"], each["name"]) for each in self.channels]  # type: ignore[attr-defined]
+        for index, channel in enumerate(self.channels):
+            self._add_channel(index, channel["unit"])
+        for index in range(self.weight_count):
+            self._add_weight(index)
+        self.initial = self._suggestions(recording)
+
+    def _add_channel(self, index: int, stored_in: str) -> None:
+        choices = [("", "Not used"), *((point, point) for point in self.points)]
+        point = (
+            forms.ChoiceField(choices=choices, required=False, label="Point")
+            if self.points
+            else forms.CharField(max_length=200, required=False, label="Point", help_text="Empty if not used.")
+        )
+        self.add_field(f"point-{index}", point)
+        self.add_field(f"sensitivity-{index}", QuantityField(above=0, required=False, label="Sensitivity"))
+        self.add_field(
+            f"sensor-{index}", forms.ChoiceField(choices=_sensors(stored_in), required=False, label="Sensor")
+        )
+
+    def _add_weight(self, index: int) -> None:
+        planes = [(plane, plane) for plane in self.planes]
+        actions = [("add", "Added"), ("remove", "Removed")]
+        first = self.planes[index % len(self.planes)] if self.planes else None
+        self.add_field(
+            f"plane-{index}", forms.ChoiceField(choices=planes, initial=first, required=False, label="Plane")
+        )
+        weight = VectorField("g", above=0, size_label="Mass", angle_label="Angle", required=False, label="Weight")
+        self.add_field(f"weight-{index}", weight)
+        self.add_field(f"way-{index}", forms.ChoiceField(choices=actions, required=False, label="Added or removed"))
+        radius = QuantityField("mm", above=0, required=False, label="Radius, if not the plane’s")
+        self.add_field(f"radius-{index}", radius)
+
+    def channel_rows(self) -> list[dict[str, Any]]:
+        return [
+            {"channel": channel, "fields": [self[f"{part}-{index}"] for part in ("point", "sensor", "sensitivity")]}
+            for index, channel in enumerate(self.channels)
+        ]
+
+    def weight_rows(self) -> list[dict[str, Any]]:
+        return [
+            {part: self[f"{part}-{index}"] for part in ("plane", "weight", "way", "radius")}
+            | {"is_spare": index >= len(self.planes) and not any(self[f"weight-{index}"].value() or ())}
+            for index in range(self.weight_count)
+        ]
+
+    def _suggestions(self, recording: Recording) -> dict[str, Any]:
+        """What was asked of this file before; failing that, the sensors of the job's last recording."""
+        asked = RecordingAnalysis.objects.filter(recording__session=self.session, options__isnull=False)
+        asked = asked.defer("result").order_by("-created_at")
+        own = asked.filter(recording=recording).first()
+        last = own or asked.first()
+        options, names = last.options if last else {}, [channel["name"] for channel in self.channels]
+        tach = next(filter(_TACH_NAME.search, names), names[-1])
+        initial = {name: options[name] for name in ("pulses_per_turn", "tach_edge") if name in options}
+        initial["tach"] = options["tach"] if options.get("tach") in names else tach
+        # Another file's rate must not override this file's own.
+        initial["sample_rate_hz"] = options.get("sample_rate_hz") if own or self.needs_rate else None
+        with_run = asked.filter(run__isnull=False).first()
+        points = {each["channel"]: each["point"] for each in with_run.run["points"]} if with_run else {}
+        sensors = {each["name"]: each for each in options.get("channels", [])}
+        for index, name in enumerate(names):
+            by_name = name if name != initial["tach"] and (name in self.points or not self.points) else ""
+            initial[f"point-{index}"] = points.get(name, by_name)
+            if (sensor := sensors.get(name, {})).get("sensor_unit"):
+                field = next((each for each in ("sensitivity_mv", "sensitivity") if each in sensor), "")
+                initial[f"sensor-{index}"] = f"{field}:{sensor['sensor_unit']}"
+                initial[f"sensitivity-{index}"] = sensor.get(field)
+        return initial | self._suggested_run(asked.filter(recording=recording, run__isnull=False).first())
+
+    def _suggested_run(self, earlier: RecordingAnalysis | None) -> dict[str, Any]:
+        if earlier is None:
+            result = self.session.latest_analysis.result if self.session.latest_analysis else None
+            return {"kind": _KIND_FOR_STEP.get(result["next_step"]["code"], "check") if result else ""}
+        initial = {"kind": earlier.run["kind"]}
+        for index, weight in enumerate(earlier.run["weights"]):
+            initial[f"plane-{index}"], initial[f"way-{index}"] = weight["plane"], weight["action"]
+            initial[f"weight-{index}"] = (weight["mass_g"], weight["angle_deg"])
+            initial[f"radius-{index}"] = weight.get("radius_mm")
+        return initial
+
+    def request(self, *, with_run: bool) -> RecordingRequest:
+        given = self.cleaned_data
+        others = [index for index, channel in enumerate(self.channels) if channel["name"] != given["tach"]]
+        mapped = [index for index in others if given[f"point-{index}"]]
+        read = mapped if with_run else others
+        self.problem_fields = {
+            **{f"channels/{row}": f"sensor-{index}" for row, index in enumerate(read)},
+            **{f"points/{row}": f"point-{index}" for row, index in enumerate(mapped)},
+        }
+        channels = [self._channel(index) for index in read]
+        options = {name: given[name] or None for name in ("tach", "sample_rate_hz", "pulses_per_turn", "tach_edge")}
+        if with_run:
+            return RecordingRequest.parse({"options": options | {"channels": channels}, "run": self._run(mapped)})
+        is_scaled = all(given[f"sensor-{index}"] or is_vibration_unit(self.channels[index]["unit"]) for index in read)
+        unit = convertible_unit(self.session) if is_scaled else None
+        return RecordingRequest.parse({"options": options | {"channels": channels, "unit": unit}})
+
+    def _channel(self, index: int) -> dict[str, Any]:
+        field, _, unit = self.cleaned_data[f"sensor-{index}"].partition(":")
+        sensitivity = self.cleaned_data[f"sensitivity-{index}"]
+        if field and not sensitivity:
+            raise InputError("Give the sensitivity from the sensor’s data sheet.", f"sensitivity-{index}")
+        if sensitivity and not field:
+            raise InputError("Choose the unit of the sensitivity.", f"sensor-{index}")
+        return {"name": self.channels[index]["name"], "sensor_unit": unit or None} | (
+            {field: sensitivity} if field else {}
+        )
+
+    def _run(self, mapped: list[int]) -> dict[str, Any]:
+        given = self.cleaned_data
+        if not given["kind"]:
+            raise InputError("Say which run this is.", "kind")
+        points = [{"channel": self.channels[index]["name"], "point": given[f"point-{index}"]} for index in mapped]
+        if lacking := [point for point in self.points if all(each["point"] != point for each in points)]:
+            raise InputError(f"Say which channel measures {lacking[0]}.")
+        if not points:
+            raise InputError("Name the point of at least one channel.")
+        weights = [
+            {
+                "plane": given[f"plane-{index}"],
+                "mass_g": weight.size,
+                "angle_deg": weight.angle_deg,
+                "action": given[f"way-{index}"] or "add",
+                "radius_mm": given[f"radius-{index}"],
+            }
+            for index in range(self.weight_count)
+            if (weight := given[f"weight-{index}"])
+        ]
+        self.problem_fields = {**self.problem_fields, "run/weights": "weight-0"}
+        return {
+            "kind": given["kind"],
+            "weights": weights,
+            "points": points,
+            "after_later_runs": given["after_later_runs"],
+        }
+
+
+def _sensors(stored_in: str) -> list[tuple[str, str]]:
+    """Each value is the field that takes the sensitivity, and the sensor's unit."""
+    if is_vibration_unit(stored_in):
+        return [("", f"Already in {stored_in}")]
+    in_volts = stored_in.casefold() in ("", "v", "mv", "volt", "volts", "millivolts")
+    signals = {"sensitivity_mv": "mV"} if in_volts else {}
+    if not (stored_in and in_volts):
+        signals["sensitivity"] = stored_in or "counts"
+    return [
+        ("", "Not known"),
+        *((f"{field}:{unit}", f"{signal} per {unit}") for field, signal in signals.items() for unit in _SENSOR_UNITS),
+        *((f":{unit}", f"Already in {unit}") for unit in _SENSOR_UNITS if not stored_in),
+    ]

@@ -1,0 +1,97 @@
+import pytest
+
+from balancing_service.jobs.models import Run, Session
+from balancing_service.recordings.models import Recording
+from tests import simulated_fan as fan
+from tests.recordings.recorded_fan import csv_of, parts
+from tests.web.html_forms import form_values
+
+SCRIPT = "<script>alert(1)"
+SENSORS = {
+    **{"point-0": "DE", "sensor-0": "sensitivity_mv:g", "sensitivity-0": "100"},
+    **{"point-1": "NDE", "sensor-1": "sensitivity_mv:g", "sensitivity-1": "100"},
+}
+
+
+@pytest.fixture
+def client(pages_of, technician, settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path
+    return pages_of(technician)
+
+
+@pytest.fixture
+def upload(client, work):
+    def send(session, content):
+        url = f"/jobs/{session['id']}/recordings/new/"
+        sent = form_values(client.get(url))
+        first, second = (client.post(url, sent | parts(content, f"{SCRIPT}.csv"))["Location"] for _ in range(2))
+        assert first == second
+        work()
+        return first
+
+    return send
+
+
+def send(client, url, typed):
+    return client.post(url, form_values(client.get(url)) | typed)
+
+
+def test_the_second_recording_needs_only_its_weight(client, start_job, upload, work):
+    session = start_job([])
+    send(client, upload(session, csv_of(fan.TRIALS[0])), SENSORS | {"add": "run"})
+    work()
+    url = upload(session, csv_of(fan.TRIALS[1]))
+    assert "needs its trial weight" in send(client, url, {"add": "run"}).text
+    send(client, url, {"weight-0": "60@0", "add": "run"})
+    work()
+    trial, truth = Run.objects.get(number=2).measurement, fan.TRIALS[1]
+    assert (trial["kind"], trial["weights"][0]["mass_g"], Recording.objects.count()) == ("trial", 60, 2)
+    assert trial["readings"] == [pytest.approx(reading, rel=0.01) for reading in truth["readings"]]
+    for page in (client.get(url).text, client.get(f"/jobs/{session['id']}/recordings/panel/").text):
+        assert ("un 2" in page, SCRIPT in page) == (True, False)
+
+
+def test_a_failure_shows_its_cause_and_keeps_the_settings(client, start_job, upload, work):
+    url = upload(start_job([]), csv_of(fan.TRIALS[0]))
+    send(client, url, SENSORS | {"tach": "AI1", "add": "run"})
+    work()
+    page = client.get(url)
+    assert "cannot be trusted as the tach" in page.text
+    assert form_values(page)["sensitivity-0"] == "100"
+    send(client, url, {"tach": "Tach", "look": "only"})
+    work()
+    assert ("Order spectrum, AI0" in client.get(url).text, Run.objects.count()) == (True, 0)
+
+
+def test_a_viewer_can_look_and_download_but_not_change(pages_of, api_as, site, start_job, upload):
+    session, content = start_job([]), csv_of(fan.TRIALS[0])
+    url, viewer = upload(session, content), pages_of(api_as("viewer", site))
+    assert "data-analysis" not in viewer.get(url).text
+    assert b"".join(viewer.get(f"{url}file/").streaming_content) == content
+    assert viewer.post(url, {"add": "run"}).status_code == 403
+    assert viewer.get(f"/jobs/{session['id']}/recordings/new/").status_code == 403
+
+
+def test_an_earlier_job_is_offered_matched_used_and_removed(client, technician, start_job):
+    start_job()
+    session = start_job([], points=[{"name": "Motor"}, {"name": "NDE"}])
+    url = f"/jobs/{session['id']}/coefficients/"
+    assert "not at Motor" in client.get(f"{url}panel/").text
+    entry = technician.get(f"sessions/{session['id']}/coefficient-sources/")["sources"][0]["job"]["entry"]
+    assert send(client, url, {"entry": entry, f"{entry}-points-0": "DE"}).status_code == 302
+    assert "The point DE is now Motor" in client.get(f"{url}panel/").text
+
+    planes = [plane | {"radius_mm": 250} for plane in fan.ROTOR["planes"]]
+    technician.patch(f"rotors/{session['rotor']}/", {"planes": planes})
+    assert "radius of P1, P2 has been edited" in client.get(f"{url}panel/").text
+    client.post(f"{url}remove/")
+    assert Session.objects.get(pk=session["id"]).setup["coefficients"] == []
+
+
+def test_drift_is_drawn_from_the_second_job_on(client, rotor, start_job):
+    url = f"/rotors/{rotor['id']}/coefficients/"
+    assert "No coefficients yet" in client.get(url).text
+    start_job(performed_at="2020-01-01T00:00Z")
+    assert "0.09 at 20°" in client.get(url).text.replace("0.0900", "0.09")
+    start_job()
+    assert "Change in the size of the influence coefficients" in client.get(url).text
