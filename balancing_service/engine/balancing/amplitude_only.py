@@ -10,6 +10,7 @@ from ..core.numbers import figure, whole_degrees
 from ..core.vectors import angle_of
 from ..solvers import AmplitudeFit, fit_amplitudes
 from .influence import WEAK_TRIAL, calibration_speed_rpm, weak_trial
+from .job import listed
 from .measurements import Measurements
 from .response import Incomplete, Response, pseudo_inverse
 from .results import Misfit
@@ -32,13 +33,14 @@ def amplitude_response(job: Measurements, *, with_checks: bool = False) -> Respo
     if with_checks:
         runs = runs + [run for run in job.runs_of("check") if job.session.runs[run].weights]
     amplitudes = job.readings[runs].real
-    fits = _fits(job, runs)
+    fits, refused = _fits(job, runs)
     influence = np.array([[fit.coefficient] for fit in fits])
     initial = np.array([fit.initial for fit in fits], complex)
     estimator = pseudo_inverse(influence)
     # Measured against one correction for all points, so that points which disagree with each other show up too.
     modelled = abs(np.outer(job.weights[runs, 0] + estimator @ initial, influence))
     modelled[:, influence[:, 0] == 0] = initial[influence[:, 0] == 0].real
+    modelled, amplitudes = (np.delete(each, refused, axis=1) for each in (modelled, amplitudes))
     rms = float(np.sqrt(np.mean((modelled - amplitudes) ** 2)))
     misfit = Misfit(rms=rms, percent=100 * rms / float(np.sqrt(np.mean(amplitudes**2))))
     return Response(
@@ -48,26 +50,36 @@ def amplitude_response(job: Measurements, *, with_checks: bool = False) -> Respo
         independence=np.ones(1),
         speed_rpm=calibration_speed_rpm(job, job.runs_of("trial")),
         misfit=misfit,
-        warnings=list(_warnings(job, fits, misfit)),
+        warnings=[*_left_out(job, refused), *_warnings(job, fits, misfit)],
     )
 
 
-def _fits(job: Measurements, runs: list[int]) -> list[AmplitudeFit]:
-    """A point that no trial moved says nothing about the plane, and is left out."""
+def _fits(job: Measurements, runs: list[int]) -> tuple[list[AmplitudeFit], list[int]]:
+    """The fits, and the points that allow none. Those, and points that no trial moved, are left out."""
     columns = job.readings[runs].real.T
     moved = np.ptp(columns, axis=1) > 1e-9 * columns.max(axis=1)
     if not moved.any():
         detail = f"The trial in plane {job.plane_names[0]} did not change the amplitude. Use a heavier weight."
         raise InputError(detail, "session", "runs")
-    try:
-        return [
-            fit_amplitudes(job.weights[runs, 0], column)
-            if has_moved
-            else AmplitudeFit(column[0], 0j, column, 0.0, None)
-            for column, has_moved in zip(columns, moved, strict=True)
-        ]
-    except InputError as error:
-        raise error.under("session", "runs") from None
+    fits = [AmplitudeFit(column[0], 0j, column, 0.0, None) for column in columns]
+    refusals: dict[int, InputError] = {}
+    for point in np.flatnonzero(moved).tolist():
+        try:
+            fits[point] = fit_amplitudes(job.weights[runs, 0], columns[point])
+        except InputError as error:
+            refusals[point] = error
+    if len(refusals) == moved.sum():
+        raise next(iter(refusals.values())).under("session", "runs")
+    return fits, list(refusals)
+
+
+def _left_out(job: Measurements, points: list[int]) -> Iterator[Notice]:
+    if points:
+        yield Notice(
+            code="point_left_out",
+            message=f"The amplitude at {listed(job.points[point] for point in points)} does not depend on where the "
+            "trial weight is, so the answer rests on the other points. Check the sensor and its readings.",
+        )
 
 
 def _warnings(job: Measurements, fits: list[AmplitudeFit], misfit: Misfit) -> Iterator[Notice]:

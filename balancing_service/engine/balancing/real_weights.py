@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
+from itertools import zip_longest
 
 from ..core.numbers import figure, whole_degrees
 from ..core.vectors import angle_of, from_polar, wrap_deg
@@ -74,7 +75,7 @@ def _nearest(
             plane.stock_masses_g and most > 2 and search_seconds(len(free), len(plane.stock_masses_g), most) > allowed_s
         ):
             most -= 1
-        found = place(target_g, angles, plane.stock_masses_g, max_weights=most)
+        found = place(target_g, angles, plane.stock_masses_g, stock_counts=plane.stock_counts or None, max_weights=most)
         spots = zip(found.positions, found.masses_g, strict=True)
         weights = [PlacedWeight(position=numbers[i], angle_deg=angles[i], mass_g=_stepped(plane, g)) for i, g in spots]
         exhaustive = found.exhaustive and most == wanted
@@ -86,7 +87,19 @@ def _nearest(
 
 def _most_weights(plane: Plane, mass_g: float) -> int:
     """Nobody wants nine weights for the last hundredth of a gram: by default, two more than the mass needs."""
-    return plane.max_weights or _SPARE_WEIGHTS + math.ceil(mass_g / max(plane.stock_masses_g, default=math.inf))
+    needed = 0
+    for size, count in sorted(_box(plane).items(), reverse=True):
+        taken = int(min(count, math.ceil(max(mass_g, 0) / size)))
+        needed, mass_g = needed + taken, mass_g - taken * size
+    return plane.max_weights or _SPARE_WEIGHTS + needed
+
+
+def _box(plane: Plane) -> dict[float, float]:
+    """How many there are of each size."""
+    box: dict[float, float] = {}
+    for size, count in zip_longest(plane.stock_masses_g, plane.stock_counts):
+        box[size] = box.get(size, 0) + (math.inf if count is None else count)
+    return box
 
 
 def resultant_g(weights: list[PlacedWeight]) -> complex:
@@ -101,10 +114,12 @@ def _stepped(plane: Plane, mass_g: float) -> float:
 def _stack(plane: Plane, mass_g: float) -> tuple[float, ...]:
     """The fewest stock weights whose sum is nearest to `mass_g`, by a search of bounded width."""
     stacks: dict[float, tuple[float, ...]] = {0.0: ()}
+    box = _box(plane)
     for _ in range(min(_most_weights(plane, mass_g), _MOST_STACKED)):
         for total, stack in list(stacks.items()):
-            for size in plane.stock_masses_g if total < mass_g else ():
-                stacks.setdefault(round(total + size, 9), (*stack, size))
+            for size in box if total < mass_g else ():
+                if stack.count(size) < box[size]:
+                    stacks.setdefault(round(total + size, 9), (*stack, size))
         stacks = dict(sorted(stacks.items(), key=lambda item: abs(item[0] - mass_g))[:_STACKS_KEPT])
     return tuple(sorted(next(iter(stacks.values())), reverse=True))
 
@@ -128,11 +143,12 @@ def search_allowance_s(planes: Sequence[Plane]) -> float:
     return _SEARCH_BUDGET_S / max(searches, 1)
 
 
-def placement_seconds(planes: Sequence[Plane]) -> float:
-    """A rough cost of placing one weight in each plane."""
+def placement_seconds(planes: Sequence[Plane], masses_g: Sequence[float]) -> float:
+    """A rough cost of placing these masses, one in each plane. A plane with a cap may be searched several times."""
     costs = [
-        search_seconds(len(plane.position_angles_deg) or 1, len(plane.stock_masses_g), plane.max_weights or 4)
-        for plane in planes
+        search_seconds(len(plane.position_angles_deg) or 1, len(plane.stock_masses_g), _most_weights(plane, mass_g))
+        * (len(_AIMS) if mass_g > _AIMS[2] * (plane.max_mass_g or math.inf) else 1)
+        for plane, mass_g in zip(planes, masses_g, strict=True)
         if plane.stock_masses_g
     ]
     return min(sum(costs), _SEARCH_BUDGET_S)

@@ -21,7 +21,8 @@ from ..core.fields import (
     Unit,
 )
 from ..core.models import InputModel
-from ..core.vectors import wrap_deg
+from ..site_tools.placement import StockCount
+from ..site_tools.positions import check_ring, check_stock, ring_angles_deg
 from .grades import Grade
 
 MAX_PLANES, MAX_POSITIONS, MAX_STOCK_SIZES = 200, 360, 50
@@ -78,6 +79,8 @@ class Plane(InputModel):
     """The numbers of the positions that cannot take a weight."""
     stock_masses_g: Annotated[list[MassG], Field(max_length=MAX_STOCK_SIZES)] = []
     """The sizes of weight at hand. A position takes one weight. Without positions, several may share a spot."""
+    stock_counts: Annotated[list[StockCount | None], Field(max_length=MAX_STOCK_SIZES)] = []
+    """How many of each size one correction or trim in this plane may use, in the same order; null for plenty."""
     max_weights: PositionNumber | None = None
     """The most stock weights to use for one correction. By default, two more than its mass needs."""
     mass_step_g: MassG | None = None
@@ -86,25 +89,14 @@ class Plane(InputModel):
     @property
     def position_angles_deg(self) -> list[float]:
         """The angle of every position, blocked or not, by number."""
-        if self.position_count:
-            return [360 * index / self.position_count for index in range(self.position_count)]
-        return [wrap_deg(angle) for angle in self.positions_deg]
+        return ring_angles_deg(self)
 
     @model_validator(mode="after")
     def _check_positions(self) -> Self:
-        if self.position_count and self.positions_deg:
-            raise InputError("Give either position_count or positions_deg, not both.", "positions_deg")
+        check_ring(self)
+        check_stock(self.stock_masses_g, self.stock_counts)
         if self.mass_step_g and self.stock_masses_g:
             raise InputError("Give either stock_masses_g or mass_step_g, not both.", "mass_step_g")
-        angles = self.position_angles_deg
-        if (index := first_repeat(round(angle, 6) % 360 for angle in angles)) is not None:
-            raise InputError(f"The position at {angles[index]:g}° is listed twice.", "positions_deg", index)
-        for index, number in enumerate(self.blocked_positions):
-            if number > len(angles):
-                detail = f"There is no {self.position_name} {number}: plane {self.name} has {len(angles)}."
-                raise InputError(detail, "blocked_positions", index)
-        if angles and len(set(self.blocked_positions)) == len(angles):
-            raise InputError(f"Every {self.position_name} is blocked. Leave at least one free.", "blocked_positions")
         return self
 
 

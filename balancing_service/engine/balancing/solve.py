@@ -1,10 +1,12 @@
 """The calculation `balance`: from a job's runs to corrections, a verdict and the next step."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..core.errors import InputError
 from ..core.models import Notice
 from ..core.vectors import angle_of
 from ..solvers import optimise_seconds
@@ -26,6 +28,7 @@ Fields = dict[str, Any]
 
 _NO_CHECK_RUN = "A verdict needs a check run, measured after the corrections. A prediction never passes."
 _NOT_SOLVED = "A verdict needs a solved job, and a check run."
+_WORTH_A_LOOK_S = 0.1
 
 
 def balance(given: BalanceInput) -> BalanceResult:
@@ -176,4 +179,17 @@ def estimate_seconds(given: BalanceInput) -> float:
     seconds += answers * optimise_seconds(points, len(planes), session.objective, capped=capped)
     if session.method == "amplitude_only":
         seconds += answers / 2 * points * (5e-3 + 1e-4 * runs)
-    return seconds + answers * placement_seconds(planes)
+    if not any(plane.stock_masses_g for plane in planes):
+        return seconds
+    # The cost of a search grows steeply with the number of weights, which only the answer's size tells.
+    masses_g = _rough_masses_g(given) if seconds < _WORTH_A_LOOK_S else None
+    return seconds + answers * placement_seconds(planes, masses_g or [2 * max([0, *p.stock_masses_g]) for p in planes])
+
+
+def _rough_masses_g(given: BalanceInput) -> list[float] | None:
+    with suppress(InputError, np.linalg.LinAlgError), np.errstate(all="ignore"):
+        response = _response(measure(given))
+        if isinstance(response, Response) and response.initial is not None:
+            masses_g = abs(response.estimator @ response.initial)
+            return masses_g.tolist() if np.isfinite(masses_g).all() else None
+    return None

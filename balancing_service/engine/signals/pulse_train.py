@@ -10,6 +10,7 @@ import numpy as np
 
 from .pulse_slots import CHECK_THE_PICKUP, JUMPS, UntrustedTach, slot_pulses
 from .samples import median
+from .tach_step import lasting_step
 
 MAX_MISSED_SHARE = 0.25
 MAX_EXTRA_SHARE = 0.35
@@ -31,6 +32,8 @@ class PulseTrain:
     jitter: float
     reference_slot: int | None
     """The first slot of the once-per-turn mark; None if a turn has several pulses that all look alike."""
+    step: float = 0.0
+    """The size of a lasting step in the timing, if there is one."""
 
     def share_of(self, length: int) -> float:
         """How much of a recording of `length` samples the train spans, with a slot's grace at each end."""
@@ -43,6 +46,10 @@ def follow_pulses(starts: np.ndarray, ends: np.ndarray, per_turn: int, *, use_en
     edges, slots = pulses.ends if use_ends else pulses.starts, pulses.slots
     spacing = float(edges[-1] - edges[0]) / slots[-1]
     times, kept = _fit_times(edges, slots, spacing)
+    step = 0.0
+    if per_turn == 1:
+        every_time = _filled(edges[kept], slots[kept])
+        step = lasting_step(edges[kept], slots[kept], every_time, spacing, bounces=pulses.bounces > 0)
     errors, widths, slots = (edges - times[slots])[kept], (pulses.ends - pulses.starts)[kept], slots[kept]
 
     reference, gaps = _reference_slot(slots, widths, per_turn, len(times))
@@ -55,6 +62,7 @@ def follow_pulses(starts: np.ndarray, ends: np.ndarray, per_turn: int, *, use_en
         bounces=pulses.bounces,
         jitter=float(np.sqrt(errors @ errors / len(errors))),
         reference_slot=reference,
+        step=step,
     )
     _require_few_faults(train, pulses.echoes, per_turn)
     if per_turn == 1:

@@ -22,6 +22,13 @@ def tach_warnings(tach: TachReading, shaft: Shaft, length: int, spectra: Sequenc
             message=f"Of {len(train.times)} tach pulses, {train.missed} were missing or misplaced, and {train.extra} "
             "more were stray. The readings allow for that. Check the tach's aim and the mark before the next run.",
         )
+    if train.step:
+        yield Notice(
+            code="tach_step",
+            message=f"The tach's timing steps by about {360 * train.step / shaft.samples_per_turn:.0f}° and stays "
+            "there, as when it moves to another mark. Phases may be off by that much. Leave one clean mark on the "
+            "shaft, and record again.",
+        )
     used = train.share_of(length)
     if used < WHOLE_SHARE:
         yield Notice(

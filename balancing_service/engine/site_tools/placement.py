@@ -10,8 +10,9 @@ from ..core.fields import WHOLE, AngleDeg, LengthMm, MassG, Name, Unit
 from ..core.kind import Kind
 from ..core.models import InputModel, Notice, Result, ResultModel
 from ..core.numbers import figure, whole_degrees
-from ..core.vectors import angle_of, from_polar, wrap_deg
+from ..core.vectors import angle_of, from_polar
 from .placing import Placement, place
+from .positions import check_ring, check_stock, ring_angles_deg
 from .stock_search import search_seconds
 
 MAX_POSITIONS, MAX_STOCK_SIZES, MAX_WEIGHTS_TO_SUM = 360, 50, 1000
@@ -60,9 +61,7 @@ class PlacementInput(InputModel):
     @property
     def angles_deg(self) -> list[float]:
         """The angle of every position, blocked or not, in the order of their numbers."""
-        if count := self.position_count:
-            return [wrap_deg((self.first_position_deg or 0) + 360 * index / count) for index in range(count)]
-        return [wrap_deg(angle) for angle in self.positions_deg]
+        return ring_angles_deg(self, self.first_position_deg or 0)
 
     @property
     def free_positions(self) -> dict[int, float]:
@@ -72,20 +71,9 @@ class PlacementInput(InputModel):
 
     @model_validator(mode="after")
     def _check_positions(self) -> Self:
-        if self.position_count and self.positions_deg:
-            raise InputError("Give either position_count or positions_deg, not both.", "positions_deg")
+        check_ring(self)
         if self.first_position_deg and not self.position_count:
             raise InputError("This shifts evenly spaced positions: give position_count too.", "first_position_deg")
-        angles = [round(angle, 6) % 360 for angle in self.angles_deg]
-        for index, angle in enumerate(angles):
-            if angles.index(angle) < index:
-                raise InputError(f"The position at {angle:g}° is listed twice.", "positions_deg", index)
-        for index, number in enumerate(self.blocked_positions):
-            if number > len(angles):
-                detail = f"There is no {self.position_name} {number}: {len(angles)} are given."
-                raise InputError(detail, "blocked_positions", index)
-        if angles and not self.free_positions:
-            raise InputError(f"Every {self.position_name} is blocked. Leave at least one free.", "blocked_positions")
         return self
 
     @model_validator(mode="after")
@@ -94,11 +82,7 @@ class PlacementInput(InputModel):
             raise InputError("A weight has its own radius, so say at which radius the answer sits.", "radius_mm")
         if self.stock_masses_g and not self.angles_deg:
             raise InputError("Stock weights need positions: give positions_deg or position_count.", "positions_deg")
-        if self.stock_counts and len(self.stock_counts) != len(self.stock_masses_g):
-            detail = f"Give one count for each of the {len(self.stock_masses_g)} sizes, not {len(self.stock_counts)}."
-            raise InputError(detail, "stock_counts")
-        if self.stock_counts and all(count == 0 for count in self.stock_counts):
-            raise InputError("Every count is 0. At least one weight must be in stock.", "stock_counts")
+        check_stock(self.stock_masses_g, self.stock_counts)
         return self
 
 

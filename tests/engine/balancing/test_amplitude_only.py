@@ -1,5 +1,6 @@
 import pytest
 
+from balancing_service.engine import InputError
 from tests.engine.balancing.simulation import CONVENTIONS, Rig, codes, fan, polar, read, solve
 
 DISC = fan() | {"planes": fan()["planes"][:1]}
@@ -59,3 +60,22 @@ def test_the_next_step_spreads_the_trial_weight_around_the_rotor():
         angles.append(step.trial_angle_deg)
         runs.append(rig.run("trial", {"P1": rig.weight(step.trial_mass_g, step.trial_angle_deg)}))
     assert angles == pytest.approx([0, 120, 240])
+
+
+def test_a_sensor_that_fits_nothing_is_left_out_if_another_fits():
+    def runs(with_good_sensor):
+        for angle, odd in [(None, 5), (0, 4), (120, 4), (240, 4)]:
+            weights = [] if angle is None else [{"plane": "P1", "mass_g": 60, "angle_deg": angle}]
+            good = 0.1 * abs(polar(80, 130) + (polar(60, angle) if weights else 0))
+            readings = [{"point": "odd", "amplitude": odd}, {"point": "good", "amplitude": good}]
+            yield {
+                "kind": "trial" if weights else "initial",
+                "weights": weights,
+                "readings": readings[: 1 + with_good_sensor],
+            }
+
+    result = solve(DISC, method="amplitude_only", weight_angles="with_rotation", runs=list(runs(True)))
+    assert (result.corrections[0].mass_g, result.corrections[0].angle_deg) == pytest.approx((80, 310))
+    assert [each.code for each in result.warnings] == ["point_left_out", "couple_not_assessed"]
+    with pytest.raises(InputError, match="does not depend"):
+        solve(DISC, method="amplitude_only", runs=list(runs(False)))

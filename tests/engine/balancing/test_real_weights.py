@@ -1,5 +1,7 @@
 import pytest
 
+from balancing_service.engine import KINDS
+from balancing_service.engine.site_tools import search_seconds
 from tests.engine.balancing.simulation import CONVENTIONS, Rig, fan, polar, read, solve
 
 BLADES = {"position_count": 12, "position_name": "blade"}
@@ -72,3 +74,21 @@ def test_a_correction_takes_few_weights_unless_more_are_allowed():
     usual, most = placed(plane, 17.3, 211), placed(plane | {"max_weights": 8}, 17.3, 211)
     assert len(usual.weights) <= 3 < len(most.weights)
     assert most.error_g < usual.error_g
+
+
+@pytest.mark.parametrize("positions", [{}, BLADES])
+def test_no_more_weights_are_used_than_the_box_holds(positions):
+    placement = placed(positions | {"stock_masses_g": [10, 20], "stock_counts": [None, 1]}, 40, 0)
+    masses = [weight.mass_g for weight in placement.weights]
+    assert (masses.count(20), placement.error_g < 3) == (1, True)
+
+
+def test_the_cost_estimate_counts_the_weights_that_a_heavy_correction_needs():
+    def seconds(mass_g):
+        plane = {"name": "P1", "radius_mm": 100, "position_count": 24, "stock_masses_g": [2, 5, 10, 15, 20]}
+        session = {"method": "machine", "unit": "g", "runs": [read("initial", (), P1=(mass_g, 0))]}
+        return KINDS["balance"].seconds(
+            KINDS["balance"].input_model.parse({"rotor": {"planes": [plane]}, "session": session})
+        )
+
+    assert seconds(15) < 0.1 < search_seconds(24, 5, 8) <= seconds(150)

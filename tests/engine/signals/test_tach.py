@@ -137,3 +137,16 @@ def test_an_unsteady_speed_is_reported_and_a_run_up_refused():
     assert codes(Machine(drift=0.12).analyse().warnings) == ["speed_unsteady"]
     with pytest.raises(InputError, match="steady"):
         Machine(drift=0.5).analyse()
+
+
+@pytest.mark.parametrize(("rate_hz", "jump_deg"), [(2000, 14), (2000, -19), (12_800, 4)])
+def test_a_small_jump_to_another_mark_never_passes_in_silence(rate_hz, jump_deg):
+    for seed in range(10):
+        machine = Machine(rate_hz=rate_hz, seconds=3, drift=0.03, seed=seed)
+        assert "tach_step" not in codes(machine.analyse().warnings)
+        tach = np.where(machine.turns > 15.5 + 4 * seed, machine.mark(jump_deg / 360), machine.tach())
+        try:
+            told = codes(machine.analyse(tach=tach).warnings)
+        except InputError as error:
+            told = str(error)
+        assert "tach_step" in told or "jump out of step" in told
