@@ -95,6 +95,11 @@ def calibration_speed_rpm(job: Measurements, trial_runs: list[int], given_rpm: f
     return statistics.median(filter(None, speeds)) if any(speeds) else None
 
 
+def radius_ratio(radius_mm: float | None, earlier_mm: float | None) -> float:
+    """What multiplies a coefficient: a gram further out is more unbalance."""
+    return radius_mm / earlier_mm if radius_mm and earlier_mm else 1.0
+
+
 def _given_coefficients(job: Measurements) -> tuple[Complexes, list[int]]:
     influence = np.zeros((len(job.points), len(job.rotor.planes)), complex)
     if not (given := job.session.coefficients):
@@ -102,7 +107,9 @@ def _given_coefficients(job: Measurements) -> tuple[Complexes, list[int]]:
     row = {point: index for index, point in enumerate(job.points)}
     column = {plane: index for index, plane in enumerate(job.plane_names)}
     columns = [column[each.plane] for each in given]
-    vectors = polar_array([each.amplitude for each in given], [each.phase_deg for each in given])
+    radii = {plane.name: plane.radius_mm for plane in job.rotor.planes}
+    sizes = [each.amplitude * radius_ratio(radii[each.plane], each.radius_mm) for each in given]
+    vectors = polar_array(sizes, [each.phase_deg for each in given])
     influence[[row[each.point] for each in given], columns] = job.as_shown(vectors)
     planes = sorted(set(columns))
     if dead := [job.plane_names[plane] for plane in planes if not influence[:, plane].any()]:

@@ -6,7 +6,7 @@ from .job import BalanceInput
 from .learnt import learnt_from
 from .results import BalanceResult
 from .solve import balance, estimate_seconds
-from .transfer import Renamings, refusal, transfer
+from .transfer import Renamings, refusal, setup_changes, transfer
 from .wording import describe_balance
 
 
@@ -35,7 +35,7 @@ def repeat_job(given: RepeatJobInput) -> RepeatJobResult:
     taken = transfer(learnt, given, given)
     if taken.obstacles:
         raise refusal(taken.obstacles, "earlier")
-    session = given.session.stored() | taken.model_dump(include={"coefficients", "coefficients_speed_rpm"})
+    session = given.session.stored() | setup_changes(taken, given.rotor, given.session)
     result = balance(BalanceInput.parse({"rotor": given.rotor, "session": session}))
     fields = dict(result) | {"warnings": [*result.warnings, *taken.warnings]}
     return RepeatJobResult(**fields, conversions=taken.conversions)

@@ -56,6 +56,12 @@ class Coefficient(InputModel):
     """In the job's `unit`, per gram."""
     phase_deg: AngleDeg
     """In the sense of the job's `phase`, like a reading."""
+    radius_mm: LengthMm | None = None
+    """The radius for which it holds, so that it stays right if the plane's changes. By default, the plane's."""
+    unit: Label | None = None
+    """If stated, the job's `unit` must be this, and cannot be changed under it."""
+    phase: PhaseSense | None = None
+    """If stated, the job's `phase` must be this, and cannot be changed under it."""
 
 
 class Point(InputModel):
@@ -146,6 +152,10 @@ class Setup(InputModel):
         if (index := first_repeat((each.point, each.plane) for each in self.coefficients)) is not None:
             twice = self.coefficients[index]
             raise InputError(f"Plane {twice.plane} has two coefficients at point {twice.point}.", "coefficients", index)
+        for name in ("unit", "phase"):
+            if others := {getattr(each, name) for each in self.coefficients} - {None, "", getattr(self, name)}:
+                detail = f"The coefficients are for {min(others)}. Remove them first, and take them again afterwards."
+                raise InputError(detail, name)
         return self
 
 

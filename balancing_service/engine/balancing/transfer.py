@@ -6,7 +6,7 @@ So lag against lead mirrors a coefficient, and the sense of weight angles must n
 
 import statistics
 from collections.abc import Iterator, Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -18,11 +18,12 @@ from ..core.vectors import angle_of
 from ..site_tools.vibration_units import vibration_factor
 from .diagnosis import SPEED_DRIFT
 from .doubts import OTHER_SPEED
+from .influence import radius_ratio
 from .job import BalanceInput, listed
 from .learnt import Learnt
 from .results import FittedCoefficient
 from .rotor import MAX_PLANES, Plane, Rotor
-from .session import MAX_POINTS, Session
+from .session import MAX_POINTS, Session, Setup
 
 _OTHER_MASS = 0.1
 _OTHER_POSITION = 0.02
@@ -78,7 +79,7 @@ def transfer(learnt: Learnt, job: BalanceInput, renamings: Renamings | None = No
     coefficients = []
     for point in points:
         for plane, earlier in planes:
-            vector = vectors[rows[point]][columns[plane.name]] * _radius_ratio(plane, earlier)
+            vector = vectors[rows[point]][columns[plane.name]] * radius_ratio(plane.radius_mm, earlier.radius_mm)
             coefficients.append(
                 FittedCoefficient(point=point, plane=plane.name, amplitude=abs(vector), phase_deg=angle_of(vector))
             )
@@ -91,6 +92,16 @@ def transfer(learnt: Learnt, job: BalanceInput, renamings: Renamings | None = No
     )
 
 
+def setup_changes(taken: Transfer, rotor: Rotor, session: Setup) -> dict[str, Any]:
+    """Each coefficient is tied to today's unit, phase sense and radius, so that no later edit can bend it unseen."""
+    radii = {plane.name: plane.radius_mm for plane in rotor.completed().planes}
+    terms = {"unit": session.unit, "phase": session.phase}
+    return {
+        "coefficients": [dict(each) | terms | {"radius_mm": radii[each.plane]} for each in taken.coefficients],
+        "coefficients_speed_rpm": taken.coefficients_speed_rpm,
+    }
+
+
 def refusal(obstacles: Sequence[Notice], *path: str) -> InputError:
     return InputError.of([Problem(path, obstacle.message) for obstacle in obstacles])
 
@@ -99,7 +110,7 @@ def comparable(learnt: Learnt, reference: Learnt) -> dict[tuple[str, str], compl
     """By point and plane, in the reference job's unit, phase sense and radii. Borrowed coefficients are left out."""
     planes = {plane.name: plane for plane in reference.rotor.planes}
     return {
-        (point, plane.name): vector * _radius_ratio(planes[plane.name], plane)
+        (point, plane.name): vector * radius_ratio(planes[plane.name].radius_mm, plane.radius_mm)
         for point, row in zip(learnt.points, _converted(learnt, reference.session), strict=True)
         for plane, vector in zip(learnt.rotor.planes, row, strict=True)
         if plane.name in learnt.tried_planes and plane.name in planes
@@ -110,11 +121,6 @@ def _converted(learnt: Learnt, session: Session) -> list[list[complex]]:
     """Points by planes, in the unit and phase sense of `session`."""
     vectors = learnt.influence * _unit_factor(learnt, session.unit)
     return (vectors if session.phase == learnt.session.phase else vectors.conj()).tolist()
-
-
-def _radius_ratio(plane: Plane, earlier: Plane) -> float:
-    """A gram further out is more unbalance."""
-    return plane.radius_mm / earlier.radius_mm if plane.radius_mm and earlier.radius_mm else 1.0
 
 
 def basis_obstacles(learnt: Learnt, unit: str | None, speed_rpm: float | None) -> Iterator[Notice]:
@@ -206,7 +212,7 @@ def _conversions(
         sense = str(session.weight_angles).replace("_", " ")
         yield Notice(code="weight_angles", message=f"Weight angles now count {sense}, from the same 0° mark.")
     for plane, old in planes:
-        if (ratio := _radius_ratio(plane, old)) != 1:
+        if (ratio := radius_ratio(plane.radius_mm, old.radius_mm)) != 1:
             radii = f"from a radius of {old.radius_mm:g} mm to {plane.radius_mm:g} mm"
             yield Notice(code="radius", message=f"Plane {plane.name}, {radii}: times {figure(ratio, 5)}.")
     for what, renamed in (("point", renamings.renamed_points), ("plane", renamings.renamed_planes)):

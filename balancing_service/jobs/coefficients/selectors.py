@@ -11,7 +11,7 @@ from ...accounts.models import User
 from ...archive.format import hash_of
 from ...archive.models import Entry
 from ...engine import InputError
-from ...engine.balancing import BalanceInput, Rotor
+from ...engine.balancing import BalanceInput
 from ...engine.balancing.learnt import Learnt, learnt_from
 from ...engine.balancing.transfer import Renamings, Transfer, transfer
 from ...engine.core.models import Notice
@@ -170,13 +170,3 @@ def _rank(source: CoefficientSource, session: Session) -> tuple[object, ...]:
         len(source.warnings),
         -source.job.performed_at.timestamp(),
     )
-
-
-def changed_radii(session: Session) -> list[str]:
-    """The planes whose radius was edited after the session took its coefficients, which are per gram at a radius."""
-    then = (session.coefficients_from or {}).get("radii_mm", {})
-    return [plane for plane, radius_mm in radii_mm(session).items() if then.get(plane) not in (None, radius_mm)]
-
-
-def radii_mm(session: Session) -> dict[str, float | None]:
-    return {plane.name: plane.radius_mm for plane in Rotor.parse(session.rotor.engine_input()).completed().planes}

@@ -5,11 +5,12 @@ from django.utils import timezone
 
 from ...accounts.access import Right
 from ...accounts.models import User
-from ...engine.balancing.transfer import refusal
+from ...engine.balancing import Rotor, Setup
+from ...engine.balancing.transfer import refusal, setup_changes
 from ..models import Session
 from ..sessions import change_session, locked
 from .schemas import CoefficientChoice
-from .selectors import coefficient_source, radii_mm
+from .selectors import coefficient_source
 
 
 @transaction.atomic
@@ -23,11 +24,10 @@ def take_coefficients(session: Session, given: CoefficientChoice, *, by: User) -
     origin = {
         **source.job.model_dump(mode="json"),
         **source.model_dump(include={"same_rotor", "own_trials", "check", "refined", "conversions", "warnings"}),
-        "radii_mm": radii_mm(session),
         "taken_by": by.identity(),
         "taken_at": timezone.now().isoformat(),
     }
-    changes = source.model_dump(include={"coefficients", "coefficients_speed_rpm"})
+    changes = setup_changes(source, Rotor.parse(session.rotor.engine_input()), Setup.parse(session.setup))
     return change_session(session, changes, by=by, coefficients_from=origin)
 
 

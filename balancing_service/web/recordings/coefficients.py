@@ -15,7 +15,7 @@ from balancing_service.assets.selectors import rotors_of
 from balancing_service.engine import InputError
 from balancing_service.jobs.coefficients.drift import coefficient_drift
 from balancing_service.jobs.coefficients.schemas import CoefficientChoice, CoefficientSource
-from balancing_service.jobs.coefficients.selectors import changed_radii, coefficient_sources
+from balancing_service.jobs.coefficients.selectors import coefficient_sources
 from balancing_service.jobs.coefficients.services import remove_coefficients, take_coefficients
 from balancing_service.jobs.models import Session
 
@@ -60,9 +60,7 @@ class ChoiceForm(PageForm):
 def panel(request: PageRequest, pk: UUID) -> HttpResponse:
     session = visible_session(request.user, pk)
     context = job_context(request.user, session) | {"origin": session.coefficients_from}
-    if session.setup.get("coefficients"):
-        context["changed_radii"] = changed_radii(session)
-    elif context["editable"] and _could_save_runs(session):
+    if context["editable"] and not session.setup.get("coefficients") and _could_save_runs(session):
         try:
             context["source"] = next(iter(coefficient_sources(session, request.user)), None)
         except InputError:
@@ -104,9 +102,11 @@ def drift(request: PageRequest, pk: UUID) -> HttpResponse:
     found, zone = coefficient_drift(rotor, request.user), ZoneInfo(rotor.site.time_zone)
     measured = [each for each in found.coefficients if each.measurements]
     strongest = sorted(measured, key=lambda each: -each.measurements[-1].amplitude)[:_MOST_DRAWN]
+    # Rounded, or the charts would blow the last digit up to their full height.
     history = {
         f"{each.plane} at {each.point}": [
-            (one.performed_at.astimezone(zone).date(), one.amplitude, one.phase_deg) for one in each.measurements
+            (one.performed_at.astimezone(zone).date(), float(f"{one.amplitude:.4g}"), round(one.phase_deg, 1))
+            for one in each.measurements
         ]
         for each in measured
         if each in strongest

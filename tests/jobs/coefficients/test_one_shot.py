@@ -132,3 +132,15 @@ def test_drift_is_told_in_the_latest_jobs_terms(technician, rotor, start_job):
     assert (first["amplitude"], first["phase_deg"]) == pytest.approx((0.09, 20))
     assert (last["change_percent"], last["change_deg"]) == pytest.approx((20, 15))
     assert [each["job"]["session"] for each in drift["left_out"]] == [slow["id"]]
+
+
+def test_later_edits_cannot_mirror_or_scale_the_coefficients(technician, rotor, start_job, work):
+    start_job()
+    path = f"sessions/{take(technician, start_job(INITIAL))['id']}/"
+    assert "are for lag" in technician.refusal("PATCH", path, {"phase": "lead"})["/phase"]
+    assert "are for mm/s rms" in technician.refusal("PATCH", path, {"unit": "in/s pk"})["/unit"]
+    technician.patch(f"rotors/{rotor['id']}/", {"planes": [each | {"radius_mm": 150} for each in fan.ROTOR["planes"]]})
+    technician.post(f"{path}analyse/")
+    work()
+    corrections = technician.get(path)["latest_analysis"]["result"]["corrections"]
+    assert fan.weights_of(corrections) == {plane: (2 * mass, angle) for plane, (mass, angle) in fan.CORRECTIONS.items()}

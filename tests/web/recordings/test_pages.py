@@ -46,7 +46,9 @@ def test_the_second_recording_needs_only_its_weight(client, start_job, upload, w
     work()
     trial, truth = Run.objects.get(number=2).measurement, fan.TRIALS[1]
     assert (trial["kind"], trial["weights"][0]["mass_g"], Recording.objects.count()) == ("trial", 60, 2)
-    assert trial["readings"] == [pytest.approx(reading, rel=0.01) for reading in truth["readings"]]
+    for field in ("amplitude", "phase_deg"):
+        read, true = ({each["point"]: each[field] for each in run["readings"]} for run in (trial, truth))
+        assert read == pytest.approx(true, rel=0.01)
     for page in (client.get(url).text, client.get(f"/jobs/{session['id']}/recordings/panel/").text):
         assert ("un 2" in page, SCRIPT in page) == (True, False)
 
@@ -80,10 +82,6 @@ def test_an_earlier_job_is_offered_matched_used_and_removed(client, technician, 
     entry = technician.get(f"sessions/{session['id']}/coefficient-sources/")["sources"][0]["job"]["entry"]
     assert send(client, url, {"entry": entry, f"{entry}-points-0": "DE"}).status_code == 302
     assert "The point DE is now Motor" in client.get(f"{url}panel/").text
-
-    planes = [plane | {"radius_mm": 250} for plane in fan.ROTOR["planes"]]
-    technician.patch(f"rotors/{session['rotor']}/", {"planes": planes})
-    assert "radius of P1, P2 has been edited" in client.get(f"{url}panel/").text
     client.post(f"{url}remove/")
     assert Session.objects.get(pk=session["id"]).setup["coefficients"] == []
 
