@@ -86,7 +86,7 @@ class Understanding(ResultModel):
             raise InputError.of([Problem(tuple(question.field), question.message) for question in self.questions])
 
 
-def _located(at: Cell | None, message: str) -> dict:
+def located(at: Cell | None, message: str) -> dict:
     if at is None:
         return {"message": message}
     place = [f"worksheet {at.worksheet}"] * bool(at.worksheet) + [f"row {at.row}"] * bool(at.row)
@@ -119,7 +119,7 @@ class Findings:
         key = (code, path or (at, message))
         if key not in self.questions and len(self.questions) < MAX_LISTED:
             self.questions[key] = Question(
-                code=code, field=list(path), choices=list(choices), job=self.job, **_located(at, message)
+                code=code, field=list(path), choices=list(choices), job=self.job, **located(at, message)
             )
 
     def ask_cell(self, code: str, at: Cell, message: str, choices: Iterable[str] = ()) -> None:
@@ -137,11 +137,11 @@ class Findings:
     def assume(self, code: str, at: Cell | None, message: str) -> None:
         self.job_assumptions[message] = None
         if message not in self.assumptions and len(self.assumptions) < MAX_LISTED:
-            self.assumptions[message] = Remark(code=code, **_located(at, message))
+            self.assumptions[message] = Remark(code=code, **located(at, message))
 
     def ignore(self, code: str, at: Cell, message: str) -> None:
         if message not in self.ignored and len(self.ignored) < MAX_LISTED:
-            self.ignored[message] = Remark(code=code, **_located(at, message))
+            self.ignored[message] = Remark(code=code, **located(at, message))
 
     def explain(self, at: Cell, meaning: str) -> None:
         key = (at.column, at.text, meaning)

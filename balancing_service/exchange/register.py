@@ -1,0 +1,75 @@
+"""Finds a site's machines and rotors by what a file calls them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from uuid import UUID
+
+from django.db.models import QuerySet
+
+from ..accounts.models import User
+from ..assets.models import Machine, Rotor, Site
+from ..assets.selectors import sites_of
+
+
+def folded(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def site_called(name: str, user: User) -> Site | None:
+    """One of the user's sites, by its code or id."""
+    sites = sites_of(user)
+    if site := sites.filter(code=name).first():
+        return site
+    with suppress(ValueError):
+        return sites.filter(pk=UUID(name)).first()
+    alike = list(sites.filter(code__iexact=name)[:2])
+    return alike[0] if len(alike) == 1 else None
+
+
+def hold_site(site_id: UUID) -> None:
+    """Imports at one site take turns, so that each sees what the other has stored. Other writers are not held up."""
+    Site.objects.select_for_update(no_key=True).filter(pk=site_id).exists()
+
+
+class _Index:
+    """Ids by one field in any letter case. The databases have no index for that, and disagree about it beyond ASCII."""
+
+    def __init__(self, records: QuerySet, field: str) -> None:
+        self.records, self.field = records, field
+        self.ids: dict[str, set[UUID]] = defaultdict(set)
+        self.newest: datetime | None = None
+
+    def find(self, name: str) -> Iterator:
+        self.catch_up()
+        if ids := self.ids.get(folded(name)):
+            found = self.records.filter(pk__in=ids).order_by("created_at")
+            yield from (each for each in found if folded(getattr(each, self.field)) == folded(name))
+
+    def catch_up(self) -> None:
+        new = self.records.filter(created_at__gte=self.newest) if self.newest else self.records
+        for pk, name, created_at in new.values_list("pk", self.field, "created_at"):
+            self.ids[folded(name)].add(pk)
+            self.newest = max(created_at, self.newest or created_at)
+
+
+class Register:
+    """For one pass over a file."""
+
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self._tags = _Index(Machine.objects.filter(site=site), "tag")
+        self._serial_numbers = _Index(self.rotors(), "serial_number")
+
+    def rotors(self) -> QuerySet[Rotor]:
+        return Rotor.objects.filter(site=self.site).select_related("grade", "machine")
+
+    def machine(self, tag: str) -> Machine | None:
+        return Machine.objects.filter(site=self.site, tag=tag).first() or next(self._tags.find(tag), None)
+
+    def rotors_numbered(self, serial_number: str) -> list[Rotor]:
+        return list(self._serial_numbers.find(serial_number))
+
+    def rotors_in(self, machine: Machine) -> QuerySet[Rotor]:
+        return Rotor.objects.filter(machine=machine).select_related("grade", "machine")
