@@ -12,7 +12,7 @@ from tests import simulated_fan
 from tests.servers import Deployment, wait_for
 
 from .timing import duration, report
-from .traffic import drain, fan_jobs, per_second, progress, send_many, with_baseline
+from .traffic import drain, fan_jobs, per_second, progress, seconds_to_result, send_many, with_baseline
 
 _ROUNDS = 3
 
@@ -52,11 +52,7 @@ def jobs(service: Deployment) -> bool:
 def latency(service: Deployment) -> bool:
     rotor, waits, gets = service.new_fan(), [], []
     for _ in range(60):
-        start = time.perf_counter()
-        analysis_id = service.start_job(rotor)["latest_analysis"]["id"]
-        analysis = service.finished(f"analyses/{analysis_id}/", pause=0.002)
-        waits.append(time.perf_counter() - start)
-        assert analysis["result"]["verdict"] == "pass"
+        waits.append(seconds_to_result(service, rotor))
         start = time.perf_counter()
         service.call("GET", f"sites/{rotor['site']}/")
         gets.append(time.perf_counter() - start)

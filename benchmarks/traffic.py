@@ -8,6 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
 from typing import Any
 
+import psutil
+
 from tests import simulated_fan
 from tests.servers import Deployment, wait_for
 
@@ -44,8 +46,8 @@ def progress(service: Deployment) -> dict[str, int]:
     return service.call("GET", "baseline/progress/")
 
 
-def drain(service: Deployment) -> None:
-    wait_for(lambda: not progress(service)["unfinished_analyses"], 1800, "the analyses")
+def drain(service: Deployment, pause: float = 0.05) -> None:
+    wait_for(lambda: not progress(service)["unfinished_analyses"], 1800, "the analyses", pause)
 
 
 def per_second(
@@ -56,3 +58,17 @@ def per_second(
     until()
     assert max(statuses) < 300, statuses
     return count / (time.perf_counter() - start)
+
+
+def seconds_to_result(service: Deployment, rotor: dict[str, Any]) -> float:
+    """From the POST of a two-plane job to reading its archived result."""
+    start = time.perf_counter()
+    analysis = service.finished(f"analyses/{service.start_job(rotor)['latest_analysis']['id']}/", pause=0.002)
+    assert analysis["result"]["verdict"] == "pass"
+    return time.perf_counter() - start
+
+
+def megabytes(service: Deployment, name: str = "server") -> float:
+    """Resident memory of a process and its children."""
+    process = psutil.Process(service.processes[name].pid)
+    return sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]) / 2**20

@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 import uuid
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -139,12 +139,25 @@ class Deployment:
 
     def kill(self, name):
         """Ends the process and its children at once, as a power cut would."""
-        process = self.processes.pop(name)
+        self._with_children(name, psutil.Process.kill)
+        self.processes.pop(name).wait()
+
+    @contextmanager
+    def paused(self, *names):
+        for name in names:
+            self._with_children(name, psutil.Process.suspend)
+        try:
+            yield
+        finally:
+            for name in names:
+                self._with_children(name, psutil.Process.resume)
+
+    def _with_children(self, name, act):
         with suppress(psutil.NoSuchProcess):
-            for victim in [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]:
+            process = psutil.Process(self.processes[name].pid)
+            for each in [process, *process.children(recursive=True)]:
                 with suppress(psutil.NoSuchProcess):
-                    victim.kill()
-        process.wait()
+                    act(each)
 
     def logs(self):
         return "\n".join(f"--- {log.name}\n{log.read_text()}" for log in sorted(self.folder.glob("*.log")))
