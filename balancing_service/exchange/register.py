@@ -3,14 +3,17 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from uuid import UUID
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from ..accounts.models import User
 from ..assets.models import Machine, Rotor, Site
 from ..assets.selectors import sites_of
+
+_COMMIT_DELAY = timedelta(seconds=1)
 
 
 def folded(name: str) -> str:
@@ -36,22 +39,25 @@ def hold_site(site_id: UUID) -> None:
 class _Index:
     """Ids by one field in any letter case. The databases have no index for that, and disagree about it beyond ASCII."""
 
-    def __init__(self, records: QuerySet, field: str) -> None:
-        self.records, self.field = records, field
+    def __init__(self, records: QuerySet, site: Site, field: str) -> None:
+        self.records, self.site, self.field = records, site, field
         self.ids: dict[str, set[UUID]] = defaultdict(set)
-        self.newest: datetime | None = None
+        self.read_at: datetime | None = None
 
     def find(self, name: str) -> Iterator:
-        self.catch_up()
+        self._catch_up()
         if ids := self.ids.get(folded(name)):
-            found = self.records.filter(pk__in=ids).order_by("created_at")
+            found = self.records.filter(pk__in=ids, site=self.site).order_by("created_at")
             yield from (each for each in found if folded(getattr(each, self.field)) == folded(name))
 
-    def catch_up(self) -> None:
-        new = self.records.filter(created_at__gte=self.newest) if self.newest else self.records
-        for pk, name, created_at in new.values_list("pk", self.field, "created_at"):
+    def _catch_up(self) -> None:
+        since, self.read_at = self.read_at, timezone.now()
+        # By time alone: given the site too, SQLite would walk all of the site's records each time.
+        new = (
+            self.records.filter(created_at__gte=since - _COMMIT_DELAY) if since else self.records.filter(site=self.site)
+        )
+        for pk, name in new.values_list("pk", self.field):
             self.ids[folded(name)].add(pk)
-            self.newest = max(created_at, self.newest or created_at)
 
 
 class Register:
@@ -59,8 +65,8 @@ class Register:
 
     def __init__(self, site: Site) -> None:
         self.site = site
-        self._tags = _Index(Machine.objects.filter(site=site), "tag")
-        self._serial_numbers = _Index(self.rotors(), "serial_number")
+        self._tags = _Index(Machine.objects.all(), site, "tag")
+        self._serial_numbers = _Index(Rotor.objects.select_related("grade", "machine"), site, "serial_number")
 
     def rotors(self) -> QuerySet[Rotor]:
         return Rotor.objects.filter(site=self.site).select_related("grade", "machine")

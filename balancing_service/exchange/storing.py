@@ -19,12 +19,13 @@ from ..jobs.schemas import SessionInput
 from ..jobs.sessions import create_session
 from ..queueing.lifecycle import held, update_held
 from ..queueing.models import Lane
-from ..sheets import AssetKind, SheetJob
+from ..sheets import AssetKind, JobAnswers, SheetJob
 from .answers import ImportAnswers
 from .duplicates import origin_digest
 from .models import LEFT_OUT, Import, ImportedJob, ImportItem, Outcome
 from .planning import Plan, Planner
 from .register import hold_site
+from .rotor_data import shown
 from .upserts import Listed, Upserter, errors_of
 
 # After a slice the import goes to the back of its lane, behind its own analyses and other people's work.
@@ -99,7 +100,7 @@ class _Storer:
             "performed_at": details.starts_at(planner.zone),
             "place": details.place or "site",
             "work_order": details.work_order,
-            "notes": _notes(plan, self.source),
+            "notes": _notes(plan, self.source, planner.answers),
         }
         session = create_session(SessionInput.parse(plan.session_fields | about), by=by, lane=Lane.HEAVY)
         ImportedJob.objects.create(
@@ -132,14 +133,19 @@ def row_ranges(rows: Sequence[int]) -> str:
     return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def _notes(plan: Plan, source: Import) -> str:
+def _notes(plan: Plan, source: Import, answers: ImportAnswers) -> str:
     """The archive keeps a session's notes, so these lead from each entry back to the file."""
     job = plan.job
+    given = answers.for_job(job.key).model_dump(
+        mode="json", exclude_defaults=True, include=set(JobAnswers.model_fields)
+    )
+    supplied = ", ".join(f"{name} {shown(value)}" for name, value in given.items())[:1000]
     place = [f"worksheet {job.worksheet}"] * bool(job.worksheet) + [f"rows {row_ranges(job.rows)}"] * bool(job.rows)
     lines = [
         f"Imported from {', '.join([source.file_name, *place])[:1000]} (SHA-256 {source.sha256}, import {source.pk}).",
         f"The sheet calls this job {job.details.reference}." if job.details.reference else "",
         f"The sheet names {job.details.technician} as its technician." if job.details.technician else "",
+        f"Given at the import, for what the sheet lacks: {supplied}." if supplied else "",
         *plan.remarks,
         *job.assumptions,
     ]

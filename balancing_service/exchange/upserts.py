@@ -72,7 +72,8 @@ class Upserter:
         register = self._register(given.site)
         site, machine = register.site, register.machine(given.tag) if given.tag else None
         changes = {**item, "site": site.pk}
-        identified = Machine.objects.filter(site=site, external_id=given.external_id).exclude(external_id="").first()
+        with_ids = Machine.objects.filter(site=site).exclude(external_id="")
+        identified = with_ids.filter(external_id=given.external_id).first() if given.external_id else None
         if identified and machine and identified != machine:
             detail = f"The external id {given.external_id} belongs to {identified}, and this tag to another machine."
             raise InputError(detail, "tag")

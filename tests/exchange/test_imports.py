@@ -48,6 +48,11 @@ def test_the_archive_leads_back_to_the_original(imported, technician):
     assert download(technician, f"imports/{source['id']}/file/") == raw
 
 
+def test_a_mass_that_the_user_supplied_is_on_record_as_such(imported):
+    imported(sheet().replace("trial,P1,60", "trial,P1,"), {"trial_mass_g": 60})
+    assert "for what the sheet lacks: trial_mass_g 60." in Session.objects.get().notes
+
+
 def test_an_undated_sheet_is_asked_for_its_date(imported, technician, work):
     source = imported(sheet({"Date": None}))
     assert (source["stage"], codes(source)) == ("needs_answers", ["date"])
