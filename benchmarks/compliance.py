@@ -6,6 +6,7 @@ with DATABASE_URL set, on a scratch database of that PostgreSQL server.
     .venv/bin/python -m benchmarks.compliance
 """
 
+# ruff: noqa: E402 - Django must be set up before its models are imported.
 import os
 import time
 import tracemalloc

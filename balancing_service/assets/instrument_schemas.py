@@ -14,7 +14,7 @@ from ..engine.core.fields import Amplitude, Label, Name, Text, Unit
 from ..engine.core.models import InputModel, ResultModel
 from ..engine.site_tools.vibration_units import parse_vibration_unit
 from .calibration import CalibrationStatus
-from .schemas import AssetInput
+from .schemas import NO_EXAMPLE, AssetInput
 
 InstrumentKind = Literal[
     "analyser", "gravity", "centrifugal", "hard_bearing", "resonance", "soft_bearing", "compensating", "direct_reading"
@@ -164,8 +164,8 @@ class InstrumentUsed(ResultModel):
     """The worst on any day of measurement."""
 
 
-class Instrument(InstrumentInput, RecordReply):  # type: ignore[misc]
-    model_config = ConfigDict(json_schema_extra=None)
+class Instrument(InstrumentInput, RecordReply):
+    model_config = NO_EXAMPLE
 
     static_only: bool
     """It cannot vouch for couple unbalance, so it never passes a rotor with several planes."""
@@ -173,8 +173,8 @@ class Instrument(InstrumentInput, RecordReply):  # type: ignore[misc]
     """Today."""
 
 
-class Calibration(CalibrationInput, RecordReply):  # type: ignore[misc]
-    model_config = ConfigDict(json_schema_extra=None)
+class Calibration(CalibrationInput, RecordReply):
+    model_config = NO_EXAMPLE
 
     instrument: UUID
     recorded_by: UUID

@@ -1,11 +1,11 @@
 """What may be written to a site, machine, grade or rotor, and how each is shown."""
 
 from functools import cache
-from typing import Annotated
+from typing import Annotated, Any
 from uuid import UUID
 from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StrictBool, WithJsonSchema
 from pydantic.json_schema import SkipJsonSchema
 
 from ..api.resources import RecordReply
@@ -13,7 +13,16 @@ from ..engine import balancing
 from ..engine.core.fields import WHOLE, Label, Name, Text, Unit
 from ..engine.core.models import InputModel
 
+EXAMPLE_ID = "0b9f6c52-7d1e-4a38-9c40-5e2f8a7b1d63"
+NO_EXAMPLE = ConfigDict(json_schema_extra=None)
+"""For a reply that would otherwise inherit its request's example."""
+
 _time_zones = cache(available_timezones)
+
+
+def example(**fields: Any) -> ConfigDict:
+    """A model's example in the OpenAPI document."""
+    return ConfigDict(json_schema_extra={"examples": [fields]})
 
 
 def _known_time_zone(name: str) -> str:
@@ -43,6 +52,8 @@ class AssetInput(InputModel):
 class SiteInput(AssetInput):
     """A plant or a workshop. Access is granted by site."""
 
+    model_config = example(code="NORTH", name="North plant", time_zone="Europe/Paris", check_interval_days=365)
+
     code: Name
     """Short and unique."""
     name: Label = ""
@@ -57,6 +68,8 @@ class SiteInput(AssetInput):
 class MachineInput(AssetInput):
     """A place where rotors run. It has its own archive."""
 
+    model_config = example(site=EXAMPLE_ID, tag="FAN-101", name="Kiln exhaust fan", external_id="10004711")
+
     site: UUID
     """It cannot change later."""
     tag: Name
@@ -69,6 +82,8 @@ class MachineInput(AssetInput):
 class GradeInput(AssetInput):
     """A company's own balance quality grade."""
 
+    model_config = example(name="Kiln fans", value_mm_s=4, description="Agreed with the customer.")
+
     name: Name
     value_mm_s: Annotated[float, Unit("mm/s", at_least=0.001, at_most=100_000)]
     """G in U = G·m/Ω."""
@@ -77,6 +92,15 @@ class GradeInput(AssetInput):
 
 class RotorInput(AssetInput, balancing.Rotor):
     """A rotor. Corrections need only its planes' names; a verdict needs mass, service speed, grade and radii."""
+
+    model_config = example(
+        machine=EXAMPLE_ID,
+        name="Impeller",
+        mass_kg=150,
+        service_speed_rpm=1500,
+        grade="G6.3",
+        planes=[{"name": "P1", "radius_mm": 300}],
+    )
 
     machine: UUID | None = None
     """The machine that it runs in, or null for a spare."""
@@ -95,18 +119,22 @@ class RotorInput(AssetInput, balancing.Rotor):
     grade_name: SkipJsonSchema[None] = None
 
 
-class Site(SiteInput, RecordReply):  # type: ignore[misc]
-    pass
+class Site(SiteInput, RecordReply):
+    model_config = NO_EXAMPLE
 
 
-class Machine(MachineInput, RecordReply):  # type: ignore[misc]
-    pass
+class Machine(MachineInput, RecordReply):
+    model_config = NO_EXAMPLE
 
 
-class Grade(GradeInput, RecordReply):  # type: ignore[misc]
+class Grade(GradeInput, RecordReply):
+    model_config = NO_EXAMPLE
+
     is_iso: bool
     """The eleven ISO grades are read-only."""
 
 
-class RegisteredRotor(RotorInput, RecordReply):  # type: ignore[misc]
+class RegisteredRotor(RotorInput, RecordReply):
+    model_config = NO_EXAMPLE
+
     site: UUID

@@ -80,7 +80,7 @@ def compute(analysis: Analysis) -> None:
     result = kind_named(analysis.kind).calculate(analysis.input).model_dump(mode="json")
     machine = Machine.objects.select_related("site").get(pk=analysis.machine_id)
     with finishing(analysis, result=result, engine_version=ENGINE_VERSION):
-        is_latest = bool(analysis.session_id) and Session.objects.filter(
+        is_latest = analysis.session_id is not None and Session.objects.filter(
             pk=analysis.session_id, latest_analysis=analysis
         ).update(**outcome_columns(result))
         entry = append(

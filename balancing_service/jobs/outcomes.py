@@ -2,6 +2,7 @@
 
 import json
 from datetime import datetime
+from typing import Any
 
 from ..archive.models import Entry
 from .models import Analysis, Outcome
@@ -13,7 +14,7 @@ def index_outcome(entry: Entry, analysis: Analysis) -> None:
     """Call in the transaction that archives the result."""
     record, result = analysis.context["session"], analysis.result
     state = result.get("as_left") or result.get("as_found") or {}
-    worst = max(state.get("checks", []), key=lambda check: check["ratio"], default={})
+    worst: dict[str, Any] = max(state.get("checks", []), key=lambda check: check["ratio"], default={})
     instrument = record["instrument"] or {}
     summary = {
         "session": record["id"],
@@ -45,13 +46,13 @@ def index_outcome(entry: Entry, analysis: Analysis) -> None:
     )
 
 
-def limit_label(rotor: dict) -> str:
+def limit_label(rotor: dict[str, Any]) -> str:
     """The grade's name, or else the criterion, of a rotor as the engine takes it."""
     criterion = rotor.get("criterion", "iso")
     return (rotor.get("grade_name") or rotor.get("grade") or "") if criterion == "iso" else criterion
 
 
-def limit_basis(rotor: dict) -> list[object]:
+def limit_basis(rotor: dict[str, Any]) -> list[object]:
     """The figures that set the size of a rotor's limit."""
     drawing = [plane.get("permissible_gmm") for plane in rotor.get("planes", [])]
     return [*(rotor.get(name) for name in ("criterion", "grade", "mass_kg", "service_speed_rpm")), *drawing]
@@ -65,7 +66,7 @@ def _finding(analysis: Analysis) -> str:
         return _Finding.FOUND_BAD
     # Taking away what a verdict needs, such as the rotor's mass, must not bring an older job's pass back.
     is_measured = any(run["kind"] in ("initial", "check") for run in analysis.input["session"]["runs"])
-    was_judged = Outcome.objects.filter(session_id=analysis.session_id).exclude(finding="")
+    was_judged = Outcome.objects.filter(session_id=analysis.context["session"]["id"]).exclude(finding="")
     found = (result.get("as_found") or {}).get("verdict")
     if found == "inconclusive" or (is_measured and found != "pass" and was_judged.exists()):
         return _Finding.INCONCLUSIVE

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field, Stri
 from ..api.resources import RecordReply
 from ..archive.api import Person
 from ..assets.instrument_schemas import InstrumentUsed
+from ..assets.schemas import EXAMPLE_ID, NO_EXAMPLE, example
 from ..engine import KINDS, balancing
 from ..engine.balancing.session import MAX_RUNS
 from ..engine.core.fields import Label, Text
@@ -39,10 +40,19 @@ Reason = Annotated[Text, Field(min_length=1)]
 class RunInput(balancing.Run):
     """One state of the rotor, and what was read in it."""
 
+    model_config = example(
+        kind="trial",
+        weights=[{"plane": "P1", "mass_g": 60, "angle_deg": 0}],
+        readings=[{"point": "DE", "amplitude": 3.4, "phase_deg": 116}],
+        speed_rpm=1480,
+    )
+
     notes: Text = ""
 
 
 class RunCorrectionInput(RunInput):
+    model_config = NO_EXAMPLE
+
     voided: StrictBool = False
     """A voided run stays on record, and is left out of the analysis."""
     reason: Reason
@@ -63,6 +73,10 @@ class SessionDetails(balancing.Setup):
 class SessionInput(SessionDetails):
     """A balancing job on a registered rotor."""
 
+    model_config = example(
+        rotor=EXAMPLE_ID, unit="mm/s rms", phase="lag", weight_angles="against_rotation", work_order="WO-4711"
+    )
+
     rotor: UUID
     machine: UUID | None = None
     """Whose archive takes the results. By default the rotor's machine; a spare needs one named."""
@@ -72,6 +86,8 @@ class SessionInput(SessionDetails):
 
 class AnalysisInput(InputModel):
     """A calculation for a worker, whose result goes to a machine's archive."""
+
+    model_config = example(kind="tolerance", rotor=EXAMPLE_ID)
 
     kind: Annotated[str, Field(json_schema_extra={"enum": list(KINDS)})]
     machine: UUID | None = None
@@ -90,7 +106,9 @@ class RunChange(RecordReply):
     corrected_by: Person
 
 
-class RecordedRun(RunInput, RecordReply):  # type: ignore[misc]
+class RecordedRun(RunInput, RecordReply):
+    model_config = NO_EXAMPLE
+
     session: UUID
     number: int
     """From 1, in the order of recording."""
@@ -104,7 +122,7 @@ class SessionAnalysis(WorkReply):
     result: balancing.BalanceResult | None
 
 
-class BalancingSession(SessionDetails, RecordReply):  # type: ignore[misc]
+class BalancingSession(SessionDetails, RecordReply):
     rotor: UUID
     machine: UUID
     site: UUID

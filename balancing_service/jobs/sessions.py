@@ -132,7 +132,7 @@ def mark_current(session: Session) -> None:
     of_rotor = Session.objects.filter(rotor_id=session.rotor_id)
     standing = of_rotor.filter(Q(amends=None) | Q(state=Session.State.APPROVED)).exclude(state=Session.State.SUPERSEDED)
     candidates = standing.order_by("-performed_at", "-created_at")
-    latest_id = candidates.values_list("pk", flat=True).first()
+    latest_id = candidates.values_list("pk", flat=True)[0]
     of_rotor.filter(is_current=True).exclude(pk=latest_id).update(is_current=False)
     of_rotor.filter(pk=latest_id).update(is_current=True)
     session.is_current = session.pk == latest_id

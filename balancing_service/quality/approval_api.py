@@ -77,11 +77,12 @@ class _Signing(_OnSession):
 
 def _signing(service: Callable[..., Signature], schema: type[InputModel], summary: str, description: str) -> Any:
     name = service.__name__
-    view = type(name.title(), (_Signing,), {"input_schema": schema, "service": service})
+    view: Any = type(name.title(), (_Signing,), {"input_schema": schema, "service": service})
     described = extend_schema(
         operation_id=f"sessions_{name}", summary=summary, description=description, responses={201: schemas.Signature}
     )
-    return extend_schema_view(post=described)(view).as_view()
+    extend_schema_view(post=described)(view)
+    return view.as_view()
 
 
 SIGNING_VIEWS = {

@@ -9,18 +9,16 @@ from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 from ..api.resources import RecordReply
 from ..archive.api import Person
 from ..assets.instrument_schemas import Day
+from ..assets.schemas import EXAMPLE_ID, example
 from ..engine import InputError
 from ..engine.core.fields import Label
 from ..engine.core.models import InputModel, ResultModel
 from ..jobs.schemas import SessionState
-from .schemas import example
 
 Status = Literal["pass", "fail", "inconclusive", "concession", "found_bad", "never_measured"]
 Flag = Literal["awaiting_approval", "overdue", "out_of_calibration", "limit_changed"]
 Period = Literal["month", "quarter", "year"]
 RecordType = Literal["site", "machine", "rotor", "grade", "instrument", "user", "grant"]
-
-_ID = "0b9f6c52-7d1e-4a38-9c40-5e2f8a7b1d63"
 
 
 def _day_or_instant(given: object) -> date:
@@ -150,12 +148,12 @@ class RotorCompliance(ResultModel):
     """A rotor under the names that it had at the time asked about."""
 
     model_config = example(
-        rotor=_ID,
+        rotor=EXAMPLE_ID,
         name="Impeller",
         serial_number="R-1042",
-        site=_ID,
+        site=EXAMPLE_ID,
         site_code="NORTH",
-        machine=_ID,
+        machine=EXAMPLE_ID,
         machine_tag="FAN-101",
         grade="G6.3",
         status="never_measured",
@@ -219,11 +217,11 @@ class LoggedChange(ResultModel):
 
     model_config = example(
         type="rotor",
-        record=_ID,
+        record=EXAMPLE_ID,
         label="Impeller",
         action="changed",
         changed_at="2026-03-01T08:00:00Z",
-        changed_by={"id": _ID, "username": "technician", "full_name": ""},
+        changed_by={"id": EXAMPLE_ID, "username": "technician", "full_name": ""},
         reason="",
         changes=[{"field": "grade", "old": "G6.3", "new": "G2.5"}],
     )

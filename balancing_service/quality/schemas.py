@@ -3,11 +3,12 @@
 from typing import Annotated, Literal
 from uuid import UUID
 
-from pydantic import ConfigDict, Field, SecretStr, StringConstraints
+from pydantic import Field, SecretStr, StringConstraints
 
 from ..api.resources import RecordReply
 from ..archive.api import Person
 from ..assets.instrument_schemas import CalibrationStanding
+from ..assets.schemas import example
 from ..engine.balancing.results import Verdict
 from ..engine.core.fields import Text
 from ..engine.core.models import InputModel, ResultModel
@@ -15,10 +16,6 @@ from ..jobs.schemas import Reason, SessionState
 
 EXAMPLE_HASH = "5f2b7c1e9a04d3866b1f0c52e7a9d4418c3b6e20f1d75a9c04e8b2367d1a90cf"
 _PASSWORD = "the signer's own password"
-
-
-def example(**fields: object) -> ConfigDict:
-    return ConfigDict(json_schema_extra={"examples": [fields]})  # type: ignore[dict-item]
 
 
 class _OnResult(InputModel):
