@@ -4,7 +4,7 @@ from typing import Any
 
 import django_filters as filters
 from django.db.models import Q, QuerySet
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -41,7 +41,10 @@ class Me(APIView):
         reply["roles"] = [held for held in reply["roles"] if sites is None or held["site"] in (None, *sites)]
         return Response(reply | {"token": token_reply(request.auth)})
 
-    @extend_schema(summary="Change your preferences")
+    @extend_schema(
+        summary="Change your preferences",
+        parameters=[OpenApiParameter("If-Match", location=OpenApiParameter.HEADER, exclude=True)],
+    )
     def patch(self, request: Any) -> Response:
         """Your name and roles appear on signed records, so only an admin changes those."""
         users.change_preferences(request.user, body_of(request))
