@@ -78,7 +78,7 @@ class Plant:
     def add_history(self, jobs_each: int) -> None:
         """Earlier jobs on every machine, each with its archive entry."""
         numbers, own = range(jobs_each * _MACHINES), _id(f"n + {_MACHINES}")
-        owner, when = _id(f"n / {jobs_each}"), f"datetime('2001-01-01', n % {jobs_each} || ' days')"
+        owner, when = _id(f"n / {jobs_each}"), f"datetime('2001-01-01', (n % {jobs_each}) || ' days')"
         job = {"machine_id": owner, "rotor_id": owner, "is_current": "0", "performed_at": when, "setup": "'{}'"}
         _copy(self.outcome.session, numbers, id=own, **job)
         entry = {"source_id": own, "machine_id": owner, "session_id": own, "sequence": "n + 1000", "text": "'{}'"}
