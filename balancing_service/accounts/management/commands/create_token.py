@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 from uuid import UUID
@@ -42,7 +43,8 @@ class Command(BaseCommand):
             user, _ = User.objects.get_or_create(username=username, defaults={"password": make_password(None)})
             if not user.is_active:
                 raise CommandError(f"The user {username} is deactivated.")
-            for site_id in site_ids or [None]:
+            places: Sequence[UUID | None] = site_ids or (None,)
+            for site_id in places:
                 Grant.objects.get_or_create(user=user, role=role, site_id=site_id)
             expires_at = timezone.now() + timedelta(days=expires_days) if expires_days else None
             _, secret = issue_token(user, name="command line", role=role, site_ids=site_ids, expires_at=expires_at)
