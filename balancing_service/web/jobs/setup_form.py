@@ -4,12 +4,14 @@ import re
 from typing import Any, get_args
 
 from django import forms
+from django.db.models import Q
 from django.utils.html import format_html
 from django.utils.safestring import mark_safe
 
 from balancing_service import plots
 from balancing_service.accounts.models import User
 from balancing_service.assets.models import Rotor
+from balancing_service.assets.selectors import instruments_of
 from balancing_service.engine import Problem
 from balancing_service.engine.balancing.rotor import AngleSense
 from balancing_service.engine.balancing.session import PhaseSense
@@ -23,6 +25,7 @@ from .resending import key_field
 
 _VIBRATION_UNITS = ("mm/s rms", "mm/s pk", "in/s pk", "in/s rms", "µm pk-pk", "µm pk", "mil pk-pk", "m/s² rms", "g pk")
 _MACHINE_UNITS = ("g", "g·mm", "oz", "oz·in", "N")
+_INSTRUMENTS_OFFERED = 500
 _READING_ERRORS = ("amplitude_percent", "phase_deg", "floor")
 _ROTATIONS = get_args(plots.Rotation)
 
@@ -86,6 +89,7 @@ class SetupForm(PageForm):
     points = forms.CharField(label="Measuring points", help_text="One name for each sensor, speed or load.")
     unit = forms.ChoiceField(label="Readings in", required=False)
     machine_unit = forms.ChoiceField(label="The machine reads", required=False)
+    instrument = forms.ChoiceField(help_text="Its errors and calibration go on the record.", required=False)
     work_order = forms.CharField(max_length=200, required=False)
     starts_with_runout = forms.BooleanField(label="Start with a slow roll, to subtract runout", required=False)
     objective = forms.ChoiceField(
@@ -113,7 +117,8 @@ class SetupForm(PageForm):
     )
     notes = forms.CharField(widget=forms.Textarea, max_length=10_000, required=False)
 
-    def __init__(self, data: Any, *, user: User, rotor: Rotor, initial: dict[str, Any], has_runs: bool = False) -> None:
+    def __init__(self, data: Any, *, user: User, rotor: Rotor, initial: dict[str, Any], session: Session | None = None) -> None:
+        self.session, has_runs = session, bool(session and session.runs.filter(voided=False).exists())
         system = unit_system_of(user)
         units = ("in/s pk", "oz·in") if system == IMPERIAL else ("mm/s rms", "g")
         points = default_points(len(rotor.properties.get("planes", [])))
@@ -122,12 +127,24 @@ class SetupForm(PageForm):
         for name, usual in (("unit", _VIBRATION_UNITS), ("machine_unit", _MACHINE_UNITS)):
             choices = dict.fromkeys([*usual, self.initial[name]])
             self.fields[name].choices = [(each, each or "Not stated") for each in choices]  # type: ignore[attr-defined]
+        self._offer_instruments(rotor)
         self.fields["points"].required, self.fields["points"].disabled = False, has_runs
         if has_runs:
             self.fields["points"].help_text = "They are fixed once a run is recorded."
         self.fields["importance"] = NumberListField(
             "", system, label="Importance of the points", help_text="One figure for each, in order, such as 2, 1."
         )
+
+    def _offer_instruments(self, rotor: Rotor) -> None:
+        usable = instruments_of(self.user).filter(Q(site=None) | Q(site=rotor.site_id), retired=False)
+        instruments = [*usable.order_by("name", "pk")[:_INSTRUMENTS_OFFERED]]
+        # A job that has named its instrument can name another, but not none.
+        own = self.session.instrument if self.session else None
+        choices = {str(each.pk): f"{each.name} ({each.serial_number})" for each in [*instruments, own] if each}
+        if not choices:
+            del self.fields["instrument"]
+            return
+        self.fields["instrument"].choices = [*([] if own else [("", "Not stated")]), *choices.items()]  # type: ignore[attr-defined]
 
     @property
     def conventions_known(self) -> bool:
@@ -170,6 +187,7 @@ class SetupForm(PageForm):
             "unit": given["machine_unit" if on_machine else "unit"] or None,
             "points": [] if on_machine else points,
             "place": given["place"] or ("shop" if on_machine else "site"),
+            "instrument": given.get("instrument") or None,
             "reading_errors": errors or None,
             "uncertainty_percent": given["uncertainty_percent"],
             **{name: given[name] or None for name in ("phase", "weight_angles", "objective", "decision_rule")},
@@ -202,6 +220,7 @@ def answers_of(session: Session) -> dict[str, Any]:
         "uncertainty_percent": setup.get("uncertainty_percent"),
         "starts_with_runout": bool(guide and guide.starts_with_runout),
         "place": "" if session.place == ("shop" if on_machine else "site") else session.place,
+        "instrument": str(session.instrument_id or ""),
         "work_order": session.work_order,
         "notes": session.notes,
     }

@@ -74,7 +74,7 @@ def change_setup(request: PageRequest, pk: UUID) -> HttpResponse:
         user=request.user,
         rotor=session.rotor,
         initial=answers_of(session) | {"rotation": stated_rotation(session)},
-        has_runs=session.runs.filter(voided=False).exists(),
+        session=session,
     )
     if form.is_valid():
         changes = form.details()

@@ -1,0 +1,157 @@
+"""Whole jobs in Chromium, against a real server and worker."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests import simulated_fan
+from tests.web.browser import assert_sound
+from tests.web.jobs.bench import SimulatedRotor
+from tests.web.server_users import PASSWORD
+
+PATIENCE = {"timeout": 60_000}
+
+
+def at_step(page, name):
+    page.locator(f'#run[data-step="{name}"]').wait_for(**PATIENCE)
+    page.locator(".htmx-request, .htmx-settling").first.wait_for(state="detached")
+
+
+def type_readings(page, fan):
+    for name, text in fan.readings().items():
+        page.locator(f'[name="{name}"]').fill(f"{float(text):.{0 if 'angle' in name else 2}f}")
+
+
+def choose(page, name):
+    page.get_by_role("radio", name=name).check()
+
+
+def save(page):
+    page.get_by_role("button", name="Save the run").click()
+
+
+def test_a_two_plane_job_goes_from_login_to_pass_in_eight_screens(open_page, server, screen):
+    rotor, fan, screens = server.new_fan(), SimulatedRotor(), []
+
+    def arrive(name, **options):
+        screens.append(name)
+        assert_sound(page, f"job-{len(screens)}-{name}", **options)
+
+    # The address on the machine's QR label.
+    page = open_page(f"/machines/{rotor['machine']}/", None, screen)
+    arrive("login", axe=False)
+    page.get_by_label("Username").fill("technician")
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Log in").click()
+    start = page.locator('a[href*="/jobs/new/"]').first
+    start.wait_for()
+    arrive("machine", axe=False)
+    start.click()
+    for name in (re.compile("^Anticlockwise"), "Against rotation", "Lag"):
+        choose(page, name)
+    arrive("set-up")
+    page.get_by_role("button", name="Start the job").click()
+
+    at_step(page, "initial")
+    page.evaluate("window.neverReloaded = true")
+    arrive("initial")
+    type_readings(page, fan)
+    save(page)
+
+    at_step(page, "trial-1")
+    arrive("trial-1", axe=False)
+    fan.fit("P1", 60, 0)
+    page.get_by_label("Trial weight you fitted: mass").fill("60")
+    type_readings(page, fan)
+    save(page)
+
+    at_step(page, "trial-2")
+    arrive("trial-2")
+    choose(page, "Comes off")
+    fan.strip("P1")
+    fan.fit("P2", 50, 90)
+    page.locator('[name="plane-1-new-0_angle"]').clear()
+    page.get_by_label("Trial weight you fitted: mass").fill("50@90")
+    type_readings(page, fan)
+    save(page)
+
+    at_step(page, "correction")
+    arrive("answer")
+    choose(page, "Stays on")
+    lines = page.locator(".plane .answer > span:visible").all_inner_texts()
+    for plane, line in zip(fan.weights, lines, strict=True):
+        fan.fit(plane, *map(float, re.findall(r"[\d.]+", line)))
+    type_readings(page, fan)
+    save(page)
+
+    expect(page.locator(".verdict [data-verdict]")).to_have_attribute("data-verdict", "pass", **PATIENCE)
+    page.locator(".htmx-request").first.wait_for(state="detached")
+    arrive("pass")
+    assert len(screens) <= 8
+    assert page.evaluate("window.neverReloaded")
+    assert max(abs(fan.unbalance_g(plane)) for plane in fan.weights) < 3
+
+
+def test_a_run_survives_a_reload_and_a_lost_signal_and_is_stored_once(open_page, server, screen):
+    job, fan = server.start_job(server.new_fan(), simulated_fan.TRIALS[:2]), SimulatedRotor()
+    page = open_page(f"/jobs/{job['id']}/", screen=screen)
+    at_step(page, "trial-2")
+    fan.fit("P1", 60, 0)
+    fan.fit("P2", 50, 0)
+    choose(page, "Stays on")
+    page.get_by_label("Trial weight you fitted: mass").fill("50")
+    type_readings(page, fan)
+
+    page.context.set_offline(True)
+    save(page)
+    expect(page.locator("#page-alert")).to_contain_text("No connection")
+    page.context.set_offline(False)
+    page.reload()
+    expect(page.get_by_text("has not been sent yet")).to_be_visible()
+    expect(page.get_by_role("radio", name="Stays on")).to_be_checked()
+
+    def lose_the_reply(route):
+        route.fetch()
+        route.abort()
+
+    at_step(page, "trial-2")
+    page.route(page.url, lose_the_reply, times=1)
+    save(page)
+    expect(page.locator("#page-alert")).to_contain_text("No connection", **PATIENCE)
+    page.get_by_role("button", name="Save the run").dblclick()
+    at_step(page, "correction")
+    runs = server.call("GET", f"sessions/{job['id']}/")["runs"]
+    assert [[weight["mass_g"] for weight in run["weights"]] for run in runs] == [[], [60], [60, 50]]
+    assert page.evaluate("localStorage.length") == 0
+
+
+def test_a_new_rotor_shows_its_limit_while_it_is_typed(open_page, server, screen):
+    page = open_page(f"/machines/{server.new_fan()['machine']}/rotors/new/", screen=screen)
+    page.get_by_label("Kind of machine").select_option("fan")
+    expect(page.get_by_label("Balance grade")).to_have_value("G6.3")
+    page.get_by_label("Rotor mass").fill("150")
+    page.get_by_label("Top speed in service").fill("1500")
+    page.get_by_label("Correction planes").select_option("1")
+    page.locator('[name="planes-0-radius_mm"]').fill("300")
+    expect(page.locator("#limit")).to_contain_text(f"under {simulated_fan.PERMISSIBLE_GMM / 300:.1f}", **PATIENCE)
+    expect(page.locator('[name="planes-1-name"]')).to_be_hidden()
+    assert_sound(page, "rotor", axe=False)
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    assert_sound(page, "rotor-unfolded")
+    page.get_by_role("button", name="Save, and set up the job").click()
+    choose(page, "Balancing machine")
+    expect(page.get_by_label("The machine reads")).to_be_visible()
+    expect(page.get_by_role("radio", name="Lag")).to_be_hidden()
+
+
+def test_a_failed_check_on_blades_and_its_correction_are_sound(open_page, server, screen):
+    rotor = server.new_fan()
+    blades = {"position_count": 12, "position_name": "blade", "stock_masses_g": [5, 10, 20, 50]}
+    server.call("PATCH", f"rotors/{rotor['id']}/", {"planes": [plane | blades for plane in rotor["planes"]]})
+    page = open_page(f"/jobs/{server.start_job(rotor, simulated_fan.FAILING)['id']}/", "imperial", screen)
+    at_step(page, "trim")
+    expect(page.locator(".plane .answer").first).to_contain_text("oz on blade")
+    assert_sound(page, "trim")
+    page.get_by_role("link", name="Correct run 4").click()
+    page.get_by_role("heading", name="Correct run 4").wait_for()
+    assert_sound(page, "correct-run")
