@@ -183,9 +183,9 @@ def test_an_inspection_is_one_check_run(tech, rotor):
 def test_runout_is_taken_first_and_subtracted(tech, rotor_with):
     tech.start(rotor_with(planes=[{"name": "P1", "radius_mm": 300}]), starts_with_runout="on")
     assert tech.form["step"] == "runout"
-    for more, value in (({}, 1j), ({}, 1j + 4), ({"plane-0-new-0": "10"}, 1j + 6)):
+    for more, value in (({}, 1j), ({}, 1j + 4), ({"plane-0-new-0": "30"}, 1j + 6)):
         tech.record(more, typed([(abs(value), math.degrees(cmath.phase(value)))]))
-    assert tech.large_type("P1", "off") == ["Add 20 g at 180°"]
+    assert tech.large_type("P1", "off") == ["Add 60 g at 180°"]
 
 
 @pytest.mark.parametrize(
@@ -224,14 +224,14 @@ def test_a_weak_trial_can_be_repeated(tech, rotor, fan):
 
 def test_a_dependent_plane_can_be_dropped(tech, rotor):
     tech.start(rotor).record(typed([(4, 0), (4, 0)]))
-    tech.record({"plane-0-new-0": "10"}, typed([(8, 0), (8, 0)]))
-    tech.record({"plane-0-trial": "off", "plane-1-new-0": "10"}, typed([(6, 0), (6.2, 0)]))
+    tech.record({"plane-0-new-0": "70"}, typed([(8, 0), (8, 0)]))
+    tech.record({"plane-0-trial": "off", "plane-1-new-0": "70"}, typed([(6, 0), (6.2, 0)]))
     assert "Show the answer without P2" in tech.text
     tech.look("?step=fewer")
-    assert tech.large_type("P1") == ["Add 10 g at 180°"]
-    assert "Take off 10 g at 0°" in tech.text
+    assert tech.large_type("P1") == ["Add 70 g at 180°"]
+    assert "Take off 70 g at 0°" in tech.text
     tech.record(typed([(0.1, 0), (0.1, 0)]))
-    assert tech.listed_weights(4) == [("P1", 10, 180)]
+    assert tech.listed_weights(4) == [("P1", 70, 180)]
 
 
 def test_the_static_and_couple_view_is_given(tech, rotor):

@@ -65,7 +65,7 @@ def test_an_edit_changes_only_what_was_typed(send, technician, rotor_with, unit_
     technician.user.unit_system = unit_system
     technician.user.save()
     plane = {"stock_masses_g": [5, 12.5], "positions_deg": [0, 100.25, 200], "max_mass_g": 333.3}
-    body = {"mass_kg": 150, "centre_of_mass_mm": [0, 0, 450], "inertia_kg_m2": {"zz": 9, "xz": 0, "yz": 0}}
+    body = {"mass_kg": 150, "centre_of_mass_mm": [0, 0, 450], "inertia_kgm2": {"zz": 9, "xz": 0, "yz": 0}}
     rotor = rotor_with(plane, bearing_share_min=0.25, rigid_speed_fraction=0.5, body=body)
     assert send(f"/rotors/{rotor['id']}/edit/", {"name": "Renamed"}).status_code == 302
     assert technician.get(f"rotors/{rotor['id']}/") == rotor | {"name": "Renamed"}
