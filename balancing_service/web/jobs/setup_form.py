@@ -117,7 +117,9 @@ class SetupForm(PageForm):
     )
     notes = forms.CharField(widget=forms.Textarea, max_length=10_000, required=False)
 
-    def __init__(self, data: Any, *, user: User, rotor: Rotor, initial: dict[str, Any], session: Session | None = None) -> None:
+    def __init__(
+        self, data: Any, *, user: User, rotor: Rotor, initial: dict[str, Any], session: Session | None = None
+    ) -> None:
         self.session, has_runs = session, bool(session and session.runs.filter(voided=False).exists())
         system = unit_system_of(user)
         units = ("in/s pk", "oz·in") if system == IMPERIAL else ("mm/s rms", "g")

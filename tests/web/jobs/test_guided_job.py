@@ -89,7 +89,12 @@ def test_a_weight_at_another_radius_counts_by_its_unbalance(tech, rotor, fan):
 
 
 def test_stock_weights_go_on_numbered_blades(tech, rotor_with, fan):
-    plane = {"position_count": 12, "position_name": "blade", "stock_masses_g": [5, 10, 20, 50], "blocked_positions": [9]}
+    plane = {
+        "position_count": 12,
+        "position_name": "blade",
+        "stock_masses_g": [5, 10, 20, 50],
+        "blocked_positions": [9],
+    }
     tech.start(rotor_with(plane), amplitude_percent="2", phase_deg="1").record(fan.readings())
     fan.fit("P1", 50, 60)
     tech.record({"plane-0-new-0": "50", "plane-0-new-0-position": "3"}, fan.readings())

@@ -139,7 +139,7 @@ def test_a_new_rotor_shows_its_limit_while_it_is_typed(open_page, server, screen
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
     assert_sound(page, "rotor-unfolded")
     page.get_by_role("button", name="Save, and set up the job").click()
-    choose(page, "Balancing machine")
+    choose(page, re.compile("^Balancing machine"))
     expect(page.get_by_label("The machine reads")).to_be_visible()
     expect(page.get_by_role("radio", name="Lag")).to_be_hidden()
 

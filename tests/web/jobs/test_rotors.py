@@ -27,7 +27,12 @@ def test_the_kind_of_machine_suggests_the_grade_and_gives_the_limit(tech, new):
 
 
 def test_blades_and_stock_are_read_from_lists(send, new):
-    plane = {"position_count": "12", "blocked_positions": "3,7", "stock_masses_g": "2,5; 10; 1 oz", "radius_mm": "10 in"}
+    plane = {
+        "position_count": "12",
+        "blocked_positions": "3,7",
+        "stock_masses_g": "2,5; 10; 1 oz",
+        "radius_mm": "10 in",
+    }
     send(new, {"plane_count": "1", "planes-1-radius_mm": "junk"} | {f"planes-0-{k}": v for k, v in plane.items()})
     (stored,) = Rotor.objects.get().properties["planes"]
     assert (stored["radius_mm"], stored["blocked_positions"]) == (254, [3, 7])
