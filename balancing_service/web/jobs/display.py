@@ -6,13 +6,14 @@ from typing import Any
 
 from balancing_service import plots
 from balancing_service.engine import balancing
+from balancing_service.engine.balancing.real_weights import free_positions
 from balancing_service.engine.core.models import Notice
 from balancing_service.jobs.models import Run
 from balancing_service.plots.job import MOST_FIGURES
 
 from .run_form import OFF, Fitting, PlaneWork, RunForm
 from .steps import Job
-from .wording import advice_lines, exact_advice, reading_in_words, weights_by_plane
+from .wording import advice_lines, exact_advice, needs_work, reading_in_words, weights_by_plane, with_own_units
 
 _RUN_TITLES = {"runout": "Slow roll", "initial": "Initial run", "trial": "Trial run", "check": "Check run"}
 _READINGS_LISTED = 12
@@ -23,6 +24,7 @@ class Answer:
     fitting: Fitting
     lines: list[str]
     exact: str
+    """Empty if there is nothing to do."""
     face: str
     otherwise: str
     """The answer if the plane's earlier weights have the other fate."""
@@ -45,18 +47,26 @@ class Display:
         assert advice
         assert job.result
         view: dict[str, Any] = {"rotation": self.rotation, "units": self.units, "caption": False}
-        face = plots.weight_face(job.given, job.result, advice, **view) if drawn else ""
+        face = plots.weight_face(job.given, job.result, advice, **view) if drawn and needs_work(advice) else ""
         otherwise = ""
         if other := next((each.advice for each in work.fittings if each is not fitting), None):
             lines = [line[0].lower() + line[1:] for line in advice_lines(other, work.plane, self.units)]
             otherwise = f"If it {'stays on' if fitting.when == OFF else 'comes off'}: {', '.join(lines)}."
         lines = advice_lines(advice, work.plane, self.units)
-        return Answer(fitting, lines, exact_advice(advice, self.units), face, otherwise)
+        return Answer(fitting, lines, exact_advice(advice, self.units) if needs_work(advice) else "", face, otherwise)
 
-    def trial_face(self, angle_deg: float) -> str:
+    def trial_face(self, plane: balancing.Plane, angle_deg: float) -> str:
         sense = self.job.setup.weight_angles or "against_rotation"
         weight = plots.FaceWeight("the trial weight", angle_deg)
-        return plots.rotor_face([weight], weight_angles=sense, rotation=self.rotation, caption=False)
+        positions = free_positions(plane.model_copy(update={"blocked_positions": []}), sense)
+        return plots.rotor_face(
+            [weight],
+            weight_angles=sense,
+            rotation=self.rotation,
+            positions_deg=list(positions.values()),
+            position_name=plane.position_name,
+            caption=False,
+        )
 
     def circles(self) -> list[plots.Figure]:
         result = self.job.result
@@ -74,7 +84,15 @@ class Display:
             return []
         about_limit = result.tolerance.warnings if result.tolerance and not result.as_left else []
         waiting = [each for each in about_limit if each.code != "flexible_rotor"]
-        return [each for each in result.warnings if each not in waiting and each.message != result.next_step.message]
+        shown = [each for each in result.warnings if each not in waiting and each.message != result.next_step.message]
+        return [Notice(code=each.code, message=with_own_units(each.message, self.units)) for each in shown]
+
+    def reasons(self) -> list[str]:
+        reasons = self.job.result.verdict_reasons if self.job.result else []
+        return [with_own_units(reason.message, self.units) for reason in reasons]
+
+    def next_in_words(self) -> str:
+        return with_own_units(self.job.result.next_step.message, self.units) if self.job.result else ""
 
     def on_rotor(self) -> list[tuple[str, str]]:
         return weights_by_plane(self.job.on_rotor, self.units)

@@ -163,7 +163,9 @@ def _analysed(request: PageRequest, session: Session, form: RunForm | None, *, e
         and step
         and {"correction": result.after_placement, "trim": result.after_trim_placement}.get(step.name),
         "suggestion": suggestion,
-        "trial_face": display.trial_face(suggestion.trial_angle_deg or 0) if suggestion else "",
+        "trial_face": display.trial_face(step.plane, suggestion.trial_angle_deg or 0)
+        if suggestion and step and step.plane
+        else "",
         "warnings": display.warnings(),
         "steps": steps,
         "other_steps": [each for each in steps.values() if each != step],

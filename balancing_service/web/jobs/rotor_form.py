@@ -67,10 +67,8 @@ class RotorForm(PageForm):
         required=False,
     )
     grade = forms.ChoiceField(label="Balance grade", required=False)
-    mass_kg = QuantityField("kg", above=0, label="Rotor mass", help_text="Everything that turns.", required=False)
-    service_speed_rpm = QuantityField(
-        "rpm", above=0, label="Top speed in service", help_text="Not the balancing speed.", required=False
-    )
+    mass_kg = QuantityField("kg", above=0, label="Rotor mass", help_text="All that turns.", required=False)
+    service_speed_rpm = QuantityField("rpm", above=0, label="Service speed", help_text="Its highest.", required=False)
     plane_count = forms.TypedChoiceField(label="Correction planes", coerce=int)
     bearing_a = _position("Bearing A")
     bearing_b = _position("Bearing B")
@@ -202,7 +200,7 @@ def _plane_fields(number: int, system: str) -> dict[str, forms.Field]:
         "positions_sense": forms.ChoiceField(
             label="They are numbered",
             choices=[
-                ("", "The way each job counts its angles"),
+                ("", "As the job counts angles"),
                 ("against_rotation", "Against rotation"),
                 ("with_rotation", "With rotation"),
             ],

@@ -66,5 +66,5 @@ def radius_field(**options: Any) -> QuantityField:
 
 
 def action_field(initial: str) -> forms.ChoiceField:
-    choices = [("add", "Added"), ("remove", "Metal removed")]
-    return forms.ChoiceField(label="Added or removed", choices=choices, initial=initial)
+    choices = [("add", "Added"), ("remove", "Removed")]
+    return forms.ChoiceField(label="It was", choices=choices, initial=initial)

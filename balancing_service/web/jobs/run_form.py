@@ -15,7 +15,7 @@ from ..display_units import unit_system_of
 from ..forms import ChoiceCards, QuantityField
 from .run_fields import ReadingsForm, action_field, radius_field, weight_field
 from .steps import Job, Step
-from .wording import as_shown_g, is_something, weights_in_words
+from .wording import as_shown_g, needs_work, weights_in_words
 
 OFF, STAYS = "off", "stays"
 
@@ -105,16 +105,17 @@ class RunForm(ReadingsForm):
     def _plan_advice(self, work: PlaneWork, on_plane: list[Weight]) -> None:
         """Planes are independent: each takes the whole correction if bare, or the rest of it if its weights stay."""
         name, step = work.plane.name, self.step
-        advice = {OFF: step.if_taken_off.get(name), STAYS: step.if_left_on.get(name)}
+        offered = ((OFF, step.if_taken_off), (STAYS, step.if_left_on))
+        advice = {fate: by_plane[name] for fate, by_plane in offered if name in by_plane}
         is_drilled = any(weight.action == "remove" for weight in on_plane)
-        if on_plane and advice[OFF] and advice[STAYS] and not is_drilled:
+        if on_plane and len(advice) == 2 and not is_drilled:
             kept_before = any(weight not in self.job.newest_trial for weight in on_plane)
             self._note(work, on_plane, STAYS if kept_before else OFF, ask="trial")
             work.fittings = [self._fitting(work, advice[fate], fate) for fate in (OFF, STAYS)]
             return
         fate = STAYS if not step.if_taken_off or is_drilled else OFF
         self._note(work, on_plane, fate)
-        work.fittings = [self._fitting(work, advice[fate])] if advice[fate] else []
+        work.fittings = [self._fitting(work, advice[fate])] if fate in advice else []
 
     def _note(self, work: PlaneWork, weights: list[Weight], fate: str | None, ask: str = "") -> None:
         if not weights:
@@ -133,13 +134,13 @@ class RunForm(ReadingsForm):
             question = self._add(f"{work.prefix}-{ask}", choice)
         work.earlier.append(Earlier(weights, words, fate, question))
 
-    def _fitting(self, work: PlaneWork, advice: WeightToFit | None, when: str = "") -> Fitting:
+    def _fitting(self, work: PlaneWork, advice: WeightToFit, when: str = "") -> Fitting:
         """The rows start with the figures as the page shows them, since those are what gets weighed out."""
-        assert advice is not None
+        spots: list[tuple[float, float, int | None]]
         if advice.placement:
             spots = [(each.mass_g, each.angle_deg, each.position) for each in advice.placement.weights]
         else:
-            spots = [(advice.mass_g, advice.angle_deg, None)] if advice.mass_g and is_something(advice) else []
+            spots = [(advice.mass_g, advice.angle_deg, None)] if advice.mass_g and needs_work(advice) else []
         label = "You removed" if advice.action == "remove" else "You fitted"
         is_stock = bool(work.plane.stock_masses_g or work.plane.mass_step_g)
         rows = [

@@ -1,12 +1,28 @@
 """Weights and readings in words, in the user's units."""
 
+import re
 from collections.abc import Iterable
 
 from balancing_service.engine.balancing import Plane, Reading, Weight, WeightToFit
 from balancing_service.engine.balancing.job import listed
 from balancing_service.engine.core.numbers import figure, whole_degrees
 
-from ..display_units import convert, format_quantity, shown_unit
+from ..display_units import IMPERIAL, convert, format_quantity, shown_unit
+
+_METRIC_AMOUNT = re.compile(r"(?<![\w.-])(\d+(?:\.\d+)?) (g·mm|g)(?![\w·]| pk| rms)")
+
+
+def with_own_units(message: str, system: str) -> str:
+    """The engine words its messages in metric units.
+
+    >>> with_own_units("Use about 200 g instead.", "imperial").split()
+    ['Use', 'about', '200', 'g', '(7.05', 'oz)', 'instead.']
+    """
+    if system != IMPERIAL:
+        return message
+    return _METRIC_AMOUNT.sub(
+        lambda found: f"{found[0]} ({format_quantity(float(found[1]), found[2], system)})", message
+    )
 
 
 def as_shown_g(mass_g: float, system: str) -> float:
@@ -46,21 +62,22 @@ def exact_advice(advice: WeightToFit, system: str) -> str:
 def advice_lines(advice: WeightToFit, plane: Plane, system: str) -> list[str]:
     """One line for each weight to fit, such as "Add 20 g on blade 3"."""
     verb, preposition = ("Remove", "from") if advice.action == "remove" else ("Add", "on")
-    if advice.placement:
-        lines = [
-            f"{verb} {format_quantity(each.mass_g, 'g', system)} "
-            + (
-                f"{preposition} {plane.position_name}\N{NO-BREAK SPACE}{each.position}"
-                if each.position
-                else f"at\N{NO-BREAK SPACE}{whole_degrees(each.angle_deg)}"
-            )
-            for each in advice.placement.weights
-        ]
-    else:
-        lines = [f"{verb} {exact_advice(advice, system)}"] if is_something(advice) else []
-    return lines or [f"Nothing to {advice.action}"]
+    if not needs_work(advice):
+        return [f"Nothing to {advice.action}"]
+    if not advice.placement:
+        return [f"{verb} {exact_advice(advice, system)}"]
+    return [
+        f"{verb} {format_quantity(each.mass_g, 'g', system)} "
+        + (
+            f"{preposition} {plane.position_name}\N{NO-BREAK SPACE}{each.position}"
+            if each.position
+            else f"at\N{NO-BREAK SPACE}{whole_degrees(each.angle_deg)}"
+        )
+        for each in advice.placement.weights
+    ]
 
 
-def is_something(advice: WeightToFit) -> bool:
-    """False for what is left of zero after rounding errors."""
-    return (advice.mass_g or advice.unbalance_gmm or 0) > 1e-6
+def needs_work(advice: WeightToFit) -> bool:
+    """False for what rounding errors leave of zero, and if no weight at hand would help."""
+    is_something = (advice.mass_g or advice.unbalance_gmm or 0) > 1e-6
+    return is_something and (advice.placement is None or bool(advice.placement.weights))

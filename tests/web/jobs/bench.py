@@ -112,7 +112,7 @@ class Technician:
         return card.split(f'data-when="{when}"')[1].split("data-when=")[0]
 
     def large_type(self, plane, when=""):
-        paragraph = re.search(r'<p class="answer">.*?</p>', self.answer(plane, when), re.S)[0]
+        paragraph = re.search(r'<p class="answer.*?</p>', self.answer(plane, when), re.S)[0]
         return [words(line) for line in re.findall(r"<span>(.*?)</span>", paragraph)]
 
     def do_as_told(self, rotor, plane, when=""):

@@ -205,7 +205,7 @@ def test_a_mistake_is_named_instead_of_trimmed(tech, rotor, fan, mistake, named)
     fan.fit("P2", 37, -211 if mistake == "mirrored" else 211)
     tech.record(fan.readings())
     assert tech.text.count(named) == 1
-    assert 'class="answer"' not in tech.page.content.decode()
+    assert 'class="answer' not in tech.page.content.decode()
     for plane, weight in simulated_fan.CORRECTIONS.items():
         fan.strip(plane)
         fan.fit(plane, *weight)

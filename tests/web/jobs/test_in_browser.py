@@ -130,7 +130,7 @@ def test_a_new_rotor_shows_its_limit_while_it_is_typed(open_page, server, screen
     page.get_by_label("Kind of machine").select_option("fan")
     expect(page.get_by_label("Balance grade")).to_have_value("G6.3")
     page.get_by_label("Rotor mass").fill("150")
-    page.get_by_label("Top speed in service").fill("1500")
+    page.get_by_label("Service speed").fill("1500")
     page.get_by_label("Correction planes").select_option("1")
     page.locator('[name="planes-0-radius_mm"]').fill("300")
     expect(page.locator("#limit")).to_contain_text(f"under {simulated_fan.PERMISSIBLE_GMM / 300:.1f}", **PATIENCE)
