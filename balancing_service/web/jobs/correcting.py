@@ -9,19 +9,19 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods
 
-from balancing_service.accounts.access import Right
 from balancing_service.accounts.models import User
 from balancing_service.conflicts import Conflict
 from balancing_service.engine import balancing
 from balancing_service.engine.balancing import Weight
 from balancing_service.jobs.models import Run, RunCorrection
-from balancing_service.jobs.selectors import runs_in_full, sessions_of
+from balancing_service.jobs.selectors import runs_in_full
 from balancing_service.jobs.sessions import correct_run, locked
 
 from ..forms import PageForm
 from ..requests import PageRequest
 from .resending import key_field, store_once
 from .run_fields import ReadingsForm, action_field, radius_field, weight_field
+from .storing import job_to_change
 
 _SPARE_ROWS = 2
 
@@ -86,8 +86,7 @@ class CorrectionForm(ReasonForm, ReadingsForm):
 @require_http_methods(["GET", "HEAD", "POST"])
 def correct(request: PageRequest, pk: UUID, number: int) -> HttpResponse:
     user = request.user
-    session = get_object_or_404(sessions_of(user).select_related("machine", "rotor", "site"), pk=pk)
-    user.access.require(Right.RECORD, session.site_id)
+    session = job_to_change(user, pk)
     run = get_object_or_404(runs_in_full(), session=session, number=number)
     run.session = session
     is_voiding = "voided" in request.POST

@@ -7,16 +7,17 @@ from typing import Any
 from balancing_service import plots
 from balancing_service.engine import balancing
 from balancing_service.engine.balancing.real_weights import free_positions
+from balancing_service.engine.balancing.results import Remainder
 from balancing_service.engine.core.models import Notice
 from balancing_service.jobs.models import Run
 from balancing_service.plots.job import MOST_FIGURES
 
 from .run_form import OFF, Fitting, PlaneWork, RunForm
-from .steps import Job
+from .steps import Job, Step
 from .wording import advice_lines, exact_advice, needs_work, reading_in_words, weights_by_plane, with_own_units
 
 _RUN_TITLES = {"runout": "Slow roll", "initial": "Initial run", "trial": "Trial run", "check": "Check run"}
-_READINGS_LISTED = 12
+READINGS_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,12 @@ class Display:
             otherwise = f"If it {'stays on' if fitting.when == OFF else 'comes off'}: {', '.join(lines)}."
         lines = advice_lines(advice, work.plane, self.units)
         return Answer(fitting, lines, exact_advice(advice, self.units) if needs_work(advice) else "", face, otherwise)
+
+    def remainder(self, step: Step | None) -> Remainder | None:
+        """What the real weights should leave. The engine gives a correction's only for a bare rotor."""
+        if not (step and (result := self.job.result)):
+            return None
+        return {"correction": result.after_placement, "trim": result.after_trim_placement}.get(step.name)
 
     def trial_face(self, plane: balancing.Plane, angle_deg: float) -> str:
         sense = self.job.setup.weight_angles or "against_rotation"
@@ -120,8 +127,8 @@ def run_rows(runs: Sequence[Run], units: plots.Units) -> list[dict[str, Any]]:
                 "title": _RUN_TITLES[run.kind],
                 "speed_rpm": run.speed_rpm,
                 "weights": weights_by_plane(run.weights, units),
-                "readings": [(each.point, reading_in_words(each)) for each in run.readings[:_READINGS_LISTED]],
-                "more_readings": max(len(run.readings) - _READINGS_LISTED, 0),
+                "readings": [(each.point, reading_in_words(each)) for each in run.readings[:READINGS_LISTED]],
+                "more_readings": max(len(run.readings) - READINGS_LISTED, 0),
             }
         )
     return rows

@@ -4,7 +4,6 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
@@ -12,20 +11,20 @@ from django.views.decorators.http import require_http_methods, require_POST
 from django_htmx.http import replace_url, reswap
 
 from balancing_service.accounts.access import Right
-from balancing_service.accounts.models import User
 from balancing_service.conflicts import Conflict
 from balancing_service.engine import InputError
 from balancing_service.jobs.models import Session
-from balancing_service.jobs.schemas import RunInput
 from balancing_service.jobs.selectors import rotor_changed, sessions_in_full, sessions_of
-from balancing_service.jobs.sessions import add_run, change_session, locked
+from balancing_service.jobs.sessions import change_session
+from balancing_service.queueing.models import Status
 
 from ..display_units import unit_system_of
 from ..requests import PageRequest
-from .display import Display, run_rows
+from .display import READINGS_LISTED, Display, run_rows
 from .remembered import stated_rotation
 from .run_form import RunForm
 from .steps import Job, next_step, possible_steps, progress
+from .storing import store_run
 from .wording import reading_in_words
 
 _PANELS = ("job-quality-panel", "job-certificates-panel", "job-coefficients-panel", "job-recordings-panel")
@@ -36,10 +35,9 @@ _PANELS = ("job-quality-panel", "job-certificates-panel", "job-coefficients-pane
 def job(request: PageRequest, pk: UUID) -> HttpResponse:
     if request.method == "POST":
         return _record(request, pk)
-    if request.htmx:
-        status = get_object_or_404(sessions_of(request.user).values_list("latest_analysis__status"), pk=pk)[0]
-        if status in ("queued", "running"):
-            return HttpResponse(status=204)
+    unfinished = sessions_of(request.user).filter(pk=pk, latest_analysis__status__in=[Status.QUEUED, Status.RUNNING])
+    if request.htmx and unfinished.exists():
+        return HttpResponse(status=204)
     return _show(request, pk)
 
 
@@ -67,54 +65,19 @@ def _record(request: PageRequest, pk: UUID) -> HttpResponse:
     form = RunForm(request.POST, user=request.user, job=seen, step=step)
     if form.is_valid():
         try:
-            run = form.run()
-            if not _store(session, seen, run, request.user):
-                messages.warning(request, _not_stored(run))
+            store_run(session, seen, form.run(), by=request.user)
         except InputError as error:
             form.add_problems(error)
         except Conflict as error:
-            messages.error(request, f"{error} {_typed(run)}")
+            typed = "; ".join(
+                f"{each.point}: {reading_in_words(each)}" for each in form.run().readings[:READINGS_LISTED]
+            )
+            messages.warning(request, f"Your run was not stored. {error} You typed {typed}.")
     if form.errors:
         return _show(request, pk, form)
     if not request.htmx:
         return redirect("job-detail", pk)
     return reswap(replace_url(_show(request, pk), request.path), "outerHTML show:window:top")  # type: ignore[arg-type]
-
-
-@transaction.atomic
-def _store(session: Session, seen: Job, run: RunInput, by: User) -> bool:
-    """False if the job has changed under the form. A run that is there already counts as stored."""
-    session = locked(session)
-    if session.latest_analysis_id == seen.analysis.pk:
-        add_run(session, run, by=by)
-        return True
-    twin = session.runs.filter(number=seen.next_number).first()
-    if twin is None:
-        # Only the set-up or an earlier run has changed. The weights that the form lists may be out of date.
-        assert session.latest_analysis
-        now = Job(session.latest_analysis)
-        if (now.on_rotor, now.setup.unit, now.setup.weight_angles) != (
-            seen.on_rotor,
-            seen.setup.unit,
-            seen.setup.weight_angles,
-        ):
-            return False
-        add_run(session, run, by=by)
-        return True
-    first_values = [each.old_values for each in twin.corrections.all()[:1]] or [twin.measurement]
-    sent = run.stored()
-    return all(first_values[0].get(name) == sent.get(name) for name in ("kind", "weights", "readings"))
-
-
-def _typed(run: RunInput) -> str:
-    return f"You typed {'; '.join(f'{each.point}: {reading_in_words(each)}' for each in run.readings[:12])}."
-
-
-def _not_stored(run: RunInput) -> str:
-    return (
-        f"This {run.kind} run was not stored, because the job had changed since that screen was shown. {_typed(run)} "
-        "Look at the runs below, then correct one or enter it again."
-    )
 
 
 def _show(request: PageRequest, pk: UUID, refused: RunForm | None = None) -> HttpResponse:
@@ -159,9 +122,7 @@ def _analysed(request: PageRequest, session: Session, form: RunForm | None, *, e
         "is_inspection": is_inspection,
         "form": form,
         "answers": display.answers(form) if form and form.step.has_advice else [],
-        "remainder": result
-        and step
-        and {"correction": result.after_placement, "trim": result.after_trim_placement}.get(step.name),
+        "remainder": display.remainder(step),
         "suggestion": suggestion,
         "trial_face": display.trial_face(step.plane, suggestion.trial_angle_deg or 0)
         if suggestion and step and step.plane

@@ -122,7 +122,8 @@ class RunForm(ReadingsForm):
             return
         words, question = weights_in_words(weights, self.system), None
         if ask:
-            noun = "trial weight" if ask == "trial" else "weight"
+            is_trial = not self.job.has("check") or set(weights) <= set(self.job.newest_trial)
+            noun = "trial weight" if is_trial else "weight"
             choice = forms.ChoiceField(
                 label=f"{'Do' if weights[1:] else 'Does'} the {noun}{'s' if weights[1:] else ''} in {work.plane.name}, "
                 f"{words}, stay on?",

@@ -42,7 +42,7 @@ def _counting(sense: AngleSense) -> str:
 
 def default_points(plane_count: int) -> list[str]:
     """As many as there are planes: with fewer, no job could pass."""
-    return ["DE", "NDE"][:plane_count] if plane_count <= 2 else [f"Point {n + 1}" for n in range(plane_count)]
+    return ["DE", "NDE"][: plane_count or 1] if plane_count <= 2 else [f"Point {n + 1}" for n in range(plane_count)]
 
 
 class SetupForm(PageForm):

@@ -14,13 +14,13 @@ from balancing_service.assets.models import Machine, Rotor
 from balancing_service.assets.selectors import machines_of, rotors_of
 from balancing_service.jobs.models import Session
 from balancing_service.jobs.schemas import SessionInput
-from balancing_service.jobs.selectors import sessions_of
 from balancing_service.jobs.sessions import change_session, create_session
 
 from ..requests import PageRequest
 from .remembered import remembered_for, stated_rotation
 from .resending import store_once
 from .setup_form import SetupForm, answers_of
+from .storing import job_to_change
 
 _ROTORS_LISTED = 50
 _COEFFICIENTS_DEPEND_ON = ("method", "unit", "phase", "weight_angles")
@@ -67,8 +67,7 @@ def _set_up(request: PageRequest, machine: Machine, rotor: Rotor) -> HttpRespons
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def change_setup(request: PageRequest, pk: UUID) -> HttpResponse:
-    session = get_object_or_404(sessions_of(request.user).select_related("rotor", "machine", "guide"), pk=pk)
-    request.user.access.require(Right.RECORD, session.site_id)
+    session = job_to_change(request.user, pk)
     form = SetupForm(
         request.POST or None,
         user=request.user,

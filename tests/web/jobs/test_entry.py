@@ -136,6 +136,7 @@ def test_a_viewer_and_a_locked_job_show_the_answer_and_take_nothing(tech, api_as
     assert 'id="run"' not in reader.page.content.decode()
     assert "/runs/1/" not in reader.page.content.decode()
     assert reader.client.post(tech.url, form).status_code == (403 if why == "viewer" else 302)
+    assert reader.client.get(f"{tech.url}set-up/").status_code == (403 if why == "viewer" else 409)
     assert tech.session.runs.count() == 3
 
 

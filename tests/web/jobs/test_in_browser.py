@@ -61,7 +61,7 @@ def test_a_two_plane_job_goes_from_login_to_pass_in_eight_screens(open_page, ser
     at_step(page, "trial-1")
     arrive("trial-1", axe=False)
     fan.fit("P1", 60, 0)
-    page.get_by_label("Trial weight you fitted: mass").fill("60")
+    page.get_by_label("Trial weight you fitted: mass").press_sequentially("60@0")
     type_readings(page, fan)
     save(page)
 
@@ -70,8 +70,10 @@ def test_a_two_plane_job_goes_from_login_to_pass_in_eight_screens(open_page, ser
     choose(page, "Comes off")
     fan.strip("P1")
     fan.fit("P2", 50, 90)
-    page.locator('[name="plane-1-new-0_angle"]').clear()
-    page.get_by_label("Trial weight you fitted: mass").fill("50@90")
+    page.get_by_label("Trial weight you fitted: mass").fill("50")
+    page.get_by_label("Trial weight you fitted: angle").click()
+    page.keyboard.type("90")
+    expect(page.get_by_label("Trial weight you fitted: angle")).to_have_value("90")
     type_readings(page, fan)
     save(page)
 

@@ -70,6 +70,11 @@
     if (form && !("refused" in form.dataset)) restore(form);
   });
 
+  // Typing replaces a figure that is filled in: 90 typed in front of 0 would be 900.
+  document.addEventListener("focusin", ({ target }) => {
+    if (target.matches?.(":is(.entry, .plane) .quantity input") && target.value === target.defaultValue) target.select();
+  });
+
   // On a keypad, Enter moves on to the next empty reading instead of sending half a run.
   document.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || !event.target.matches?.("#run input[type=text]")) return;
