@@ -23,7 +23,7 @@ def type_readings(page, fan):
 
 
 def choose(page, name):
-    page.get_by_role("radio", name=name).check()
+    page.locator("label.choice", has=page.get_by_role("radio", name=name)).click()
 
 
 def save(page):
