@@ -45,7 +45,7 @@ def weights_by_plane(weights: Iterable[Weight], system: str) -> list[tuple[str, 
     planes: dict[str, list[Weight]] = {}
     for weight in weights:
         planes.setdefault(weight.plane, []).append(weight)
-    return [(plane, weights_in_words(fitted, system)) for plane, fitted in planes.items()]
+    return [(plane, weights_in_words(fitted, system)) for plane, fitted in sorted(planes.items())]
 
 
 def reading_in_words(reading: Reading) -> str:
