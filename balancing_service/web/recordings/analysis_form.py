@@ -51,13 +51,14 @@ class AnalysisForm(PageForm):
         self.points, self.planes = point_names(self.session), plane_names(self.session)
         self.needs_rate = not all(channel["sample_rate_hz"] for channel in self.channels)
         self.is_late = later_runs(recording).exists()
-        self.weight_count = min(2 * len(self.planes) + 2, _MOST_WEIGHTS)
+        self.initial = self._suggestions(recording)
+        listed = sum(name.startswith("weight-") for name in self.initial)
+        self.weight_count = max(min(4 * len(self.planes) + 2, _MOST_WEIGHTS), listed)
         self.fields["tach"].choices = [(each["name"], each["name"]) for each in self.channels]  # type: ignore[attr-defined]
         for index, channel in enumerate(self.channels):
             self._add_channel(index, channel["unit"])
         for index in range(self.weight_count):
             self._add_weight(index)
-        self.initial = self._suggestions(recording)
 
     def _add_channel(self, index: int, stored_in: str) -> None:
         choices = [("", "Not used"), *((point, point) for point in self.points)]

@@ -55,11 +55,17 @@ def test_the_second_recording_needs_only_its_weight(client, start_job, upload, w
 
 def test_a_failure_shows_its_cause_and_keeps_the_settings(client, start_job, upload, work):
     url = upload(start_job([]), csv_of(fan.TRIALS[0]))
-    send(client, url, SENSORS | {"tach": "AI1", "add": "run"})
+    send(client, url, SENSORS | {"tach": "AI1", "kind": "trial", "weight-7": "60@45", "add": "run"})
     work()
     page = client.get(url)
     assert "cannot be trusted as the tach" in page.text
-    assert form_values(page)["sensitivity-0"] == "100"
+    kept = form_values(page)
+    assert [kept[name] for name in ("sensitivity-0", "plane-0", "weight-0", "weight-0_angle")] == [
+        "100",
+        "P2",
+        "60",
+        "45",
+    ]
     send(client, url, {"tach": "Tach", "look": "only"})
     work()
     assert ("Order spectrum, AI0" in client.get(url).text, Run.objects.count()) == (True, 0)
