@@ -2,6 +2,7 @@
 
 from .api import *
 from .apps import *
+from .certificates import *
 from .deployment import *
 from .files import *
 from .logins import *

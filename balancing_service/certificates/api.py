@@ -1,0 +1,172 @@
+"""The routes of certificates, draft reports and the issuer."""
+
+import re
+from typing import Any
+from uuid import UUID
+
+import django_filters as filters
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema, extend_schema_view
+from rest_framework import exceptions
+from rest_framework.decorators import action
+from rest_framework.generics import get_object_or_404
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from ..accounts.access import Right
+from ..api.problems import MEDIA_TYPE, ProblemDocument
+from ..api.resources import CreatableResource, body_of, idempotent, present
+from ..engine import InputError
+from ..jobs.models import Session
+from ..jobs.selectors import sessions_of
+from ..queueing.models import Status
+from . import schemas
+from .authenticity import check_authenticity
+from .files import certificate_response, pdf_response
+from .issuer import change_issuer, current_issuer, details_of, logo_of, set_logo
+from .issuing import draft_report, request_certificate
+from .models import Certificate
+from .selectors import certificates_of
+
+_PDF = {(200, "application/pdf"): OpenApiResponse(OpenApiTypes.BINARY, "A PDF/A-2b file.")}
+_SHA256, _UNITS = "^[0-9a-fA-F]{64}$", ["metric", "imperial"]
+
+
+def _conflict(meaning: str) -> dict[Any, OpenApiResponse]:
+    return {(409, MEDIA_TYPE): OpenApiResponse(ProblemDocument, meaning)}
+
+
+class CertificateFilters(filters.FilterSet):
+    site = filters.UUIDFilter()
+    machine = filters.UUIDFilter()
+    session = filters.UUIDFilter()
+    number = filters.CharFilter()
+    sha256 = filters.CharFilter(help_text="Finds the certificate that a PDF is, by its hash in lower case.")
+    status = filters.ChoiceFilter(choices=Status.choices)
+
+
+@extend_schema_view(
+    create=extend_schema(
+        summary="Request a certificate",
+        description="Queues the certificate of an approved session. A session has one: a second request is refused "
+        "with 409, unless the first has failed. Needs the role technician, quality or admin.",
+    )
+)
+class Certificates(CreatableResource):
+    """Numbered PDF/A certificates of approved sessions. Each is made once by a worker, kept, and archived."""
+
+    queryset = Certificate.objects.none()
+    input_schema, reply_schema = schemas.CertificateRequest, schemas.BalancingCertificate
+    filterset_class, created_status = CertificateFilters, 202
+
+    def get_queryset(self) -> QuerySet[Certificate]:
+        return certificates_of(self.request.user)
+
+    def reply(self, record: Certificate) -> dict[str, Any]:
+        return present(
+            self.reply_schema,
+            record,
+            customer=record.particulars["customer"]["name"],
+            concession=record.session.concession,
+            superseded=record.session.state == Session.State.SUPERSEDED,
+        )
+
+    def add(self, given: schemas.CertificateRequest) -> Certificate:
+        return request_certificate(given, by=self.request.user, service_url=self.request.build_absolute_uri("/"))
+
+    @extend_schema(summary="Download a certificate", responses=_PDF | _conflict("Not issued, or its file is damaged."))
+    @action(detail=True)
+    def pdf(self, request: Request, pk: str) -> HttpResponse:
+        """The very bytes that were issued, checked against their hash."""
+        return certificate_response(self.get_object())
+
+    @extend_schema(
+        summary="Check a certificate's authenticity",
+        parameters=[OpenApiParameter("sha256", str, pattern=_SHA256, description="Of a PDF that you hold.")],
+        responses={200: schemas.CertificateAuthenticity} | _conflict("It has not been issued."),
+    )
+    @action(detail=True)
+    def authenticity(self, request: Request, pk: str) -> Response:
+        """Checks it against the archive and its checkpoints, later amendments and later calibrations."""
+        certificate, sha256 = self.get_object(), request.query_params.get("sha256")
+        if sha256 is not None and not re.fullmatch(_SHA256, sha256):
+            raise exceptions.ValidationError({"sha256": ["Give 64 hexadecimal digits."]})
+        return Response(check_authenticity(certificate, sha256).model_dump(mode="json"))
+
+
+class DraftReport(APIView):
+    request: Any
+
+    @extend_schema(
+        summary="Print a session's draft report",
+        parameters=[OpenApiParameter("units", str, enum=_UNITS, default="metric", description="Of its tables.")],
+        responses=_PDF | _conflict("The session has no result yet."),
+    )
+    def get(self, request: Request, session_id: UUID) -> HttpResponse:
+        """The latest result, laid out like a certificate and marked as a draft. It has no number and is not kept."""
+        session = get_object_or_404(sessions_of(self.request.user), pk=session_id)
+        if (units := request.query_params.get("units", "metric")) not in _UNITS:
+            raise exceptions.ValidationError({"units": ["Choose metric or imperial."]})
+        return pdf_response(draft_report(session, units), "draft-report.pdf")
+
+
+class IssuerDetails(APIView):
+    input_schema, changes_schema, reply_schema = schemas.IssuerInput, None, schemas.CertificateIssuer
+    request: Any
+
+    @extend_schema(summary="Read the issuer of certificates")
+    def get(self, request: Request) -> Response:
+        """The letterhead that all sites share."""
+        return Response(details_of(current_issuer()))
+
+    @extend_schema(
+        summary="Change the issuer of certificates",
+        parameters=[OpenApiParameter("If-Match", location=OpenApiParameter.HEADER, exclude=True)],
+    )
+    def patch(self, request: Request) -> Response:
+        """Needs the role admin for all sites. Certificates that were already requested keep their letterhead."""
+        return Response(details_of(change_issuer(body_of(request), by=self.request.user)))
+
+
+class IssuerLogo(APIView):
+    parser_classes = [MultiPartParser]
+    reply_schema = schemas.CertificateIssuer
+    request: Any
+
+    @extend_schema(summary="Download the issuer's logo", responses={(200, "image/png"): OpenApiTypes.BINARY})
+    def get(self, request: Request) -> HttpResponse:
+        """As certificates print it. 404 without a logo."""
+        return logo_response()
+
+    @extend_schema(
+        summary="Set the issuer's logo",
+        request={
+            "multipart/form-data": {
+                "type": "object",
+                "properties": {"file": {"type": "string", "format": "binary"}},
+                "required": ["file"],
+            }
+        },
+    )
+    @idempotent
+    def post(self, request: Request) -> Response:
+        """A PNG or JPEG image of up to 2 MB and 9 million pixels. Needs the role admin for all sites."""
+        self.request.user.access.require(Right.ADMINISTER, None)
+        if "file" not in request.FILES:
+            raise InputError("Send the logo as the part `file` of a multipart form.", "file")
+        return Response(details_of(set_logo(request.FILES["file"], by=self.request.user)))
+
+    @extend_schema(summary="Take the issuer's logo off")
+    def delete(self, request: Request) -> Response:
+        """Needs the role admin for all sites."""
+        return Response(details_of(set_logo(None, by=self.request.user)))
+
+
+def logo_response() -> HttpResponse:
+    if logo := logo_of(details_of(current_issuer())):
+        return HttpResponse(logo, content_type="image/png")
+    raise Http404

@@ -1,0 +1,33 @@
+"""Certificates as the archive's checks and bundles need them: see `archive.dependants`."""
+
+from collections.abc import Iterator
+from itertools import islice
+from uuid import UUID
+
+from django.db.models import Exists, OuterRef, Q
+
+from ..archive.dependants import Difference
+from ..archive.models import Entry
+from .authenticity import differs_from
+from .files import pdf_name
+from .models import Certificate
+
+
+def kept_file(machine_id: UUID, sha256: str) -> str | None:
+    return pdf_name(sha256) if Certificate.objects.filter(sha256=sha256, machine_id=machine_id).exists() else None
+
+
+def differences(machine_id: UUID | None) -> Iterator[Difference]:
+    scope = Q(machine_id=machine_id) if machine_id else Q()
+    issued = Certificate.objects.filter(number__isnull=False)
+    rows = issued.filter(scope).iterator(chunk_size=100)
+    while batch := list(islice(rows, 100)):
+        entries = Entry.objects.in_bulk([each.pk for each in batch], field_name="source_id")
+        for certificate in batch:
+            entry = entries.get(certificate.pk)
+            if entry is None or differs_from(certificate, entry):
+                detail = f"certificate {certificate.number} is not what the archive records"
+                yield Difference(certificate.machine_id, entry.sequence if entry else None, detail)
+    lost = Entry.objects.filter(scope, ~Exists(issued.filter(pk=OuterRef("source_id"))), kind="certificate")
+    for machine, sequence in lost.values_list("machine_id", "sequence").iterator():
+        yield Difference(machine, sequence, "the certificate that it records was removed")

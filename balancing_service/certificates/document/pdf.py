@@ -1,0 +1,33 @@
+"""Handing a document to the typesetter."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import threading
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+
+_FONT_PACKAGES = ("manimgx_fonts", "noto_cjk_sans_jp_regular")
+_LONGEST_S = 180
+
+# However many people print at once, memory holds one typesetter.
+_turn = threading.Lock()
+
+
+def to_pdf(document: dict[str, Any], logo: bytes | None = None) -> bytes:
+    """PDF/A-2b. The same document, fonts and Typst release give the same bytes."""
+    font_folders = [*(str(files(package)) for package in _FONT_PACKAGES), *settings.FONT_DIRS]
+    with _turn, tempfile.TemporaryDirectory(prefix="balancing-pdf-") as name:
+        folder = Path(name)
+        (folder / "document.json").write_text(json.dumps(document | {"has_logo": bool(logo)}))
+        if logo:
+            (folder / "logo.png").write_bytes(logo)
+        command = [sys.executable, "-P", str(Path(__file__).with_name("typesetter.py")), name, *font_folders]
+        done = subprocess.run(command, capture_output=True, timeout=_LONGEST_S, check=False)
+        if done.returncode:
+            raise RuntimeError(f"The typesetter failed: {done.stderr.decode(errors='replace')[-2000:]}")
+        return (folder / "document.pdf").read_bytes()

@@ -1,0 +1,51 @@
+"""Certificates and logos in the file storage, each under its own SHA-256."""
+
+import hashlib
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.http import HttpResponse
+from django.utils.http import content_disposition_header
+
+from ..archive.verification import file_matches
+from ..conflicts import Conflict
+from .models import Certificate
+
+
+def pdf_name(sha256: str) -> str:
+    return f"certificates/{sha256[:2]}/{sha256}.pdf"
+
+
+def logo_name(sha256: str) -> str:
+    return f"logos/{sha256}.png"
+
+
+def keep(name: str, data: bytes) -> None:
+    if default_storage.exists(name):
+        if file_matches(name, hashlib.sha256(data).hexdigest()):
+            return
+        default_storage.delete(name)  # Half a file, from a write that was cut short.
+    default_storage.save(name, ContentFile(data))
+
+
+def read_intact(name: str, sha256: str, what: str) -> bytes:
+    data = b""
+    if default_storage.exists(name):
+        with default_storage.open(name) as file:
+            data = file.read()
+    if hashlib.sha256(data).hexdigest() != sha256:
+        raise Conflict(f"The stored file of {what} is missing or was changed. Restore {name} from a backup.")
+    return data
+
+
+def certificate_response(certificate: Certificate) -> HttpResponse:
+    """The bytes that were issued. They are never made again."""
+    if not certificate.sha256:
+        raise Conflict(f"This certificate has not been issued: its status is {certificate.status}.")
+    pdf = read_intact(pdf_name(certificate.sha256), certificate.sha256, f"certificate {certificate.number}")
+    return pdf_response(pdf, f"{certificate.number}.pdf")
+
+
+def pdf_response(pdf: bytes, file_name: str) -> HttpResponse:
+    disposition = content_disposition_header(True, file_name.replace("/", "-")) or ""
+    return HttpResponse(pdf, content_type="application/pdf", headers={"Content-Disposition": disposition})

@@ -1,0 +1,115 @@
+"""Certificates and their issuer in the API."""
+
+from datetime import datetime
+from typing import Annotated, Literal
+from uuid import UUID
+
+from pydantic import AfterValidator, ConfigDict, StringConstraints
+
+from ..archive.api import Person
+from ..engine.core.fields import Label, Text
+from ..engine.core.models import InputModel, ResultModel
+from ..queueing.schemas import WorkReply
+
+MOST_LINES, MOST_LETTERS = 6, 500
+
+Standing = Literal["genuine", "superseded", "instrument_in_doubt", "not_genuine"]
+
+
+def _fits_a_letterhead(text: str) -> str:
+    if len(text) > MOST_LETTERS or len(text.splitlines()) > MOST_LINES:
+        raise ValueError(f"Use at most {MOST_LINES} lines and {MOST_LETTERS} characters.")
+    return text
+
+
+Lines = Annotated[Text, AfterValidator(_fits_a_letterhead)]
+
+
+class IssuerInput(InputModel):
+    """The letterhead of the certificates that are requested from now on."""
+
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"name": "Example Balancing Laboratory", "address": "1 Works Road\nNorthtown"}]}
+    )
+
+    name: Label = ""
+    """The laboratory or company. If empty, each certificate names its site."""
+    address: Lines = ""
+    """Up to 6 lines and 500 characters, like `contact` and `statement`."""
+    contact: Lines = ""
+    """Telephone, e-mail or web address."""
+    statement: Lines = ""
+    """Printed under the address, for example an accreditation that the issuer holds."""
+    number_prefix: Annotated[
+        str, StringConstraints(strip_whitespace=True, pattern=r"^[A-Za-z0-9][A-Za-z0-9./-]{0,15}$")
+    ] = "BC"
+    """Stands before the serial number, as in BC-000042. Changing it does not restart the series."""
+
+
+class CertificateIssuer(ResultModel):
+    name: str
+    address: str
+    contact: str
+    statement: str
+    number_prefix: str
+    logo_sha256: str
+    """Of the stored PNG. Empty without a logo."""
+
+
+class CertificateRequest(InputModel):
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [{"session": "3f0c6f0e-5b1a-4c57-9d3e-0a4b8f6c2d11", "customer": "Example Paper Mill"}]
+        }
+    )
+
+    session: UUID
+    """An approved session."""
+    customer: Label = ""
+    """By default, the session's site."""
+    customer_address: Lines = ""
+    """Up to 6 lines and 500 characters."""
+    units: Literal["metric", "imperial"] = "metric"
+    """Of the masses, lengths and unbalances in its tables."""
+
+
+class BalancingCertificate(WorkReply):
+    """The certificate of one approval. Read it until `status` is `succeeded` or `failed`."""
+
+    session: UUID
+    machine: UUID
+    site: UUID
+    requested_by: Person
+    customer: str
+    concession: bool
+    """The rotor did not pass, and was accepted all the same."""
+    superseded: bool
+    """An approved amendment has replaced its result."""
+    number: str | None
+    """Given as it is issued, from one series without gaps."""
+    sha256: str | None
+    """Of the PDF."""
+    size_bytes: int | None
+    sequence: int | None
+    """Of the entry that records it in the machine's archive."""
+
+
+class CertificateAuthenticity(ResultModel):
+    """Whether a certificate can be relied on today."""
+
+    certificate: UUID
+    number: str
+    status: Standing
+    """The gravest finding. `genuine` is not a pass: read `measured_verdict` and `concession`."""
+    findings: list[str]
+    """Everything that stands against it, in words."""
+    measured_verdict: Literal["pass", "fail", "inconclusive"] | None
+    """Null, like the fields below, if the archive does not vouch for the certificate."""
+    concession: bool | None
+    issued_at: datetime | None
+    sha256: str | None
+    """Of the PDF as it was issued."""
+    result_hash: str | None
+    """As printed on the certificate."""
+    superseded_by: UUID | None
+    """The session of the amendment."""

@@ -1,0 +1,62 @@
+"""The admin's page for the letterhead."""
+
+from django import forms
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods, require_safe
+
+from balancing_service.accounts.access import Right
+from balancing_service.certificates.api import logo_response
+from balancing_service.certificates.issuer import change_issuer, current_issuer, details_of, set_logo
+from balancing_service.certificates.schemas import IssuerInput
+
+from ..forms import PageForm
+from ..requests import PageRequest
+
+
+def _lines(rows: int, help_text: str = "") -> forms.CharField:
+    return forms.CharField(required=False, help_text=help_text, widget=forms.Textarea({"rows": rows}))
+
+
+class IssuerForm(PageForm):
+    name = forms.CharField(max_length=200, required=False, help_text="If empty, each certificate names its site.")
+    address = _lines(3)
+    contact = _lines(2, "Telephone, e-mail or web address.")
+    statement = _lines(2, "Printed under the address, for example an accreditation that you hold.")
+    number_prefix = forms.RegexField(
+        r"^[A-Za-z0-9][A-Za-z0-9./-]*\Z",
+        max_length=16,
+        strip=True,
+        help_text="As in BC-000042. Changing it does not restart the series.",
+        error_messages={"invalid": "Use letters, digits, dots, hyphens and slashes."},
+    )
+    file = forms.FileField(
+        label="Logo",
+        required=False,
+        help_text="PNG or JPEG, up to 2 MB.",
+        widget=forms.FileInput({"accept": ".png,.jpg,.jpeg"}),
+    )
+    no_logo = forms.BooleanField(label="Take the logo off", required=False)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def edit_issuer(request: PageRequest) -> HttpResponse:
+    request.user.access.require(Right.ADMINISTER, None)
+    issuer = current_issuer()
+    form = IssuerForm(request.POST or None, request.FILES or None, user=request.user, initial=details_of(issuer))
+    if form.is_valid():
+        given = form.cleaned_data
+        with form.catching_refusals(), transaction.atomic():
+            change_issuer({name: given[name] for name in IssuerInput.model_fields}, by=request.user)
+            if given["file"] or given["no_logo"]:
+                set_logo(given["file"] or None, by=request.user)
+            messages.success(request, "The letterhead is saved. Certificates that were already issued keep theirs.")
+            return redirect("issuer")
+    return render(request, "web/certificates/issuer.html", {"form": form, "issuer": issuer})
+
+
+@require_safe
+def logo(request: PageRequest) -> HttpResponse:
+    return logo_response()

@@ -1,0 +1,48 @@
+"""The auditor's page for one machine: is its archive whole, and the bundle to take away."""
+
+from django.contrib import messages
+from django.http import HttpResponse, StreamingHttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods, require_safe
+
+from balancing_service.archive.checkpoints import may_sign, request_checkpoint
+from balancing_service.archive.export import export_bundle
+from balancing_service.archive.signing_key import public_keys_pem, trusted_keys
+from balancing_service.archive.verification import verify_machine
+from balancing_service.assets.selectors import machines_of
+from balancing_service.certificates.selectors import certificates_of
+
+from .. import paging
+from ..requests import PageRequest
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def machine_proof(request: PageRequest, pk: str) -> HttpResponse:
+    machine = get_object_or_404(machines_of(request.user), pk=pk)
+    if request.method == "POST":
+        checkpoint = request_checkpoint(machine, by=request.user)
+        messages.success(request, f"The archive is signed up to entry {checkpoint.length}.")
+        return redirect("machine-proof", machine.pk)
+    report = verify_machine(machine)
+    issued = certificates_of(request.user).filter(machine=machine, serial__isnull=False)
+    context = {
+        "machine": machine,
+        "report": report,
+        "unsigned": report.entries_checked - report.entries_signed,
+        "may_sign": may_sign(request.user, machine),
+        "fingerprint": next(iter(trusted_keys())),
+        "checkpoint": machine.checkpoints.order_by("-length").first(),
+        "page": paging.paginate(request, issued, ("-serial",), size=10),
+    }
+    return render(request, "web/certificates/proof.html", context)
+
+
+@require_safe
+def bundle(request: PageRequest, pk: str) -> StreamingHttpResponse:
+    return export_bundle(get_object_or_404(machines_of(request.user), pk=pk)).response()
+
+
+@require_safe
+def public_keys(request: PageRequest) -> HttpResponse:
+    disposition = {"Content-Disposition": 'attachment; filename="archive-keys.pem"'}
+    return HttpResponse(public_keys_pem(), content_type="application/x-pem-file", headers=disposition)

@@ -1,0 +1,201 @@
+"""What the PDF says. With BALANCING_SCREENSHOTS set, the PDFs are left in that folder to look at."""
+
+import io
+import os
+import re
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pytest
+from pypdf import PdfReader
+
+from balancing_service.archive.models import Entry
+from balancing_service.certificates.document import measurements
+from balancing_service.certificates.document.composing import compose
+from balancing_service.certificates.document.pdf import to_pdf
+from balancing_service.certificates.document.source import Source
+from balancing_service.certificates.selectors import content_of
+from tests import simulated_fan
+from tests.certificates.issued import logo, pages_of_pdf
+from tests.quality.instruments import add_instrument
+
+CHINESE, ARABIC = "上海风机动平衡检测中心", "شركة الخليج لتوازن الدوارات"
+
+
+@pytest.fixture
+def download(technician, request):
+    def get(path):
+        response = technician.send("GET", path)
+        assert response["Content-Type"] == "application/pdf", response.content
+        if folder := os.environ.get("BALANCING_SCREENSHOTS"):
+            Path(folder, f"{request.node.name[5:30]}.pdf").write_bytes(response.content)
+        return response.content
+
+    return get
+
+
+@pytest.fixture
+def printed(certify, download):
+    def pdf(session, **fields):
+        certificate = certify(session, **fields)
+        assert certificate["status"] == "succeeded", certificate["error"]
+        return download(f"certificates/{certificate['id']}/pdf/")
+
+    return pdf
+
+
+def source_of(units="metric"):
+    issuer = {"name": "Laboratory", "address": "", "contact": "", "statement": ""}
+    site = {"name": "North", "time_zone": "Asia/Kolkata"}
+    particulars = {"issuer": issuer, "customer": {"name": "Mill", "address": ""}, "site": site, "units": units}
+    return Source(content_of(Entry.objects.latest("sequence")), particulars, datetime(2026, 1, 1, tzinfo=UTC))
+
+
+def test_the_text_matches_the_archive(admin, approved, printed):
+    admin.patch("issuer/", {"name": "Simulated Balancing Laboratory", "address": "1 Works Road\nNorthtown"})
+    admin.post("issuer/logo/", files={"file": logo()})
+    pdf = printed(approved(work_order="WO-1182"), customer="Simulated Paper Mill", customer_address="2 Mill Lane")
+    pages = pages_of_pdf(pdf)
+    text = " ".join(pages)
+    result, approval = Entry.objects.get(kind="balance"), Entry.objects.get(kind="approval")
+    for state in ("as_found", "as_left"):
+        for check in result.content["result"][state]["checks"]:
+            row = re.search(
+                rf"{check['at']} ([\d.]+) {check['angle_deg']:.1f}° ([\d.]+) ([\d.]+) ([\d.]+) %",
+                text[text.index(state.replace("as_", "As ")) :],
+            )
+            archived = [
+                check["unbalance_gmm"],
+                check["uncertainty_gmm"],
+                check["permissible_gmm"],
+                100 * check["ratio"],
+            ]
+            for shown, value, rounding in zip(row.groups(), archived, (5e-4, 5e-2, 5e-4, 5e-3), strict=True):
+                assert float(shown) == pytest.approx(value, rel=rounding)
+    for run in simulated_fan.PASSING:
+        for reading in run["readings"]:
+            assert f"{reading['point']} {reading['amplitude']:.4g} {reading['phase_deg']:.1f}°" in text
+    # 2 g too much at 300 mm, a quarter of the way from A to B; A's limit is 55 % of the whole.
+    assert "A 450 241.0°" in text
+    assert f" {0.55 * simulated_fan.PERMISSIBLE_GMM:.0f} 13.6 % Within limit" in text
+    for expected in (
+        *("PASS", "Simulated Balancing Laboratory", "Simulated Paper Mill", "WO-1182", "Impeller", "SN-4471", "CAL-88"),
+        *("ISO 21940-11, grade G6.3", "P1 Added 90 241.0° 300", "Simple acceptance", "count against rotation"),
+        *("technician-", "quality-", "approve it", result.hash, approval.hash, "End of certificate"),
+    ):
+        assert expected in text
+    assert all(f"BC-000001 · Page {number} of {len(pages)}" in page for number, page in enumerate(pages, 1))
+    assert "DRAFT" not in text
+    reader = PdfReader(io.BytesIO(pdf))
+    assert b"<pdfaid:part>2</pdfaid:part>" in reader.root_object["/Metadata"].get_data()
+    assert len(reader.pages[0].images) == 1
+
+
+def test_a_concession_never_reads_as_a_pass(approved, printed, approver, site):
+    uncalibrated = add_instrument(approver, site)
+    grounds = {"concession": "Runs until the shutdown in May.", "waiver": "Compared with the reference rotor."}
+    text = " ".join(pages_of_pdf(printed(approved(simulated_fan.FAILING, grounds, instrument=uncalibrated["id"]))))
+    assert "Certificate of concession" in text
+    assert "FAIL: ACCEPTED BY CONCESSION The rotor as left does not conform" in text
+    assert all(reason in text for reason in [*grounds.values(), "Measured out of calibration"])
+    assert not re.search(r"\bpass", text.replace("which is not a pass", "").replace("password", ""), re.IGNORECASE)
+
+
+def test_a_job_that_is_not_approved_is_a_draft_on_every_page(start_job, download):
+    pages = pages_of_pdf(download(f"sessions/{start_job()['id']}/draft-report/?units=imperial"))
+    assert all("DRAFT" in page and "Not a certificate" in page for page in pages)
+    assert "PASS (not approved)" in pages[0]
+    assert f"{simulated_fan.PERMISSIBLE_GMM / 720.0779:.3f} oz·in" in pages[0]
+    assert not Entry.objects.filter(kind="certificate").exists()
+
+
+def test_forty_runs_and_names_in_any_script_stay_on_the_page(admin, machine, rotor, technician, approved, printed):
+    admin.patch("issuer/", {"name": CHINESE * 3, "address": "서울특별시 강남구\nभारत संतुलन · ประเทศไทย · Москва"})
+    admin.patch(f"machines/{machine['id']}/", {"name": "W" * 200})
+    admin.patch(f"rotors/{rotor['id']}/", {"name": "Induced-draught fan impeller, " * 6, "serial_number": "轮-7"})
+    technician.user.full_name = "محمد عبد الله"
+    technician.user.save()
+    markup = '#panic("x") *b* $x$ <a> @b ]] \\ // "q"'
+    points = {"DE": "驱动端 水平 𓀀", "NDE": "المحمل الخلفي"}
+    runs = [
+        run | {"readings": [each | {"point": points[each["point"]]} for each in run["readings"]]}
+        for run in [
+            *simulated_fan.TRIALS,
+            *(simulated_fan.run("check", P1=(54 + n, 241), P2=(37, 211)) for n in range(37)),
+        ]
+    ]
+    pdf = printed(approved(runs, notes=f"{markup}\n🙂 𓀀 \ue000 \u202eabc"), customer=ARABIC)
+    text = " ".join(pages := pages_of_pdf(pdf))
+    assert CHINESE in text.replace(" ", "")
+    assert markup in text
+    assert "🙂 [U+13000] [U+E000] abc" in text
+    assert b"NotoSansArabic" in pdf
+    assert set(re.findall(r"\[U\+(\w+)\]", text)) == {"13000", "E000"}
+    assert all(re.search(rf"\b{number} Check 1480 P1 {50 + number} 241", text) for number in range(4, 41))
+    assert all("Run Kind Speed" in page for page in pages if " Check 1480" in page)
+    assert len(pages) <= 6
+
+
+def test_a_mark_that_no_font_can_put_on_its_letter_is_spelled_out_and_the_bytes_repeat(start_job):
+    start_job(notes="中\u0e34 ก\u064e \u0915\u05b4")
+    document = compose(source_of())
+    assert "中" in " ".join(pages_of_pdf(pdf := to_pdf(document)))
+    assert to_pdf(document) == pdf
+
+
+def test_a_residual_just_over_its_limit_is_not_rounded_onto_it(start_job):
+    excess_g = 1.00002 * 0.55 * simulated_fan.PERMISSIBLE_GMM / 0.75 / 300
+    start_job([*simulated_fan.TRIALS, simulated_fan.run("check", P1=(88 + excess_g, 241), P2=(37, 211))])
+    row = next(measurements.results(source_of()))["rows"][2]
+    assert float(row[2]) > float(row[5])
+    assert row[6:] == ["100.002 %", "Over limit"]
+
+
+def test_runs_keep_their_numbers_when_one_is_voided(start_job, technician, work, monkeypatch):
+    session = start_job([*simulated_fan.FAILING, simulated_fan.PASSING[-1]])
+    technician.patch(f"sessions/{session['id']}/runs/{session['runs'][3]['id']}/", {"voided": True, "reason": "Slip"})
+    work()
+    monkeypatch.setattr(measurements, "MOST_RUN_ROWS", 5)
+    source = source_of()
+    notice, table, remarks = measurements.runs(source)
+    assert "only those that were judged" in notice["text"]
+    assert [row[0] for row in table["rows"]] == ["1", "", "5", ""]
+    assert ("Run 4", "Voided, and not used.") in remarks["rows"]
+    assert source.time(source.printed_at) == "2026-01-01 05:30 UTC+05:30"
+
+
+def amplitudes(run):
+    return run | {"readings": [{"point": "DE", "amplitude": run["readings"][0]["amplitude"]}]}
+
+
+@pytest.mark.parametrize(
+    ("rotor_changes", "fields"),
+    [
+        ({}, {"runs": []}),
+        ({"mass_kg": None, "planes": [{"name": "P1"}, {"name": "P2"}]}, {"runs": simulated_fan.PASSING}),
+        (
+            {"planes": [{"name": "P1", "radius_mm": 300}]},
+            {
+                "method": "amplitude_only",
+                "runs": [amplitudes(simulated_fan.run("initial"))]
+                + [amplitudes(simulated_fan.run("trial", P1=(60, angle))) for angle in (0, 120, 240)],
+            },
+        ),
+        (
+            {"criterion": "api"},
+            {
+                "method": "machine",
+                "unit": "g",
+                "runs": [
+                    {"kind": "check", "readings": [{"point": p, "amplitude": 1, "phase_deg": 9} for p in ("P1", "P2")]}
+                ],
+            },
+        ),
+    ],
+    ids=["no-runs", "no-limit", "amplitude-only", "inspection"],
+)
+def test_every_kind_of_job_prints(admin, rotor, start_job, download, rotor_changes, fields):
+    admin.patch(f"rotors/{rotor['id']}/", rotor_changes)
+    session = start_job(**fields)
+    verdict = session["latest_analysis"]["result"]["verdict"].replace("_", " ").upper()
+    assert f"{verdict} (not approved)" in pages_of_pdf(download(f"sessions/{session['id']}/draft-report/"))[0]
