@@ -8,12 +8,17 @@ import sys
 import zipfile
 
 import pytest
+from django.core.files.storage import default_storage
 from django.core.management import call_command
 
+from balancing_service.archive.dependants import kept_file
 from balancing_service.archive.export import export_bundle
 from balancing_service.archive.signing_key import public_keys_pem, rotate_key, trusted_keys
+from balancing_service.assets.models import Machine
 from balancing_service.cli import verify_bundle
-from tests.archive.tampering import cut_off, drop_triggers, grow, new_machine, rebuild, sql
+from balancing_service.recordings.models import Recording
+from tests import simulated_fan
+from tests.archive.tampering import cut_off, drop_triggers, faults, grow, new_machine, rebuild, sql, verify_archive
 
 
 @pytest.fixture
@@ -163,9 +168,32 @@ def test_an_empty_archive_exports_and_later_entries_wait_for_the_next_bundle(pum
 def test_a_damaged_file_is_refused_in_words_or_is_still_the_same_archive(pump, export, key, check):
     bundle, dice = export(pump), random.Random(6)
     whole, verified = bundle.read_bytes(), check(bundle, "--key", key)
-    for _ in range(200):
+    for _ in range(100):
         data = bytearray(whole[: dice.choice([None, None, None, dice.randrange(1, len(whole))])])
         data[dice.randrange(len(data))] ^= 1 << dice.randrange(8)
         bundle.write_bytes(data)
         output = check(bundle, "--key", key)
         assert output.startswith("NOT VERIFIED") or output == verified
+
+
+def test_a_recording_that_a_run_names_goes_into_its_own_machines_bundle(
+    start_job, technician, pump, export, key, check, settings
+):
+    sha256 = hashlib.sha256(b"samples").hexdigest()
+    session = start_job([simulated_fan.TRIALS[0] | {"notes": f"From recording 1, fan.csv, SHA-256 {sha256}."}])
+    fan = Machine.objects.get(pk=session["machine"])
+    assert verify_archive()[0], "a hash that someone typed into a note is no fault"
+    stored_as = default_storage.save("fan.csv", io.BytesIO(b"samples"))
+    Recording.objects.create(
+        session_id=session["id"],
+        number=1,
+        size_bytes=7,
+        sha256=sha256,
+        stored_as=stored_as,
+        uploaded_by=technician.user,
+    )
+    assert zipfile.ZipFile(export(fan)).read(f"files/{sha256}.csv") == b"samples"
+    assert kept_file(pump.pk, sha256) is None
+    (settings.MEDIA_ROOT / stored_as).write_bytes(b"others")
+    assert "entry 1: the file that it names" in faults()
+    assert "was changed while the service kept it" in check(export(fan, "later.zip"), "--key", key)

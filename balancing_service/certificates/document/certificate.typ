@@ -61,15 +61,16 @@
   let starts = range(rows.len()).filter(y => rows.at(y).first() != "")
   let groups = starts.zip((..starts.slice(1), rows.len())).map(((start, end)) => rows.slice(start, end))
   block(breakable: rows.len() > 8, table(
-    columns: range(titles.len()).map(x => width-of((titles, ..rows).map(row => row.at(x)))),
-    align: headings.map(title => if title.ends-with(">") { right } else { left }),
+    // The first column has no width. Its cells keep the rows of a run on one page.
+    columns: (0pt, ..range(titles.len()).map(x => width-of((titles, ..rows).map(row => row.at(x))))),
+    align: ("", ..headings).map(title => if title.ends-with(">") { right } else { left }),
     inset: (x: 5pt, y: 3.8pt),
     stroke: (_, y) => (top: if y > 1 and rows.at(y - 1).first() != "" { 0.4pt + rule }),
     fill: (_, y) => if y == 0 { rgb("e9eef3") },
-    table.header(..titles.map(title => text(weight: "bold", size: 7.6pt, said(title)))),
+    table.header([], ..titles.map(title => text(weight: "bold", size: 7.6pt, said(title)))),
     ..groups.map(group => (
-      table.cell(rowspan: group.len(), breakable: group.len() > 4, said(group.first().first())),
-      group.map(row => row.slice(1).map(said)),
+      table.cell(rowspan: group.len(), breakable: group.len() > 4, []),
+      group.flatten().map(said),
     )).flatten(),
     table.hline(stroke: 0.4pt + rule),
   ))
@@ -122,11 +123,12 @@
 }
 
 #grid(
-  columns: (1fr, 70mm), column-gutter: 8mm,
+  columns: (1fr, auto), column-gutter: 8mm,
   {
     if data.has_logo {
       let logo(..size) = image("logo.png", alt: "Logo", ..size)
-      block(below: 8pt, context if measure(logo(height: 14mm)).width > 60mm { logo(width: 60mm) } else { logo(height: 14mm) })
+      let fitted = context if measure(logo(height: 14mm)).width > 60mm { logo(width: 60mm) } else { logo(height: 14mm) }
+      block(below: 8pt, fitted)
     }
     block(text(size: 11.5pt, weight: "bold", said(data.issuer.name)))
     for lines in data.issuer.lines { block(above: 6pt, text(size: 8.2pt, fill: muted, said(lines))) }

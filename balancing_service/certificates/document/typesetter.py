@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import typst
-from fontTools.ttLib import TTFont
+from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
 
 _FIRST_FAMILY = "Noto Sans"
 # These would turn round the figures that follow a name.
