@@ -39,11 +39,14 @@ def queue_calculation(given: AnalysisInput, *, by: User) -> Analysis:
 
 def archiving_machine(machine_id: UUID | None, rotor: Rotor | None, by: User) -> Machine:
     """The machine that is named, or else the rotor's, provided that the user may record work on it."""
-    machine_id = machine_id or (rotor.machine_id if rotor else None)
-    if not machine_id:
+    if rotor and rotor.machine and machine_id in (None, rotor.machine_id):
+        machine = rotor.machine
+        machine.site = rotor.site
+    elif machine_id:
+        machine = referred_to(machines_of(by), machine_id, "machine")
+    else:
         spare = f"The rotor {rotor} is a spare. " if rotor else ""
         raise InputError(f"{spare}Name the machine whose archive should hold the result.", "machine")
-    machine = referred_to(machines_of(by), machine_id, "machine")
     by.access.require(Right.RECORD, machine.site_id)
     if rotor and rotor.site_id != machine.site_id:
         raise InputError(f"The machine {machine} is not at the rotor's site.", "machine")
@@ -87,6 +90,7 @@ def compute(analysis: Analysis) -> None:
             machine, analysis.kind, source_id=analysis.pk, given=analysis.input, result=result, **analysis.context
         )
         if analysis.session_id:
+            entry.machine = machine
             index_outcome(entry, analysis)
         about = _about(analysis) | {"sequence": entry.sequence, "hash": entry.hash, "verdict": entry.verdict or None}
         record_event("analysis.succeeded", analysis.pk, site_id=machine.site_id, **about)

@@ -3,7 +3,7 @@
 from typing import Any
 
 import django_filters as filters
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet, prefetch_related_objects
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.generics import get_object_or_404
@@ -77,7 +77,9 @@ class Sessions(EditableResource):
         return [reply["id"], reply["revision"], reply["state"]]
 
     def add(self, given: schemas.SessionInput) -> Session:
-        return self.get_queryset().get(pk=sessions.create_session(given, by=self.request.user).pk)
+        session = sessions.create_session(given, by=self.request.user)
+        prefetch_related_objects([session], Prefetch("runs", selectors.runs_in_full()))
+        return session
 
     def lock(self, record: Session) -> None:
         sessions.locked(record)

@@ -28,7 +28,7 @@ from .selectors import runs_in_full
 _SETUP_FIELDS = set(balancing.Setup.model_fields)
 _DETAIL_FIELDS = [name for name in SessionDetails.model_fields if name not in _SETUP_FIELDS]
 # What given coefficients are only valid for.
-_COEFFICIENT_BASIS = ("coefficients", "unit", "phase", "weight_angles")
+_COEFFICIENT_BASIS = ("coefficients", "unit", "phase")
 _HOW_TO_CHANGE = {"submitted": " Withdraw it first.", "approved": " Amend it instead."}
 
 
@@ -41,10 +41,10 @@ def create_session(given: SessionInput, *, by: User, lane: Lane | None = None) -
     session = Session(rotor=rotor, machine=machine, site=machine.site, created_by=by)
     _take_details(session, given, by)
     runs = [_new_run(session, run, number, by) for number, run in enumerate(given.runs, 1)]
+    session.is_current = _displaces_current(session)
     # The analysis is written first, which deferred foreign keys allow, so the session is written only once.
     _analyse(session, runs, by, lane=lane)
     Run.objects.bulk_create(runs)
-    mark_current(session)
     return session
 
 
@@ -136,6 +136,12 @@ def mark_current(session: Session) -> None:
     of_rotor.filter(is_current=True).exclude(pk=latest_id).update(is_current=False)
     of_rotor.filter(pk=latest_id).update(is_current=True)
     session.is_current = session.pk == latest_id
+
+
+def _displaces_current(new: Session) -> bool:
+    """`mark_current` for a session about to be stored, which only has to be compared with the current one."""
+    current = Session.objects.filter(rotor_id=new.rotor_id, is_current=True)
+    return bool(current.filter(performed_at__lte=new.performed_at).update(is_current=False)) or not current.exists()
 
 
 def _open_for_change(session: Session, by: User) -> tuple[Session, list[Run]]:

@@ -22,7 +22,11 @@ _MENU: dict[str, list[tuple[str, str, Right | None]]] = {
         ("Calculators", "calculator-list", Right.READ),
         ("Imports", "import-list", Right.RECORD),
     ],
-    "Quality": [("Compliance", "compliance", Right.READ), ("Instruments", "instrument-list", Right.READ)],
+    "Quality": [
+        ("Compliance", "compliance", Right.READ),
+        ("Approvals", "approval-queue", Right.APPROVE),
+        ("Instruments", "instrument-list", Right.READ),
+    ],
     "Administration": [
         ("Users", "user-list", Right.ADMINISTER),
         ("Sites", "site-list", Right.ADMINISTER),

@@ -1,5 +1,6 @@
 """The units in which a job's readings may be stated."""
 
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from ..core.errors import InputError
@@ -12,6 +13,7 @@ class MachineUnit(NamedTuple):
     """In the base unit."""
 
 
+@lru_cache(maxsize=256)
 def _size_in(unit: str, base: str) -> float | None:
     try:
         return factor(unit, base)
