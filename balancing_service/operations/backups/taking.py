@@ -1,0 +1,111 @@
+"""Copying a running service, without holding up its writers."""
+
+import io
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from django.conf import settings
+from django.core.files.storage import FileSystemStorage, Storage, default_storage
+from django.core.management.base import CommandError
+from django.db import connection, transaction
+from django.utils import timezone
+
+from ... import __version__
+from ...archive import checkpoint_files
+from ..durable_files import sync_folder
+from ..schema import applied_migrations, refuse_if_newer, tables_at
+from . import container, rows
+from .container import Manifest, Table, Writer
+
+
+def take_backup(path: Path) -> Manifest:
+    """The file appears whole or not at all, and only its owner can read it."""
+    descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=f"{path.name}.", suffix=".partial")
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            with container.writing(file) as backup:
+                manifest = _write(backup)
+            file.flush()
+            os.fsync(file.fileno())
+        Path(draft).replace(path)
+        sync_folder(path.parent)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+    return manifest
+
+
+def _write(backup: Writer) -> Manifest:
+    applied = applied_migrations()
+    if not applied:
+        raise CommandError("There is nothing to back up. Check BALANCING_DATA_DIR and DATABASE_URL.")
+    refuse_if_newer(applied)
+    models = tables_at(applied)
+    # The order matters. A checkpoint that is newer than the rows would say that the archive had been cut,
+    # while every other file is written before its row, and so is certain to be there only afterwards.
+    files = _copy(backup, container.FILES, default_storage, _names(default_storage, f"{checkpoint_files.FOLDER}/"))
+    with _snapshot(models):
+        if applied_migrations() != applied:
+            raise CommandError("The database was being migrated. Take the backup again.")
+        taken_at, tables = timezone.now(), {}
+        for name, model in sorted(models.items()):
+            table = tables[name] = Table(columns=list(rows.fields_of(model)), rows=0)
+            for number, part in enumerate(rows.parts_of(model), 1):
+                backup.add(f"{container.TABLES}/{name}/{number:06}.jsonl", io.BytesIO(b"".join(part)))
+                table.rows += len(part)
+    files += _copy(backup, container.FILES, default_storage, _names(default_storage, without=checkpoint_files.FOLDER))
+    key_folder = FileSystemStorage(settings.KEYS_DIR)
+    manifest = Manifest(
+        format_version=container.FORMAT_VERSION,
+        release=__version__,
+        taken_at=taken_at,
+        migrations=sorted(applied),
+        tables=tables,
+        files=files,
+        keys=_copy(backup, container.KEYS, key_folder, _names(key_folder)),
+    )
+    backup.finish(manifest)
+    return manifest
+
+
+@contextmanager
+def _snapshot(tables: Iterable[str]) -> Iterator[None]:
+    """Every read inside sees the database as it was at one instant."""
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with transaction.atomic():
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+                # Only a migration has to wait for this lock.
+                cursor.execute(f"LOCK TABLE {', '.join(map(connection.ops.quote_name, tables))} IN ACCESS SHARE MODE")
+                yield
+        else:
+            cursor.execute("BEGIN DEFERRED")  # atomic() would take the write lock.
+            try:
+                yield
+            finally:
+                cursor.execute("ROLLBACK")
+
+
+def _names(storage: Storage, folder: str = "", *, without: str = "") -> Iterator[str]:
+    try:
+        folders, files = storage.listdir(folder)
+    except FileNotFoundError:
+        return
+    yield from (folder + name for name in sorted(files))
+    for name in sorted(set(folders) - {without}):
+        yield from _names(storage, f"{folder}{name}/")
+
+
+def _copy(backup: Writer, section: str, storage: Storage, names: Iterable[str]) -> int:
+    copied = 0
+    for name in names:
+        try:
+            content = storage.open(name)
+        except FileNotFoundError:  # Deleted since it was listed.
+            continue
+        with content:
+            backup.add(f"{section}/{name}", content)
+        copied += 1
+    return copied
