@@ -1,0 +1,110 @@
+# The production mode on one host. Put the two passwords in .env first: see docs/operator.md.
+name: balancing
+
+x-service: &service
+  build:
+    context: .
+    args:
+      EXTRA_PACKAGES: ${EXTRA_PACKAGES:-}
+  init: true
+  restart: unless-stopped
+  stop_grace_period: 35s
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  volumes: ["data:/data"]
+  environment:
+    DATABASE_URL: postgres://balancing:${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}@postgres:5432/balancing
+    REDIS_URL: redis://:${REDIS_PASSWORD:?Set REDIS_PASSWORD in .env}@redis:6379/0
+    BALANCING_DATA_DIR: /data
+    BALANCING_LOG_LEVEL: ${BALANCING_LOG_LEVEL:-INFO}
+  # Every other setting in .env reaches the service as it is.
+  env_file: [{path: .env, required: false}]
+  logging: &logging
+    driver: local
+  depends_on:
+    migrate: {condition: service_completed_successfully}
+    redis: {condition: service_healthy}
+
+x-patience: &patience
+  interval: 30s
+  timeout: 20s
+  retries: 3
+  start_period: 60s
+
+services:
+  postgres:
+    image: postgres:17
+    restart: unless-stopped
+    shm_size: 256mb
+    logging: *logging
+    environment:
+      POSTGRES_DB: balancing
+      POSTGRES_USER: balancing
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
+    volumes: ["postgres:/var/lib/postgresql/data"]
+    healthcheck:
+      # Over TCP: while it makes a new database, PostgreSQL answers on its socket and then restarts.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --port, "5432", --username, balancing, --dbname, balancing]
+      interval: 5s
+      retries: 12
+
+  redis:
+    image: redis:7
+    restart: unless-stopped
+    logging: *logging
+    # Nothing is saved: the database is the truth, and the sweep sends lost messages again.
+    command: [redis-server, --port, "6379", --save, "", --requirepass, "${REDIS_PASSWORD:?Set REDIS_PASSWORD in .env}"]
+    environment:
+      REDISCLI_AUTH: ${REDIS_PASSWORD:?Set REDIS_PASSWORD in .env}
+    healthcheck:
+      test: [CMD, redis-cli, -e, -p, "6379", ping]
+      interval: 5s
+      retries: 12
+
+  migrate:
+    <<: *service
+    command: [balancing-service, migrate, --no-input]
+    restart: "no"
+    depends_on:
+      postgres: {condition: service_healthy}
+
+  server:
+    <<: *service
+    command: [balancing-service, serve, --host, 0.0.0.0, --port, "8000"]
+    ports: ["${BALANCING_LISTEN:-127.0.0.1:8000}:8000"]
+    healthcheck:
+      <<: *patience
+      test: [CMD, python, -c, "import urllib.request as web; web.build_opener(web.ProxyHandler({})).open('http://127.0.0.1:8000/readyz', timeout=15)"]
+
+  worker-quick:
+    <<: *service
+    command: [celery, --app, workers, worker, --queues, quick, --concurrency, "2", --hostname, quick@%h, --without-gossip, --without-mingle]
+    healthcheck:
+      <<: *patience
+      test: [CMD, balancing-service, check_alive, quick]
+
+  worker-heavy:
+    <<: *service
+    command: [celery, --app, workers, worker, --queues, heavy, --concurrency, "2", --hostname, heavy@%h, --without-gossip, --without-mingle]
+    stop_grace_period: 5m
+    healthcheck:
+      <<: *patience
+      test: [CMD, balancing-service, check_alive, heavy]
+
+  worker-outbound:
+    <<: *service
+    command: [celery, --app, workers, worker, --queues, outbound, --concurrency, "1", --hostname, outbound@%h, --without-gossip, --without-mingle]
+    healthcheck:
+      <<: *patience
+      test: [CMD, balancing-service, check_alive, outbound]
+
+  sweep:
+    <<: *service
+    command: [balancing-service, sweep]
+    healthcheck:
+      <<: *patience
+      test: [CMD, balancing-service, check_alive, sweep]
+
+volumes:
+  data:
+  postgres:

@@ -1,0 +1,85 @@
+"""The services of docker-compose.yml as processes. Only hosts, ports, paths and the database's account change."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+from tests.servers import ROOT, Deployment, wait_for
+
+COMPOSE_FILE = ROOT / "docker-compose.yml"
+_PROGRAMS = {
+    "balancing-service": [sys.executable, "manage.py"],
+    "celery": [str(Path(sys.executable).with_name("celery"))],
+    "python": [sys.executable],
+}
+
+
+def services(dotenv):
+    """With variables filled in as Compose does it. A required one that is missing raises `KeyError`."""
+
+    def value(match):
+        name, sign, fallback = match.groups()
+        return dotenv[name] if sign == "?" else dotenv.get(name) or fallback
+
+    return yaml.safe_load(re.sub(r"\$\{(\w+):([-?])([^}]*)\}", value, COMPOSE_FILE.read_text()))["services"]
+
+
+class Composed(Deployment):
+    def __init__(self, dotenv):
+        super().__init__("production")
+        self.services, self.dotenv = services(dotenv), dotenv
+        self._places = {
+            "0.0.0.0": "127.0.0.1",
+            "@redis:": "@127.0.0.1:",
+            "6379": str(self.redis_port),
+            "8000": str(self.port),
+            "/data": self.env["BALANCING_DATA_DIR"],
+            f"postgres://balancing:{dotenv['POSTGRES_PASSWORD']}@postgres:5432/balancing": self.env["DATABASE_URL"],
+        }
+        self._outside = {name: value for name, value in self.env.items() if not name.endswith(("_URL", "_DATA_DIR"))}
+        self.env = self.environment_of("server")
+
+    def _here(self, text):
+        return re.sub("|".join(map(re.escape, self._places)), lambda match: self._places[match[0]], text)
+
+    def _command(self, words):
+        program, *arguments = map(self._here, words)
+        return [*_PROGRAMS.get(program, [program]), *arguments]
+
+    def environment_of(self, name):
+        service = self.services[name]
+        given = {variable: self._here(value) for variable, value in service["environment"].items()}
+        return self._outside | (self.dotenv if "env_file" in service else {}) | given
+
+    def command_of(self, name):
+        command = self._command(self.services[name]["command"])
+        return [*command, "--bind", "127.0.0.1"] if name == "redis" else command
+
+    def start(self, name, command=None):
+        self.env = self.environment_of(name)
+        super().start(name)
+        self.env = self.environment_of("server")
+
+    def is_healthy(self, name):
+        _, *check = self.services[name]["healthcheck"]["test"]
+        done = subprocess.run(self._command(check), cwd=ROOT, env=self.environment_of(name), capture_output=True)
+        return done.returncode == 0
+
+    def __enter__(self):
+        try:
+            self.create_database()
+            self.start("redis")
+            self.start("migrate")
+            assert self.processes.pop("migrate").wait() == 0, self.logs()
+            wait_for(lambda: self.is_healthy("redis"), what="Redis")
+            for name in sorted(self.services.keys() - {"postgres", "redis", "migrate", "server"}):
+                self.start(name)
+            self.start("server")
+            self.token = self.manage("create_token", "admin", "--role", "admin").stdout.split()[-1]
+        except BaseException:
+            self.close()
+            raise
+        return self
