@@ -6,7 +6,7 @@ from tests.web.server_users import PASSWORD
 
 
 def test_from_the_approved_job_to_a_verified_bundle(server, open_page, screen, tmp_path):
-    session = server.analysed(server.start_job(server.new_fan()))
+    server.analysed(session := server.start_job(server.new_fan()))
     path = f"sessions/{session['id']}/"
     seen = {"result_hash": server.call("GET", f"{path}review/")["result"]["hash"]}
     server.call("POST", f"{path}submit/", seen)
