@@ -22,10 +22,14 @@ def _validator(template, method, status, media_type):
     return Draft202012Validator({**schema, "components": openapi_document()["components"]})
 
 
-def _check_against_openapi(method, path, response):
+def template_of(path):
     paths = openapi_document()["paths"]
     matching = [template for template in paths if re.fullmatch(re.sub(r"\{\w+\}", "[^/]+", template), path)]
-    template = min(matching, key=lambda template: template.count("{"), default=None)
+    return min(matching, key=lambda template: template.count("{"), default=None)
+
+
+def _check_against_openapi(method, path, response):
+    paths, template = openapi_document()["paths"], template_of(path)
     media_type = response.get("Content-Type", "").split(";")[0]
     if template and method in paths[template] and media_type.endswith("json") and not response.streaming:
         _validator(template, method, response.status_code, media_type).validate(response.json())

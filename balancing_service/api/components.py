@@ -29,11 +29,12 @@ def component_name(model: type[BaseModel], mode: JsonSchemaMode) -> str:
 
 
 @cache
-def changes_to(model: type[InputModel]) -> type[InputModel]:
-    """`model` as the body of a PATCH: no field is required, and one that is left out keeps its value."""
+def changes_to(model: type[InputModel], record: type[InputModel]) -> type[InputModel]:
+    """`model` as the body of a PATCH. A field of `record` that is left out keeps its value, so none is required."""
 
     def loosen(schema: dict[str, Any]) -> None:
-        schema.pop("required", None)
+        if required := [name for name in schema.pop("required", ()) if name not in record.model_fields]:
+            schema["required"] = required
         for field in schema["properties"].values():
             field.pop("default", None)
 
@@ -42,7 +43,18 @@ def changes_to(model: type[InputModel]) -> type[InputModel]:
         "__doc__": "The fields to change. Null empties an optional field; a list is replaced whole.",
         "model_config": ConfigDict(json_schema_extra=loosen),
     }
-    return type(model.__name__.removesuffix("Input") + "Changes", (model,), namespace)
+    return type(model.__name__.removesuffix("Input").removesuffix("Changes") + "Changes", (model,), namespace)
+
+
+def name_inline_objects(result: dict[str, Any], **context: Any) -> dict[str, Any]:
+    """A post-processing hook. Client generators would call `Analysis.input` AnalysisInput, which is another model."""
+    schemas = result["components"]["schemas"]
+    for model, schema in schemas.items():
+        for name, field in schema.get("properties", {}).items():
+            word = name.title().replace("_", "")
+            if model + word in schemas and (field.get("type") == "object" or "enum" in field):
+                field["title"] = f"{word}Value"
+    return result
 
 
 class _Generator(GenerateJsonSchema):

@@ -78,7 +78,8 @@ class AutoSchema(openapi.AutoSchema):
 
     def get_request_serializer(self) -> Any:
         if self.method == "PATCH":
-            return changes_to(self.view.changes_schema or self.view.input_schema)
+            changes = self.view.changes_schema or self.view.input_schema
+            return changes_to(changes, getattr(self.view, "input_schema", changes))
         return getattr(self.view, "input_schema", None)
 
     def get_response_serializers(self) -> Any:

@@ -12,6 +12,7 @@ from django.db import InterfaceError, OperationalError
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponsePermanentRedirect, JsonResponse
 from django.urls import Resolver404, resolve
 from django.views.decorators.csrf import csrf_exempt
+from pydantic import ConfigDict
 from rest_framework import exceptions
 
 from ..conflicts import Conflict
@@ -31,6 +32,20 @@ class FieldError(ResultModel):
 
 class ProblemDocument(ResultModel):
     """Why a request was refused (RFC 9457). Nothing of a refused request is stored."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {
+                    "type": "about:blank",
+                    "title": "Unprocessable Entity",
+                    "status": 422,
+                    "detail": "mass_kg: Must be above 0 kg, not -150.",
+                    "errors": [{"pointer": "/mass_kg", "detail": "Must be above 0 kg, not -150."}],
+                }
+            ]
+        }
+    )
 
     type: str
     title: str

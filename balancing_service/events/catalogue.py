@@ -19,6 +19,8 @@ EVENT_TYPES: dict[str, tuple[str, str]] = {
     "calibration.failed": ("An instrument did not pass its calibration", "`instrument`, `outcome`"),
     "session.created": ("A job was started", "`machine`, `revision`"),
     "session.changed": ("A job was edited, or a run was added or corrected", "`machine`, `revision`"),
+    "recording.analysed": ("A recording was turned into readings", "`machine`, `session`, `run`"),
+    "recording.failed": ("A recording could not be read", "`machine`, `session`, `run`"),
     "analysis.succeeded": ("An analysis was computed and archived", f"{_ANALYSIS}, `verdict`, `sequence`, `hash`"),
     "analysis.failed": ("An analysis could not be computed", _ANALYSIS),
     "verdict.reached": (
@@ -32,6 +34,10 @@ EVENT_TYPES: dict[str, tuple[str, str]] = {
     "session.amended": ("An amendment of an approved job was opened", _SIGNATURE),
     "session.superseded": ("An approved amendment replaced a job", _SIGNATURE),
     "session.discarded": ("An amendment was given up", _SIGNATURE),
+    "certificate.issued": (
+        "A certificate was issued",
+        "`number`, `session`, `machine`, `rotor`, `concession`, `sha256`, `sequence`, `hash`",
+    ),
 }
 
 

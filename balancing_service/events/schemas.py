@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Annotated, Any
 from uuid import UUID
 
-from pydantic import AfterValidator, WithJsonSchema
+from pydantic import AfterValidator, ConfigDict, WithJsonSchema
 
 from ..engine.core.models import ResultModel
 from .catalogue import EVENT_TYPES, known_type
@@ -14,9 +14,20 @@ EventType = Annotated[
     str, AfterValidator(known_type), WithJsonSchema({"type": "string", "enum": list(EVENT_TYPES)}, mode="validation")
 ]
 
+_EXAMPLE: dict[str, Any] = {
+    "id": "0b0e6c3a-5d0f-4a6b-9d57-3f1c2a8e7b41",
+    "type": "session.changed",
+    "timestamp": "2026-03-02T09:41:07.120000Z",
+    "site": "7c1d9f52-83a4-4e0b-b6f1-5a2e9c47d308",
+    "subject": "e4a7b219-6c35-48d0-a1f8-92d3c5b60e74",
+    "data": {"machine": "31f8c6d4-0a97-4b52-8e63-d7b4a1905c2f", "revision": 4},
+}
+
 
 class Change(ResultModel):
     """Something that happened. It names the record; read that for its present state."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
     id: UUID
     """The same in the feed and in every webhook delivery."""

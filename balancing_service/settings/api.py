@@ -51,8 +51,18 @@ All examples are simulated, and their long lists are cut short.
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [],
     "COMPONENT_SPLIT_PATCH": False,
-    "POSTPROCESSING_HOOKS": [],
+    "POSTPROCESSING_HOOKS": [
+        "balancing_service.webhooks.description.describe_message",
+        "balancing_service.api.components.name_inline_objects",
+        "balancing_service.api.examples.add_examples",
+    ],
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "docExpansion": "none", "validatorUrl": None},
+    "SWAGGER_UI_SETTINGS": {
+        "deepLinking": True,
+        "docExpansion": "none",
+        "validatorUrl": None,
+        "filter": True,
+        "defaultModelsExpandDepth": 0,
+    },
 }

@@ -16,6 +16,6 @@ except ValueError as error:
 # 0 suits a restored copy, which would otherwise talk to the real receivers.
 SEND_WEBHOOKS = bool(environment.number("BALANCING_SEND_WEBHOOKS", 1))
 
-WEBHOOK_TIMEOUT_SECONDS = 15.0
+WEBHOOK_TIMEOUT_SECONDS = max(1.0, environment.number("BALANCING_WEBHOOK_TIMEOUT_SECONDS", 15))
 # A receiver that takes longer is waited for in the background, and the worker goes on.
 WEBHOOK_WORKER_WAIT_SECONDS = 0.05

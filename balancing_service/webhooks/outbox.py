@@ -59,6 +59,7 @@ def release(webhook_id: UUID) -> None:
     if lock(webhook_id) and _ready().filter(pk=webhook_id).exists():
         due = _due().filter(webhook=webhook_id).order_by("not_before").select_for_update().first()
         if due:
+            due.not_before = timezone.now()  # Its wait for a worker, which operators watch, starts here.
             enqueue(due)
 
 

@@ -68,7 +68,7 @@ class Receiver(ThreadingHTTPServer):
 
 
 def silent(stream, closing):
-    closing.wait(60)
+    closing.wait(600)
 
 
 def dripping(stream, closing):
