@@ -48,7 +48,7 @@ class ImportAnswers(ImportJobAnswers, SheetAnswers):
 
     def for_assets(self, site_code: str | None) -> AssetAnswers:
         shared = self.model_dump(mode="json", include={*TableAnswers.model_fields, "kind"})
-        return AssetAnswers.parse(shared | {"site": self.site or site_code})
+        return AssetAnswers.parse(shared | {"site": site_code or self.site})
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_defaults=True)

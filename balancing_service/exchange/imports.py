@@ -102,6 +102,9 @@ def cancel(source: Import, *, by: User) -> Import:
         raise Conflict("This import has finished, so it cannot be cancelled.")
     source.stage, source.status, source.wake_at = Stage.CANCELLED, Status.SUCCEEDED, None
     source.finished_at = timezone.now()
+    if not source.confirmed_at:
+        source.items.all().delete()
+        source.counts = {}
     source.save()
     return source
 
@@ -132,7 +135,7 @@ def mark_failed(source: Import) -> None:
 def _read_if_short(source: Import, raw: bytes, by: User) -> list[ImportItem]:
     """Sets the preview on `source`, or else leaves it to be read by a worker."""
     items: list[ImportItem] = []
-    values = {"stage": Stage.READING, "preview": None, "counts": {}, "done": 0, "total": 0}
+    values: dict[str, Any] = {"stage": Stage.READING, "preview": None, "counts": {}, "done": 0, "total": 0}
     if is_short(raw):
         try:
             values = Reading(source, by, items.append).read(raw)

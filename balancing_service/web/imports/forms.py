@@ -57,7 +57,7 @@ class ExportForm(PageForm):
         label="What",
         choices=[("machines", "Machines"), ("rotors", "Rotors"), ("sites", "Sites"), ("jobs", "Jobs, as run sheets")],
     )
-    site = forms.ModelChoiceField(None, required=False, empty_label="All my sites")
+    site: forms.ModelChoiceField = forms.ModelChoiceField(None, required=False, empty_label="All my sites")
     file_format = forms.ChoiceField(
         label="Format",
         choices=[("xlsx", "Workbook (xlsx)"), ("csv", "CSV")],

@@ -88,6 +88,7 @@ class AnswersForm(PageForm):
         self.paths: dict[str, Path] = {}
         preview = source.preview or {"questions": [], "columns": []}
         questions = [each for each in preview["questions"] if each["field"]]
+        questions.sort(key=lambda each: each["field"][0] == "jobs")  # Those about the whole file come first.
         self.unanswerable = [each["message"] for each in preview["questions"] if not each["field"]]
         self._rotor_names = _rotor_names(questions, user)
         self._for_all = [self._add((name,), label_of((name,)), "", choices) for name, choices in _shared(questions)]
