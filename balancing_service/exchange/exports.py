@@ -122,7 +122,10 @@ def _oldest_first(records: QuerySet) -> Iterator[Any]:
     records = records.order_by("created_at", "pk")
     page = list(records[:_PAGE])
     while page:
-        yield from page
+        for record in page:
+            yield record
+            # A one-to-one relation makes a cycle, which would keep old pages until the next full collection.
+            record._state.fields_cache.clear()
         last = page[-1]
         later = records.filter(created_at__gte=last.created_at).exclude(created_at=last.created_at, pk__lte=last.pk)
         page = list(later[:_PAGE]) if len(page) == _PAGE else []
