@@ -91,6 +91,8 @@ def _build_schema(manifest: Manifest) -> Tables:
     if odd := sorted(name for name in expected | listed if expected.get(name) != listed.get(name)):
         raise Damaged(f"its table {odd[0]} is not as its migrations make it")
     with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")  # A migration leaves the keys that it adds immediate.
         for name, model in tables.items():
             if model._base_manager.exists():  # Rows from migrations, such as the ISO grades: the backup has its own.
                 cursor.execute(f"DELETE FROM {connection.ops.quote_name(name)}")
