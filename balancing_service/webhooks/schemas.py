@@ -39,7 +39,7 @@ class WebhookInput(WebhookDetails):
     """Whose events it gets. Null for all, which needs an admin of all sites. It cannot change later."""
 
 
-class Webhook(WebhookInput, RecordReply):  # type: ignore[misc]
+class Webhook(WebhookInput, RecordReply):
     created_by: Person
     secret: str | None
     """The key of the signatures. It is shown once, when it is made; a repeat by Idempotency-Key gives null too."""
