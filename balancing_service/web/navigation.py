@@ -25,6 +25,7 @@ _MENU: dict[str, list[tuple[str, str, Right | None]]] = {
     "Quality": [
         ("Compliance", "compliance", Right.READ),
         ("Approvals", "approval-queue", Right.APPROVE),
+        ("Certificates", "certificate-list", Right.READ),
         ("Instruments", "instrument-list", Right.READ),
     ],
     "Administration": [
