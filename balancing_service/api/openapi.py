@@ -22,7 +22,7 @@ _REFUSALS = {
     "429": "This token has sent too many requests. Try again after `Retry-After` seconds.",
     "503": "The database is not available. Try again after `Retry-After` seconds.",
 }
-_READ_REFUSALS = ("400", "401", "403", "404", "429", "503")
+_READ_REFUSALS = ("400", "401", "403", "404", "409", "422", "429", "503")
 
 _SUMMARIES = {
     "list": "List {many}",

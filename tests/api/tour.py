@@ -97,7 +97,7 @@ def _assets(admin):
     rotor = admin.post("rotors/", {"machine": machine["id"], "name": "Impeller", **fan.ROTOR})
     grade = admin.post("grades/", {"name": "Works 4", "value_mm_s": 4})
     admin.patch(f"sites/{site['id']}/", {"name": "North works (simulated)"})
-    admin.patch(f"machines/{machine['id']}/", {"external_id": "004711"})
+    admin.patch(f"machines/{machine['id']}/", {"external_id": "000417"})
     admin.patch(f"rotors/{rotor['id']}/", {"mass_kg": "330 lb", "serial_number": "IM-2207"})
     admin.patch(f"grades/{grade['id']}/", {"description": "For fans beside offices."})
     return site, machine, rotor
