@@ -11,6 +11,7 @@ from balancing_service.archive.format import hash_of
 from balancing_service.archive.models import Entry
 from balancing_service.assets.models import Machine
 from balancing_service.assets.selectors import machines_of
+from balancing_service.certificates.selectors import certificates_of
 from balancing_service.engine import KINDS
 from balancing_service.jobs.models import Outcome, Session
 from balancing_service.quality.models import Signature
@@ -55,7 +56,9 @@ def entry_page(request: PageRequest, pk: UUID, sequence: int) -> HttpResponse:
         "is_altered": hash_of(entry.text) != entry.hash,
         "has_next": sequence < machine.chain.length,
     }
-    if entry.kind not in _SIGNATURES:
+    if entry.kind == "certificate":
+        context["certificate"] = certificates_of(request.user).filter(pk=entry.source_id).first()
+    elif entry.kind not in _SIGNATURES:
         context["shown"] = display(entry.kind, content["input"], content["result"], unit_system_of(request.user))
         context["rotation"] = job and stated_rotation(job)
     return render(request, "web/machines/entry.html", context)

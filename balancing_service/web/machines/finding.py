@@ -66,13 +66,13 @@ def find(request: PageRequest) -> HttpResponse:
     return redirect("machine-detail", meant[0].pk) if len(meant) == 1 else redirect(everything)
 
 
-def _rotors() -> QuerySet[Any]:
-    return with_state(Rotor.objects.filter(retired=False))
+def _rotors(**wanted: Any) -> QuerySet[Any]:
+    return with_state(Rotor.objects.filter(retired=False, **wanted))
 
 
 def _listing(machines: Sequence[Machine], form: MachineSearch) -> dict[str, Any]:
     """Each machine with the state of its most urgent rotor."""
-    ranks = _rotors().filter(machine__in=[machine.pk for machine in machines]).values_list("machine", "rank")
+    ranks = _rotors(machine__in=[machine.pk for machine in machines]).values_list("machine", "rank")
     worst = {machine: State(rank) for machine, rank in sorted(ranks, reverse=True)}
     return {
         "form": form,

@@ -4,9 +4,11 @@ Each rotor costs a few look-ups in indexes, however long its history. A result c
 compliance report, so a job that has measured nothing yet hides nothing.
 """
 
+import json
 from datetime import timedelta
 from enum import IntEnum
 from typing import Any
+from uuid import UUID
 
 from django.db.models import (
     Case,
@@ -26,8 +28,10 @@ from django.db.models import (
 from django.db.models.functions import Coalesce, Least
 from django.utils import timezone
 
-from balancing_service.assets.models import Rotor
+from balancing_service.assets.models import Grade, Rotor
+from balancing_service.engine.balancing import normalise_grade
 from balancing_service.jobs.models import Outcome, Session
+from balancing_service.jobs.outcomes import limit_basis
 from balancing_service.quality.models import Signature
 from balancing_service.queueing.models import Status
 
@@ -46,10 +50,11 @@ class State(IntEnum):
     ANALYSIS_FAILED = 4, "Analysis failed", "caution"
     AWAITING_APPROVAL = 5, "Awaiting approval", "info"
     IN_PROGRESS = 6, "Job in progress", "info"
-    OVERDUE = 7, "Overdue", "caution"
-    CONCESSION = 8, "Concession", "caution"
-    NEVER_MEASURED = 9, "Never measured", "neutral"
-    PASS = 10, "Pass", "pass"
+    LIMIT_CHANGED = 7, "Limit changed, not yet judged again", "caution"
+    OVERDUE = 8, "Overdue", "caution"
+    CONCESSION = 9, "Concession", "caution"
+    NEVER_MEASURED = 10, "Never measured", "neutral"
+    PASS = 11, "Pass", "pass"
 
     def __new__(cls, rank: int, label: str = "", tone: str = "") -> "State":
         state = int.__new__(cls, rank)
@@ -89,7 +94,7 @@ def results_that_count() -> QuerySet[Outcome]:
 
 
 def with_state(rotors: QuerySet[Rotor]) -> QuerySet[Any]:
-    """Adds `rank`, the value of each rotor's `State`."""
+    """Adds `rank`, the value of each rotor's `State`. Narrow `rotors` first: the edited ones are read at once."""
     days = Coalesce("check_interval_days", "site__check_interval_days", output_field=IntegerField())
     interval = ExpressionWrapper(days * Value(timedelta(days=1)), DurationField())
     lapsed_before = ExpressionWrapper(Value(timezone.now()) - interval, DateTimeField())
@@ -101,8 +106,25 @@ def with_state(rotors: QuerySet[Rotor]) -> QuerySet[Any]:
             Coalesce(_rank_of_result(), unmeasured),
             Coalesce(_rank_of_job(), State.PASS.value),
             _first_of(State.PASS, (Q(pk__in=submitted), State.AWAITING_APPROVAL)),
+            _first_of(State.PASS, (Q(pk__in=_with_changed_limit(rotors)), State.LIMIT_CHANGED)),
         )
     )
+
+
+def _with_changed_limit(rotors: QuerySet[Rotor]) -> list[UUID]:
+    """Those whose result was judged by another limit than today's. Only an edited rotor or grade can be such."""
+    edited = Exists(Rotor.history.filter(id=OuterRef("pk"), history_type="~"))
+    regraded = Q(grade__in=Grade.history.filter(history_type="~").values("id"))
+    suspects = rotors.filter(Q(edited) | regraded).annotate(
+        summary=Subquery(results_that_count().values("summary")[:1])
+    )
+    rows = suspects.values_list("pk", "summary", "properties", "grade__value_mm_s")
+    return [
+        pk
+        for pk, summary, properties, grade in rows.iterator(chunk_size=500)
+        if summary
+        and json.loads(summary)["limit_basis"] != limit_basis(properties | {"grade": grade and normalise_grade(grade)})
+    ]
 
 
 def _rank_of_result() -> Subquery:

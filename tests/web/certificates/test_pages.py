@@ -2,6 +2,7 @@ import io
 
 import pytest
 
+from balancing_service.archive.models import Entry
 from balancing_service.assets.models import Machine
 from balancing_service.certificates.models import Certificate, Issuer
 from tests import simulated_fan
@@ -71,3 +72,11 @@ def test_a_bad_logo_saves_nothing_of_the_letterhead(admin, pages_of):
     assert "PNG or JPEG image" in pages.post("/certificates/issuer/", details | {"file": io.BytesIO(b"no")}).text
     assert not Issuer.objects.exists()
     assert "The present logo" in pages.post("/certificates/issuer/", details | {"file": logo()}, follow=True).text
+
+
+def test_its_archive_entry_names_it_and_leads_to_the_pdf(approved, certify, pages_of, technician):
+    certificate = certify(approved(simulated_fan.FAILING, {"concession": "Until May."}))
+    entry = Entry.objects.get(source_id=certificate["id"])
+    text = pages_of(technician).get(f"/machines/{entry.machine_id}/archive/{entry.sequence}/").text
+    for part in ("<h2>BC-000001", 'data-verdict="concession"', f"/certificates/{certificate['id']}/pdf/"):
+        assert part in text

@@ -142,3 +142,23 @@ def test_the_state_agrees_with_the_compliance_report(seed, rotor, technician, in
         [reported] = Compliance(by, ComplianceScope()).rotors()
         expected = min(State[code.upper()] for code in (reported.status, *reported.flags))
         assert State(with_state(Rotor.objects.all()).get().rank) == expected
+
+
+def test_a_pass_by_an_earlier_limit_needs_attention(state, start_job, admin, rotor):
+    start_job()
+    admin.patch(f"rotors/{rotor['id']}/", {"serial_number": "S-2"})
+    assert state() == "pass"
+    admin.patch(f"rotors/{rotor['id']}/", {"grade": "G0.4"})
+    assert state() == "limit_changed"
+    start_job()
+    assert state() == "fail"
+
+
+def test_a_pass_by_a_grade_that_was_tightened_since_needs_attention(state, start_job, admin, rotor):
+    grade = admin.post("grades/", {"name": "Fans", "value_mm_s": 5})
+    admin.patch(f"rotors/{rotor['id']}/", {"grade": "Fans"})
+    start_job()
+    Rotor.history.filter(history_type="~").delete()
+    assert state() == "pass"
+    admin.patch(f"grades/{grade['id']}/", {"value_mm_s": 1})
+    assert state() == "limit_changed"
