@@ -7,6 +7,7 @@ from django import forms
 
 from ..forms import QuantityField
 
+_PLENTY = "any"
 _SEPARATOR = re.compile(r";|,\s")
 _SPACE_BEFORE_NUMBER = re.compile(r"\s+(?=[-−.]?\d)(?!\d+/\d)")
 
@@ -47,3 +48,18 @@ class NumberListField(forms.CharField):
         if self.whole and not all(number.is_integer() for number in numbers):
             raise forms.ValidationError("Give whole numbers, such as 3, 7.")
         return [int(number) for number in numbers] if self.whole else numbers
+
+
+class CountListField(forms.CharField):
+    """Whole numbers, with "any" for a count that has no limit."""
+
+    def prepare_value(self, value: Any) -> Any:
+        if isinstance(value, list):
+            return ", ".join(_PLENTY if count is None else str(count) for count in value)
+        return value
+
+    def to_python(self, value: Any) -> Any:
+        items = re.findall(r"[^\s,;]+", (super().to_python(value) or "").casefold())
+        if not all(item == _PLENTY or re.fullmatch(r"\d{1,9}", item) for item in items):
+            raise forms.ValidationError(f"Give a whole number or “{_PLENTY}” for each size, such as 4, {_PLENTY}, 1.")
+        return [None if item == _PLENTY else int(item) for item in items]

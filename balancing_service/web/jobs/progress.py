@@ -19,6 +19,7 @@ from balancing_service.jobs.sessions import change_session
 from balancing_service.queueing.models import Status
 
 from ..display_units import unit_system_of
+from ..recordings.coefficients import best_source
 from ..requests import PageRequest
 from .display import READINGS_LISTED, Display, run_rows
 from .remembered import stated_rotation
@@ -27,7 +28,7 @@ from .steps import Job, next_step, possible_steps, progress
 from .storing import store_run
 from .wording import reading_in_words
 
-_PANELS = ("job-quality-panel", "job-certificates-panel", "job-coefficients-panel", "job-recordings-panel")
+_PANELS = ("job-quality-panel", "job-certificates-panel", "job-recordings-panel")
 
 
 @never_cache
@@ -104,7 +105,9 @@ def _analysed(request: PageRequest, session: Session, form: RunForm | None, *, e
     assert session.latest_analysis
     job = form.job if form else Job(session.latest_analysis)
     guide, steps = getattr(session, "guide", None), possible_steps(job)
-    advised = next_step(job, guide)
+    # A locked job's verdict is its last word, whatever a trim might still gain.
+    is_settled = session.state != Session.State.OPEN and bool(job.result and job.result.as_left)
+    advised = None if is_settled else next_step(job, guide)
     chosen = steps.get(request.GET.get("step", "")) if editable and request.method != "POST" else None
     step = form.step if form else chosen or advised
     if step and not form:
@@ -112,6 +115,8 @@ def _analysed(request: PageRequest, session: Session, form: RunForm | None, *, e
     display = Display(job, stated_rotation(session) or "clockwise", unit_system_of(request.user))
     result = job.result
     suggestion = result.next_step if result and step and step.plane and step == advised else None
+    # Part of the page, not a panel: one that arrived later would push the form away under a finger.
+    source = best_source(session, request.user) if editable and step and step.kind in ("initial", "trial") else None
     is_inspection = bool(guide and guide.is_inspection and not job.has("initial"))
     return {
         "job": job,
@@ -131,7 +136,8 @@ def _analysed(request: PageRequest, session: Session, form: RunForm | None, *, e
         "steps": steps,
         "other_steps": [each for each in steps.values() if each != step],
         "weak_trial": _trial_to_repeat(job),
-        "progress": [] if is_inspection or not result else progress(job, step),
+        "progress": [] if is_inspection or is_settled or not result else progress(job, step),
+        "shortcut": source if source and source.fits else None,
         "rotor_changed": rotor_changed(session),
         "panels": _PANELS,
     }

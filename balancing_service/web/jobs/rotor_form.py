@@ -16,14 +16,14 @@ from balancing_service.engine.balancing import MACHINE_TYPES
 
 from ..display_units import unit_system_of
 from ..forms import PageForm, QuantityField
-from .number_lists import NumberListField
+from .number_lists import CountListField, NumberListField
 from .resending import key_field
 
 _PLANES_OFFERED = 6
 _SUGGESTED_GRADES = {kind.code: kind.grade for kind in MACHINE_TYPES}
 _PLAIN_FIELDS = (
     "name", "mass_kg", "service_speed_rpm", "grade", "criterion", "centre_of_mass_mm", "first_critical_rpm",
-    "serial_number", "model", "external_id",
+    "serial_number", "model", "external_id", "check_interval_days",
 )  # fmt: skip
 _WHEEL_SIZES = ("rim_diameter_mm", "rim_width_mm", "offset_mm")
 
@@ -91,6 +91,9 @@ class RotorForm(PageForm):
     serial_number = forms.CharField(max_length=200, required=False)
     model = forms.CharField(max_length=200, required=False, help_text="Rotors of one model can share trial runs.")
     external_id = forms.CharField(label="Id in your maintenance system", max_length=200, required=False)
+    check_interval_days = forms.IntegerField(
+        label="Days between checks", required=False, help_text="Leave it empty to use the site's interval."
+    )
 
     def __init__(self, data: Any, *, user: User, rotor: Rotor | None = None) -> None:
         self.rotor, self.stored = rotor, rotor_input(rotor) if rotor else {}
@@ -211,6 +214,11 @@ def _plane_fields(number: int, system: str) -> dict[str, forms.Field]:
             "", system, whole=True, label="Blocked ones", help_text="Their numbers, such as 3, 7."
         ),
         "stock_masses_g": NumberListField("g", system, label="Stock weights", help_text="Such as 5, 10, 20, 50."),
+        "stock_counts": CountListField(
+            label="How many of each",
+            help_text="In the same order, such as 4, 2, any, 1. Empty for plenty of all.",
+            required=False,
+        ),
         "mass_step_g": _mass("Or weights in steps of"),
         "max_weights": forms.IntegerField(label="Most stock weights to use", required=False),
         "permissible_gmm": QuantityField("g·mm", above=0, label=f"Drawing's limit, plane {number}", required=False),

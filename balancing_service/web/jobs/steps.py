@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import isclose, remainder
 
 from balancing_service.engine.balancing import BalanceInput, BalanceResult, Plane, Run, Weight, WeightToFit
 from balancing_service.engine.balancing.job import point_names
@@ -11,6 +12,8 @@ from balancing_service.jobs.models import Analysis
 
 from ..models import JobGuide
 from .setup_form import default_points
+
+_ROUNDING = 0.005
 
 
 class Job:
@@ -44,8 +47,21 @@ class Job:
         """The weights that were fitted for the last run, if that was a trial."""
         if not self.spins or self.spins[-1].kind != "trial":
             return []
-        before = set(self.spins[-2].weights) if len(self.spins) > 1 else set()
-        return [weight for weight in self.on_rotor if weight not in before]
+        new = list(self.on_rotor)
+        for earlier in self.spins[-2].weights if len(self.spins) > 1 else ():
+            if kept := next((weight for weight in new if self._is_same(weight, earlier)), None):
+                new.remove(kept)
+        return [weight for weight in new if weight.mass_g]
+
+    def _is_same(self, one: Weight, other: Weight) -> bool:
+        """A recording's form or the API lists a weight anew, perhaps in other units, or with its plane's radius."""
+        usual = next((plane.radius_mm for plane in self.planes if plane.name == one.plane), None) or 0
+        return (
+            (one.plane, one.action) == (other.plane, other.action)
+            and isclose(one.mass_g, other.mass_g, rel_tol=_ROUNDING)
+            and isclose(one.radius_mm or usual, other.radius_mm or usual, rel_tol=_ROUNDING)
+            and abs(remainder(one.angle_deg - other.angle_deg, 360)) < 0.5
+        )
 
     def has(self, kind: RunKind) -> bool:
         return any(run.kind == kind for run in self.setup.runs)

@@ -1,6 +1,6 @@
 """The change log."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
@@ -40,8 +40,13 @@ def change_log(request: PageRequest) -> HttpResponse:
             if query.before:
                 query = query.model_copy(update={"before": query.before + timedelta(days=1)})
             page = slice_of(request, partial(changes_beyond, request.user, query), _PAGE_SIZE)
-            context |= {"page": page, "changes": [(change, _in_words(change)) for change in page]}
+            context |= {"page": page, "changes": [(each, _in_words(each)) for each in page if _says_something(each)]}
     return render(request, "web/quality/change_log.html", context)
+
+
+def _says_something(change: Change) -> bool:
+    """False for a record that was saved as it was, such as a user whose roles alone changed."""
+    return change.action != "changed" or bool(change.changes or change.reason)
 
 
 def _in_words(change: Change) -> list[tuple[str, str, str]]:
@@ -67,6 +72,8 @@ def _text(value: object) -> str:
             return "yes" if value else "no"
         case float():
             return f"{value:.12g}"
+        case datetime():
+            return f"{value.day} {value:%b %Y, %H:%M:%S}"
         case list():
             return ", ".join(map(_text, value))
     return str(value)

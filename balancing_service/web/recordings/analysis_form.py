@@ -13,7 +13,10 @@ from balancing_service.recordings.runs import convertible_unit
 from balancing_service.recordings.schemas import RecordingRequest
 from balancing_service.recordings.selectors import later_runs
 
+from ..display_units import unit_system_of
 from ..forms import PageForm, QuantityField, VectorField
+from ..jobs.steps import Job
+from ..jobs.wording import weights_by_plane
 from .job_context import plane_names, point_names
 
 _KINDS = [
@@ -51,9 +54,12 @@ class AnalysisForm(PageForm):
         self.points, self.planes = point_names(self.session), plane_names(self.session)
         self.needs_rate = not all(channel["sample_rate_hz"] for channel in self.channels)
         self.is_late = later_runs(recording).exists()
+        self.job = Job(self.session.latest_analysis) if self.session.latest_analysis else None
+        self.last_weights = weights_by_plane(self.job.on_rotor, unit_system_of(user)) if self.job else []
         self.initial = self._suggestions(recording)
         listed = sum(name.startswith("weight-") for name in self.initial)
-        self.weight_count = max(min(4 * len(self.planes) + 2, _MOST_WEIGHTS), listed)
+        self.weights_shown = listed + len(self.planes)
+        self.weight_count = max(min(4 * len(self.planes) + 2, _MOST_WEIGHTS), self.weights_shown)
         self.fields["tach"].choices = [(each["name"], each["name"]) for each in self.channels]  # type: ignore[attr-defined]
         for index, channel in enumerate(self.channels):
             self._add_channel(index, channel["unit"])
@@ -95,7 +101,7 @@ class AnalysisForm(PageForm):
     def weight_rows(self) -> list[dict[str, Any]]:
         return [
             {part: self[f"{part}-{index}"] for part in ("plane", "weight", "way", "radius")}
-            | {"is_spare": index >= len(self.planes) and not any(self[f"weight-{index}"].value() or ())}
+            | {"is_spare": index >= self.weights_shown and not any(self[f"weight-{index}"].value() or ())}
             for index in range(self.weight_count)
         ]
 
@@ -124,11 +130,17 @@ class AnalysisForm(PageForm):
         return initial | self._suggested_run(asked.filter(recording=recording, run__isnull=False).first())
 
     def _suggested_run(self, earlier: RecordingAnalysis | None) -> dict[str, Any]:
-        if earlier is None:
-            result = self.session.latest_analysis.result if self.session.latest_analysis else None
-            return {"kind": _KIND_FOR_STEP.get(result["next_step"]["code"], "check") if result else ""}
-        initial = {"kind": earlier.run["kind"]}
-        for index, weight in enumerate(earlier.run["weights"]):
+        if earlier:
+            kind, weights = earlier.run["kind"], earlier.run["weights"]
+        elif self.job and self.job.result:
+            kind = _KIND_FOR_STEP.get(self.job.result.next_step.code, "check")
+            # Corrections stay on from one check run to the next. Whether a trial weight did is never assumed.
+            kept = self.job.on_rotor if kind == "check" and self.job.spins and self.job.spins[-1].kind == kind else []
+            weights = [weight.model_dump() for weight in kept if weight.mass_g]
+        else:
+            kind, weights = "", []
+        initial = {"kind": kind}
+        for index, weight in enumerate(weights):
             initial[f"plane-{index}"], initial[f"way-{index}"] = weight["plane"], weight["action"]
             initial[f"weight-{index}"] = (weight["mass_g"], weight["angle_deg"])
             initial[f"radius-{index}"] = weight.get("radius_mm")

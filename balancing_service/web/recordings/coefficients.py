@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from balancing_service import plots
+from balancing_service.accounts.models import User
 from balancing_service.assets.selectors import rotors_of
 from balancing_service.engine import InputError
 from balancing_service.jobs.coefficients.drift import coefficient_drift
@@ -60,12 +61,18 @@ class ChoiceForm(PageForm):
 def panel(request: PageRequest, pk: UUID) -> HttpResponse:
     session = visible_session(request.user, pk)
     context = job_context(request.user, session) | {"origin": session.coefficients_from}
-    if context["editable"] and not session.setup.get("coefficients") and _could_save_runs(session):
-        try:
-            context["source"] = next(iter(coefficient_sources(session, request.user)), None)
-        except InputError:
-            context["source"] = None  # The job's own page says what is wrong with it.
+    context["source"] = best_source(session, request.user) if context["editable"] else None
     return render(request, "web/recordings/coefficients_panel.html", context)
+
+
+def best_source(session: Session, user: User) -> CoefficientSource | None:
+    """The earlier job that comes nearest to saving this one its trial runs."""
+    if session.setup.get("coefficients") or not _could_save_runs(session):
+        return None
+    try:
+        return next(iter(coefficient_sources(session, user)), None)
+    except InputError:
+        return None  # The job's own page says what is wrong with it.
 
 
 def _could_save_runs(session: Session) -> bool:

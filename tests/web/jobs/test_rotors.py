@@ -89,3 +89,21 @@ def test_data_that_a_verdict_lacks_can_be_added_from_the_job(send, tech, admin, 
     job = start_job()["id"]
     assert "Complete the rotor's data" in tech.open(f"/jobs/{job}/").text
     assert tech.open(send(f"/rotors/{rotor['id']}/edit/?job={job}", {"mass_kg": "150"}).url).verdict == "pass"
+
+
+def test_stock_counts_and_the_check_interval_are_stored_shown_and_cleared(tech, send, new):
+    stock = {"planes-0-stock_masses_g": "5, 10, 20", "planes-0-stock_counts": "4, Any 0"}
+    for wrong in ("4, 2", "4, 2.5, 1", "0 0 0"):
+        assert list(send(new, stock | {"planes-0-stock_counts": wrong}).context["form"].errors) == [
+            "planes-0-stock_counts"
+        ]
+    assert list(send(new, {"check_interval_days": "0"}).context["form"].errors) == ["check_interval_days"]
+    send(new, stock | {"check_interval_days": "90"})
+    edit = f"/rotors/{Rotor.objects.get().pk}/edit/"
+    for typed, expected in (
+        ({}, (90, [4, None, 0])),
+        ({"check_interval_days": "", "planes-0-stock_counts": ""}, (None, [])),
+    ):
+        assert send(edit, typed).status_code == 302
+        rotor = Rotor.objects.get()
+        assert (rotor.check_interval_days, rotor.properties["planes"][0].get("stock_counts", [])) == expected

@@ -166,3 +166,12 @@ def test_names_stay_text_and_queries_do_not_grow_with_rows(admin, site, start_jo
     add_rows(1)
     add_rows(2)
     assert {path: queries(path) for path in paths} == few
+
+
+def test_a_record_that_was_saved_as_it_was_is_not_listed_as_changed(admin, pages_of):
+    log = f"{url('change-log')}?type=user"
+    admin.user.save()
+    assert ">Changed<" not in pages_of(admin).get(log).text
+    admin.user.full_name = "Plant admin"
+    admin.user.save()
+    assert pages_of(admin).get(log).text.count(">Changed<") == 1
