@@ -15,7 +15,7 @@ def _blocks(count: int) -> bytes:
     return "\n".join(template.replace("SIMULATED-FAN", f"SIMULATED-{number}") for number in range(count)).encode()
 
 
-def _log(count: int) -> bytes:
+def job_log(count: int) -> bytes:
     lines, table = run_sheet_template().decode("utf-8-sig").split("\r\n\r\n")
     header, *runs = table.splitlines()
     rows = (f"SIMULATED-{number},{run}" for number in range(count) for run in runs)
@@ -44,7 +44,7 @@ def _peak_bytes_to_write(count: int, file_format: FileFormat) -> int:
 def main() -> None:
     read_run_sheet(_blocks(1))
     met = []
-    for name, make in (("blocks", _blocks), ("one log", _log)):
+    for name, make in (("blocks", _blocks), ("one log", job_log)):
         # The short file is timed before and after the long one, so that a change in the machine's load cancels.
         counts = [1000] * 4 + [10_000] + [1000] * 4
         seconds = [_seconds_to_read(make(count), count) for count in counts]

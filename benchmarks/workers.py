@@ -94,7 +94,7 @@ def waiting() -> bool:
                 _upload(service, f"sessions/{session['id']}/recordings/", fields)
             imported = _upload(service, "imports/", sheet | {"answers": '{"date": "2024-03-18"}'})
             busy = _median_wait(service, rotor)
-            state = service.call("GET", f"imports/{imported['id']}/")["state"]
+            state = service.call("GET", f"imports/{imported['id']}/")["stage"]
             assert state in ("reading", "storing"), f"the import must outlast the measurement, but it is {state}"
         note = f"{duration(busy)} against {duration(idle)}"
         met.append(report(f"small job's wait, busy ÷ idle, {mode}", busy / idle, at_most=2, note=note))

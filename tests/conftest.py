@@ -13,6 +13,11 @@ from tests import simulated_fan
 from tests.api_client import Api
 
 
+def pytest_ignore_collect(collection_path):
+    """Doctests are the source's. Here, importing a script that is meant for a process of its own would run it."""
+    return (collection_path.suffix == ".py" and not collection_path.name.startswith("test_")) or None
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:

@@ -1,5 +1,6 @@
 """The service as real processes on this machine, for tests and benchmarks. Everything it starts, it stops."""
 
+import atexit
 import json
 import os
 import shutil
@@ -10,6 +11,7 @@ import tempfile
 import time
 import uuid
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -79,8 +81,7 @@ class Deployment:
 
     def __enter__(self):
         try:
-            self.create_database()
-            self.token = self.manage("create_token", "admin", "--role", "admin").stdout.split()[-1]
+            self._copy_database_of(_migrated(self.mode, self.env.get("DJANGO_SETTINGS_MODULE", "")))
             self.start_all()
         except BaseException:
             self.close()
@@ -95,6 +96,14 @@ class Deployment:
     def create_database(self):
         if self.database:
             self._administer(f"CREATE DATABASE {self.database}")
+
+    def _copy_database_of(self, template):
+        self.token = template.token
+        if self.database:
+            self._administer(f"CREATE DATABASE {self.database} TEMPLATE {template.database}")
+        else:
+            keys = shutil.ignore_patterns("keys")
+            shutil.copytree(template.folder / "data", self.folder / "data", ignore=keys, dirs_exist_ok=True)
 
     def close(self):
         for name in list(self.processes):
@@ -209,3 +218,13 @@ class Deployment:
     def analysed(self, session, **patience):
         latest = self.call("GET", f"sessions/{session['id']}/")["latest_analysis"]
         return self.finished(f"analyses/{latest['id']}/", **patience)
+
+
+@cache
+def _migrated(mode, settings_module):
+    """An empty database with an admin's token. Copying it is much quicker than migrating another."""
+    template = Deployment(mode, settings={"DJANGO_SETTINGS_MODULE": settings_module} if settings_module else None)
+    atexit.register(template.close)
+    template.create_database()
+    template.token = template.manage("create_token", "admin", "--role", "admin").stdout.split()[-1]
+    return template

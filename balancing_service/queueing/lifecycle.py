@@ -21,6 +21,8 @@ from .request_id import acting_for, current_request_id
 
 Row = TypeVar("Row", bound=QueuedWork)
 
+# The host that queued a row may run a little ahead of the worker's.
+_CLOCK_SKEW = timedelta(seconds=0.25)
 _LONGEST_RUN = timedelta(hours=2)
 
 log = logging.getLogger(__name__)
@@ -37,7 +39,7 @@ def after(seconds: float) -> datetime:
 def enqueue(row: Row) -> Row:
     """Saves the row in the caller's transaction, and wakes a worker once that commits."""
     row.status, row.error, row.finished_at = Status.QUEUED, None, None
-    row.wake_at = after(settings.RESEND_SECONDS)
+    row.not_before, row.wake_at = timezone.now(), after(settings.RESEND_SECONDS)
     row.request_id = current_request_id()
     row.save()
     transaction.on_commit(lambda: wake_worker(row))
@@ -71,7 +73,7 @@ def claim(model: type[Row], row_id: UUID | str) -> Row | None:
     rows = model._default_manager.filter(pk=row_id)
     # One transaction, so that the attempt that is read back is the one that was claimed.
     with transaction.atomic():
-        is_ours = rows.filter(status=Status.QUEUED, not_before__lte=now).update(
+        is_ours = rows.filter(status=Status.QUEUED, not_before__lte=now + _CLOCK_SKEW).update(
             status=Status.RUNNING, attempts=F("attempts") + 1, started_at=now, wake_at=after(settings.LEASE_SECONDS)
         )
         return rows.get() if is_ours else None

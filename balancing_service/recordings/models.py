@@ -48,3 +48,4 @@ class RecordingAnalysis(QueuedWork):
 
     class Meta(QueuedWork.Meta):
         verbose_name_plural = "recording analyses"
+        indexes = [*QueuedWork.Meta.indexes, models.Index(fields=["created_at"])]

@@ -138,7 +138,8 @@ _MODELS = {
     "certificates": "certificates.certificate", "checkpoints": "archive.checkpoint", "deliveries": "webhooks.delivery",
     "grades": "assets.grade", "import-mappings": "exchange.importmapping", "imports": "exchange.import",
     "instruments": "assets.instrument", "jobs": "jobs.session", "machines": "assets.machine",
-    "mappings": "exchange.importmapping", "recordings": "recordings.recording", "rotors": "assets.rotor", "runs": "jobs.run",
+    "mappings": "exchange.importmapping",
+    "recordings": "recordings.recording", "rotors": "assets.rotor", "runs": "jobs.run",
     "saving": "jobs.analysis", "sessions": "jobs.session", "signatures": "quality.signature", "sites": "assets.site",
     "tokens": "accounts.token", "users": "accounts.user", "webhooks": "webhooks.webhook",
 }  # fmt: skip

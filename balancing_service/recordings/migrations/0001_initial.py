@@ -133,6 +133,10 @@ class Migration(migrations.Migration):
                 condition=models.Q(("wake_at__isnull", False)), fields=["wake_at"], name="recordinganalysis_wake"
             ),
         ),
+        migrations.AddIndex(
+            model_name="recordinganalysis",
+            index=models.Index(fields=["created_at"], name="recordings__created_026bda_idx"),
+        ),
         migrations.AddConstraint(
             model_name="recording",
             constraint=models.UniqueConstraint(fields=("session", "number"), name="one_recording_per_number"),
