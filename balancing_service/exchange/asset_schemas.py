@@ -66,7 +66,7 @@ class MachinesInBulk(Bulk):
 
 class RotorsInBulk(Bulk):
     model_config = _example(
-        {"site": "NORTH", "machine": "FAN-101", "name": "Impeller", "mass_kg": 150, "planes": [{"name": "P1"}]}
+        {"site": "NORTH", "machine": "FAN-101", "name": "Impeller", "mass_kg": 150, "grade": "G6.3"}
     )
 
     items: Annotated[list[SkipValidation[RotorUpsert]], Field(max_length=MAX_BULK_ITEMS)]

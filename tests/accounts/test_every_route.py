@@ -9,12 +9,14 @@ from contextlib import contextmanager
 import pytest
 from django.apps import apps
 from django.db import transaction
+from django.db.models import Value
+from django.db.models.functions import Concat
 from django.test import Client
 from django.urls import get_resolver
 
 from balancing_service.accounts.models import Grant, User
 from balancing_service.accounts.tokens import issue_token
-from balancing_service.assets.models import Instrument, Site
+from balancing_service.assets.models import Instrument, Machine, Site
 from tests.api import tour
 from tests.api_client import Api, openapi_document, template_of
 from tests.webhooks.fixtures import network, receiver, send
@@ -121,6 +123,7 @@ def trials(db, send, network, receiver):
     network.names["cmms.example.com"] = ["127.0.0.1"]
     tour.tour(done := Trials(), send, f"http://cmms.example.com:{receiver.server_port}/")
     Instrument.objects.update(site=Site.objects.get(code="NORTH"))
+    Machine.objects.update(tag=Concat(Value("PRIVATE-"), "tag"))
     return done
 
 
@@ -172,7 +175,7 @@ def filled(route):
 
 
 def assert_shows_nothing_foreign(path, response):
-    private = ("FAN-101", "North works", "WO-20931", str(oldest("assets.machine").pk), str(oldest("jobs.session").pk))
+    private = ("PRIVATE-", "North works", "WO-20931", str(oldest("assets.machine").pk), str(oldest("jobs.session").pk))
     assert [text for text in private if text not in path and text in content_of(response)] == [], path
 
 

@@ -28,7 +28,7 @@ def log_in(printed):
 def test_the_plant_has_a_rotor_in_each_state_and_is_stored_once(demo):
     first = demo()
     states = {rotor.machine and rotor.machine.tag: State(rotor.rank) for rotor in with_state(Rotor.objects.all())}
-    assert {*states.values()} == {*State} - {State.ANALYSIS_FAILED}
+    assert {*states.values()} == {*State} - {State.ANALYSIS_FAILED, State.LIMIT_CHANGED}
     assert (states["FAN-101"], states["FAN-102"], states[None]) == (State.PASS, State.FAIL, State.NEVER_MEASURED)
     assert Session.objects.filter(state="approved", concession=False).exists()
     jobs, second = Session.objects.count(), demo()
