@@ -17,6 +17,15 @@ _DRAIN_S = 20
 log = logging.getLogger(__name__)
 
 
+class _Channel(HTTPChannel):
+    def writable(self) -> bool:
+        """Waits for a thread that is sending. Waitress would spin meanwhile, and keep the interpreter from it."""
+        if not super().writable():
+            return False
+        with self.outbuf_lock:
+            return bool(super().writable())
+
+
 class HttpServer:
     def __init__(self, host: str, port: int, threads: int) -> None:
         self._sockets: dict[int, Any] = {}
@@ -31,6 +40,8 @@ class HttpServer:
             clear_untrusted_proxy_headers=not settings.BEHIND_TLS_PROXY,
             ident="balancing-service",
         )
+        for listener in self._all(BaseWSGIServer):
+            listener.channel_class = _Channel
 
     def run_until(self, stop: threading.Event) -> None:
         while not stop.is_set():

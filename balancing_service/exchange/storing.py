@@ -30,7 +30,7 @@ from .upserts import Listed, Upserter, errors_of
 
 # After a slice the import goes to the back of its lane, behind its own analyses and other people's work.
 SLICE = 200
-# SQLite keeps no queue of writers: one that waits gets in only if it happens to try while the lock is free.
+# Writers in other processes keep no queue for SQLite: one gets in only if it tries while the lock is free.
 _SHARE_LEFT_TO_OTHERS = 0.2
 _LONGEST_NOTES = 10_000
 

@@ -1,3 +1,4 @@
+import sys
 from contextlib import nullcontext
 from typing import Any
 
@@ -14,6 +15,8 @@ from ...http_server import HttpServer
 from ...stopping import stop_on_signal
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
+# A request hands the interpreter over at every query. Beside a busy thread, each return would cost the default 5 ms.
+_SWITCH_INTERVAL_S = 0.0005
 
 
 class Command(BaseCommand):
@@ -33,6 +36,7 @@ class Command(BaseCommand):
         server = self._listen(host, port, threads)
         address = settings.PUBLIC_URL or _address(host, port)
         stop = stop_on_signal()
+        sys.setswitchinterval(_SWITCH_INTERVAL_S)
         with nullcontext() if settings.REDIS_URL else embedded_workers():
             if demo:
                 for line in run_demo(address):
