@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from ..assets.models import Machine
 from ..engine import ENGINE_VERSION
-from .format import FIRST_PREVIOUS_HASH, FORMAT_VERSION, entry_text, hash_of, searchable
+from ..proof.entries import FIRST_PREVIOUS_HASH, FORMAT_VERSION, entry_text, hash_of, searchable
 from .models import Chain, Entry
 
 

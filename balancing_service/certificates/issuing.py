@@ -12,7 +12,6 @@ from django.utils import timezone
 from ..accounts.access import Right
 from ..accounts.models import User
 from ..archive.checkpoints import sign_chain
-from ..archive.format import hash_of
 from ..archive.models import Entry
 from ..archive.services import append
 from ..archive.verification import fault_from
@@ -24,6 +23,7 @@ from ..events.services import record_event
 from ..jobs.models import Session
 from ..jobs.selectors import sessions_of
 from ..jobs.sessions import locked
+from ..proof.entries import hash_of
 from ..queueing.lifecycle import enqueue, finishing, try_again
 from ..queueing.models import Lane, Status
 from .document.composing import compose

@@ -1,13 +1,13 @@
 """Keyset paging for lists that are not one query set."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from itertools import islice
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from django.core import signing
 from django.http import HttpRequest
 
+from ..api.page import Page
 from ..engine import InputError
 
 Key = list[Any]
@@ -22,20 +22,7 @@ class Keyed(Protocol):
 Row = TypeVar("Row", bound=Keyed)
 
 
-@dataclass(frozen=True)
-class Slice(Generic[Row]):
-    rows: list[Row]
-    previous_url: str | None
-    next_url: str | None
-
-    def __iter__(self) -> Iterator[Row]:
-        return iter(self.rows)
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-
-def slice_of(request: HttpRequest, rows_beyond: Callable[[Key | None, bool], Iterable[Row]], size: int) -> Slice[Row]:
+def slice_of(request: HttpRequest, rows_beyond: Callable[[Key | None, bool], Iterable[Row]], size: int) -> Page[Row]:
     """The page that the request's `cursor` names. `rows_beyond(edge, backwards)` walks away from the edge."""
     backwards, edge = False, None
     if cursor := request.GET.get("cursor"):
@@ -46,7 +33,7 @@ def slice_of(request: HttpRequest, rows_beyond: Callable[[Key | None, bool], Ite
     found = list(islice(rows_beyond(edge, backwards), size + 1))
     has_more, rows = len(found) > size, found[:size]
     if not rows:
-        return Slice([], None, None)
+        return Page([], None, None)
     if backwards:
         rows.reverse()
 
@@ -56,4 +43,4 @@ def slice_of(request: HttpRequest, rows_beyond: Callable[[Key | None, bool], Ite
         return f"{request.path}?{query.urlencode()}"
 
     has_previous, has_next = (has_more, True) if backwards else (edge is not None, has_more)
-    return Slice(rows, url(rows[0], True) if has_previous else None, url(rows[-1], False) if has_next else None)
+    return Page(rows, url(rows[0], True) if has_previous else None, url(rows[-1], False) if has_next else None)

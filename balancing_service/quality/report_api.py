@@ -16,6 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from ..api.page import Page
 from ..api.resources import Resource, present
 from ..assets.selectors import instruments_of
 from ..engine import InputError
@@ -25,7 +26,7 @@ from ..sheets.table_writer import CONTENT_TYPES
 from . import report_schemas as schemas
 from .change_log import changes_beyond
 from .compliance import Compliance
-from .cursors import Slice, slice_of
+from .cursors import slice_of
 from .recall import certificates_by_session, doubt_from
 from .summaries import Group, export, summarise
 
@@ -54,7 +55,7 @@ class _Report(APIView):
             details = {"/".join(map(str, problem.path)): [problem.detail] for problem in error.problems}
             raise exceptions.ValidationError(details) from None
 
-    def paged(self, page: Slice, row_schema: type[BaseModel]) -> Response:
+    def paged(self, page: Page, row_schema: type[BaseModel]) -> Response:
         links = {"next": page.next_url, "previous": page.previous_url}
         results = [{name: getattr(row, name) for name in row_schema.model_fields} for row in page]
         absolute = {name: url and self.request.build_absolute_uri(url) for name, url in links.items()}

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from balancing_service.accounts.access import Right
 from balancing_service.accounts.models import User
@@ -43,9 +43,9 @@ def menu_for(request: HttpRequest) -> list[tuple[str, list[Link]]]:
         return []
     groups = {
         heading: [
-            Link(label, url)
+            Link(label, reverse(name))
             for label, name, right in entries
-            if (right is None or user.access.allows_somewhere(right)) and (url := _url(name))
+            if right is None or user.access.allows_somewhere(right)
         ]
         for heading, entries in _MENU.items()
     }
@@ -56,13 +56,6 @@ def menu_for(request: HttpRequest) -> list[tuple[str, list[Link]]]:
         for heading, links in groups.items()
         if links
     ]
-
-
-def _url(name: str) -> str | None:
-    try:
-        return reverse(name)
-    except NoReverseMatch:
-        return None
 
 
 def _is_under(path: str, url: str) -> bool:

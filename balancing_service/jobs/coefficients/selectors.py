@@ -8,13 +8,13 @@ from uuid import UUID
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from ...accounts.models import User
-from ...archive.format import hash_of
 from ...archive.models import Entry
 from ...engine import InputError
 from ...engine.balancing import BalanceInput
 from ...engine.balancing.learnt import Learnt, learnt_from
 from ...engine.balancing.transfer import Renamings, Transfer, transfer
 from ...engine.core.models import Notice
+from ...proof.entries import hash_of
 from ...queueing.models import Status
 from ..freezing import job_input
 from ..models import Run, Session

@@ -7,7 +7,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST
 
 from balancing_service.accounts.access import Right
@@ -66,7 +66,7 @@ def _back_to_job(request: PageRequest, rotor: Rotor) -> str | None:
 
 
 def _home_of(rotor: Rotor) -> str:
-    with suppress(NoReverseMatch):
+    if rotor.machine_id:
         return reverse("machine-detail", args=[rotor.machine_id])
     return reverse("rotor-edit", args=[rotor.pk])
 

@@ -7,13 +7,13 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from balancing_service.archive.format import hash_of
 from balancing_service.archive.models import Entry
 from balancing_service.assets.models import Machine
 from balancing_service.assets.selectors import machines_of
 from balancing_service.certificates.selectors import certificates_of
 from balancing_service.engine import KINDS
 from balancing_service.jobs.models import Outcome, Session
+from balancing_service.proof.entries import hash_of
 from balancing_service.quality.models import Signature
 
 from ..calculators.display import display

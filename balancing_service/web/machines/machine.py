@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from balancing_service.accounts.access import Right
 from balancing_service.accounts.addresses import public_url
+from balancing_service.api.page import Page
 from balancing_service.assets import services
 from balancing_service.assets.models import Site
 from balancing_service.assets.schemas import MachineInput
@@ -19,7 +20,7 @@ from balancing_service.plots import qr_code
 
 from ..display_units import unit_system_of
 from ..forms import PageForm
-from ..paging import Page, paginate
+from ..paging import paginate
 from ..requests import PageRequest
 from .archive import entries_of, title_of
 from .history import job_row, jobs_on, trends
