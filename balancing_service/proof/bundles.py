@@ -150,4 +150,4 @@ def _digest(bundle: ZipFile, name: str, size: int) -> str | None:
     if bundle.getinfo(name).file_size != size:
         return None
     with bundle.open(name) as member:
-        return hashlib.file_digest(member, "sha256").hexdigest()  # type: ignore[arg-type]
+        return hashlib.file_digest(member, "sha256").hexdigest()  # type: ignore[call-overload]
