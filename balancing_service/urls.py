@@ -4,7 +4,7 @@ from .api import problems
 
 _PARTS_WITH_ROUTES = (
     "api", "accounts", "assets", "archive", "jobs", "recordings", "quality", "certificates", "exchange", "webhooks",
-    "attachments", "service_reports",
+    "attachments", "service_reports", "batches", "search",
 )  # fmt: skip
 
 _api = [path("", include(f"balancing_service.{part}.urls")) for part in _PARTS_WITH_ROUTES]

@@ -1,0 +1,1 @@
+"""Rotor types, and batches of them in a workshop."""

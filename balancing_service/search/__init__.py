@@ -1,0 +1,1 @@
+"""One search across machines, rotors, jobs and certificates."""

@@ -1,0 +1,1 @@
+"""The list of jobs, planned work, and the search box."""
