@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -17,8 +18,19 @@ def read_or_create(path: Path, generate: Callable[[], bytes]) -> bytes:
                 file.flush()
                 os.fsync(file.fileno())
             os.link(draft, path)  # Unlike a rename, a link never replaces the winner's file.
+            sync_folder(path.parent)  # What the secret protects must not outlive it in a power cut.
+            sync_folder(path.parent.parent)
         except FileExistsError:
             pass
         finally:
             Path(draft).unlink()
     return path.read_bytes()
+
+
+def sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows cannot open a folder, and does not need to.
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

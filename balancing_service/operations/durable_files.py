@@ -1,11 +1,12 @@
 """The local file storage."""
 
 import os
-from contextlib import suppress
 from pathlib import Path
 
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage
+
+from ..secret_files import sync_folder
 
 
 class DurableStorage(FileSystemStorage):
@@ -19,12 +20,3 @@ class DurableStorage(FileSystemStorage):
         for folder in path.parents[: len(Path(saved).parts)]:
             sync_folder(folder)
         return saved
-
-
-def sync_folder(folder: Path) -> None:
-    with suppress(OSError):  # Windows cannot open a folder, and does not need to.
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

@@ -16,7 +16,7 @@ from django.utils import timezone
 from ... import __version__
 from ...archive import checkpoint_files
 from ...archive.reading import one_instant
-from ..durable_files import sync_folder
+from ...secret_files import sync_folder
 from ..schema import applied_migrations, refuse_if_newer, tables_at
 from . import container, rows
 from .container import Manifest, Table, Writer
