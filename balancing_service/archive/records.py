@@ -5,7 +5,7 @@ later is left out while it is empty, so that an old entry reads, and is written 
 The check of a chain does not use them, because it has to judge any text.
 """
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Any, Self
 from uuid import UUID
 
@@ -26,6 +26,7 @@ def entry_time_text(moment: datetime) -> str:
 
 Moment = Annotated[datetime, PlainSerializer(datetime.isoformat, when_used="json")]
 _ADDED_LATER = Field(exclude_if=lambda value: value in (None, False, []))
+_TEXT_ADDED_LATER = Field(exclude_if=lambda value: not value)
 
 
 class DamagedEntry(Conflict):
@@ -113,6 +114,12 @@ class SessionRecord(ArchiveRecord):
     work_order: str
     notes: str
     coefficients_from: dict[str, Any] | None
+    external_id: Annotated[str, _TEXT_ADDED_LATER] = ""
+    customer: Annotated[str, _TEXT_ADDED_LATER] = ""
+    drawing_number: Annotated[str, _TEXT_ADDED_LATER] = ""
+    key_convention: Annotated[str | None, _ADDED_LATER] = None
+    tooling: Annotated[str, _TEXT_ADDED_LATER] = ""
+    fitted_parts: Annotated[str, _TEXT_ADDED_LATER] = ""
 
 
 class SessionWithRuns(SessionRecord):
@@ -122,6 +129,10 @@ class SessionWithRuns(SessionRecord):
     """The site's, when the analysis was queued."""
     left_instrument: Annotated[str | None, _ADDED_LATER] = None
     """The instrument that was out of calibration, until this revision changed it or the job's date."""
+    planned: Annotated[bool, _ADDED_LATER] = False
+    """It had no run yet, and `performed_at` is only when it was planned."""
+    assignee: Annotated[Person | None, _ADDED_LATER] = None
+    due_on: Annotated[date | None, _ADDED_LATER] = None
 
     @property
     def counted_runs(self) -> list[RunRecord]:

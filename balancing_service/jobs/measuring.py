@@ -22,8 +22,8 @@ _LATE_AFTER = timedelta(days=1)
 def entered_late(session: Session, runs: Sequence[Run]) -> bool:
     """Whether the job was back-dated or imported, so that its date rests on the word of whoever entered it."""
     # An amendment's runs are older than the amendment.
-    first_entry = min([session.created_at, *(run.created_at for run in runs)])
-    return first_entry - session.performed_at > _LATE_AFTER
+    entries = [run.created_at for run in runs] + [session.created_at] * (not session.was_planned)
+    return bool(entries) and min(entries) - session.performed_at > _LATE_AFTER
 
 
 def measuring_times(session: Session, runs: Sequence[Run]) -> list[datetime]:

@@ -1,4 +1,5 @@
 from functools import cached_property
+from typing import Any
 
 from django.db import models
 from django.utils import timezone
@@ -9,6 +10,11 @@ from ..archive.records import SessionWithRuns
 from ..assets.models import Instrument, Machine, Rotor, Site
 from ..columns import JSONText, Record
 from ..queueing.models import QueuedWork
+
+_ASSIGNED = models.Q(state="open", assignee__isnull=False)
+_UNASSIGNED = models.Q(state="open", assignee__isnull=True)
+_DUE = models.Q(state="open", due_on__isnull=False)
+_PLANNED = models.Q(state="open", planned=True)
 
 
 class Session(Record):
@@ -29,6 +35,24 @@ class Session(Record):
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     work_order = models.CharField(max_length=200, blank=True, db_index=True)
     notes = models.TextField(blank=True)
+    updated_at = models.DateTimeField(default=timezone.now)
+    """`save` sets it. A write that goes round `save` has to set it too."""
+
+    external_id = models.CharField(max_length=200, blank=True)
+    """An amendment has its original's."""
+    planned = models.BooleanField(default=False)
+    """It waits for its first run. Until then it does not count, and `performed_at` is only when it was planned."""
+    was_planned = models.BooleanField(default=False)
+    """It began as a plan, so `created_at` says nothing about when it was measured or typed in."""
+    assignee = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
+    due_on = models.DateField(null=True)
+
+    customer = models.CharField(max_length=200, blank=True)
+    drawing_number = models.CharField(max_length=200, blank=True)
+    key_convention = models.CharField(max_length=16, null=True)
+    tooling = models.CharField(max_length=200, blank=True)
+    fitted_parts = models.TextField(blank=True)
+
     instrument = models.ForeignKey(Instrument, models.PROTECT, null=True, related_name="+", db_index=False)
     last_measured_at = models.DateTimeField(default=timezone.now)
     """The later of `performed_at` and the time of the last run, to find what an instrument measured after a date."""
@@ -65,10 +89,29 @@ class Session(Record):
                 fields=["site", "created_at"], condition=models.Q(state="submitted"), name="awaiting_approval"
             ),
             models.Index(fields=["instrument", "last_measured_at"]),
+            models.Index(fields=["updated_at"]),
+            models.Index(fields=["site", "updated_at"]),
+            models.Index(fields=["external_id"], condition=~models.Q(external_id=""), name="session_external_id"),
+            models.Index(fields=["created_at"], condition=models.Q(state="submitted"), name="all_awaiting_approval"),
+            models.Index(fields=["assignee", "created_at"], condition=_ASSIGNED, name="assigned_jobs"),
+            models.Index(fields=["created_by", "created_at"], condition=_UNASSIGNED, name="unassigned_jobs"),
+            models.Index(fields=["due_on", "created_at"], condition=_DUE, name="all_due_jobs"),
+            models.Index(fields=["site", "due_on", "created_at"], condition=_DUE, name="due_jobs"),
+            models.Index(fields=["created_at"], condition=_PLANNED, name="all_planned_jobs"),
+            models.Index(fields=["site", "created_at"], condition=_PLANNED, name="planned_jobs"),
         ]
         constraints = [
-            models.UniqueConstraint(fields=["rotor"], condition=models.Q(is_current=True), name="one_current_session")
+            models.UniqueConstraint(fields=["rotor"], condition=models.Q(is_current=True), name="one_current_session"),
+            models.UniqueConstraint(
+                fields=["external_id", "site"],
+                condition=~models.Q(external_id="") & models.Q(amends=None),
+                name="session_external_id_in_site",
+            ),
         ]
+
+    def save(self, *args: Any, update_fields: Any = None, **kwargs: Any) -> None:
+        self.updated_at = timezone.now()
+        super().save(*args, update_fields=update_fields and [*update_fields, "updated_at"], **kwargs)
 
 
 class Run(Record):

@@ -1,18 +1,18 @@
 """What may be written to a session, a run or an analysis, and how each is shown."""
 
-from datetime import UTC, datetime, timedelta
-from typing import Annotated, Any, Literal
+from datetime import UTC, date, datetime, timedelta
+from typing import Annotated, Any, Literal, Self
 from uuid import UUID
 
-from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field, StrictBool
+from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field, StrictBool, model_validator
 
 from ..api.resources import RecordReply
 from ..archive.records import Person
-from ..assets.instrument_schemas import InstrumentUsed
+from ..assets.instrument_schemas import Day, InstrumentUsed
 from ..assets.schemas import EXAMPLE_ID, NO_EXAMPLE, example
-from ..engine import KINDS, balancing
+from ..engine import KINDS, InputError, balancing
 from ..engine.balancing.session import MAX_RUNS
-from ..engine.core.fields import Label, Text
+from ..engine.core.fields import Label, Name, Text
 from ..engine.core.models import InputModel, ResultModel
 from ..engine.core.sentence import Sentence
 from ..queueing.schemas import WorkReply
@@ -41,6 +41,11 @@ def _no_later_than_now(moment: datetime) -> datetime:
 PastMoment = Annotated[AwareDatetime, BeforeValidator(_written_out), AfterValidator(_in_the_past)]
 SessionState = Literal["open", "submitted", "approved", "superseded", "discarded"]
 Reason = Annotated[Text, Field(min_length=1)]
+KeyConvention = Literal["half_key", "full_key", "no_key"]
+UserName = Annotated[Name, BeforeValidator(lambda given: str(given) if isinstance(given, UUID) else given)]
+
+SHOP_FIELDS = ("customer", "drawing_number", "key_convention", "tooling", "fitted_parts")
+TAKES_FIRST_RUNS_DATE = Sentence("A planned job takes the date of its first run. Leave the date out until then.")
 
 
 class RunInput(balancing.Run):
@@ -74,11 +79,28 @@ class SessionDetails(balancing.Setup):
     place: Literal["site", "shop"] = "site"
     """Balanced in its own bearings, or in a workshop."""
     performed_at: PastMoment | None = None
-    """By default, now."""
+    """By default, now. A planned job takes the time of its first run."""
     instrument: UUID | None = None
     """What measures the runs. Its stated errors apply where they exceed `reading_errors`. It cannot be taken off."""
     work_order: Label = ""
+    """The order number."""
     notes: Text = ""
+    external_id: Label = ""
+    """The job's key in another system. No two jobs of a site share one; an amendment keeps its original's."""
+    assignee: UserName | None = None
+    """The id or the username of who should do the job: a technician or an admin at its site."""
+    due_on: Day | None = None
+    """The last day for the job, in its site's time zone."""
+    customer: Label = ""
+    """For whom the rotor is balanced."""
+    drawing_number: Label = ""
+    """Of the rotor's drawing."""
+    key_convention: KeyConvention | None = None
+    """What filled the shaft's keyway during balancing (ISO 21940-32)."""
+    tooling: Label = ""
+    """The arbor, adapter or drive that turned with the rotor."""
+    fitted_parts: Text = ""
+    """What was on the rotor during balancing, such as a coupling half or a fan."""
 
 
 class SessionInput(SessionDetails):
@@ -93,6 +115,23 @@ class SessionInput(SessionDetails):
     """Whose archive takes the results. By default the rotor's machine; a spare needs one named."""
     runs: Annotated[list[RunInput], Field(max_length=MAX_RUNS)] = []
     """The runs made so far, in order. More can be added one by one."""
+    planned: StrictBool | None = None
+    """The job is still to be done, and counts as performed only from its first run. By default it is planned if it
+    has an `assignee` or a `due_on`, and neither `runs` nor `performed_at`."""
+
+    @property
+    def is_planned(self) -> bool:
+        if self.planned is None:
+            return bool(self.assignee or self.due_on) and not (self.runs or self.performed_at)
+        return self.planned
+
+    @model_validator(mode="after")
+    def _check_plan(self) -> Self:
+        if self.planned and self.runs:
+            raise InputError(Sentence("A job that has runs is performed, and cannot be planned."), "planned")
+        if self.planned and self.performed_at:
+            raise InputError(TAKES_FIRST_RUNS_DATE, "performed_at")
+        return self
 
 
 class AnalysisInput(InputModel):
@@ -138,6 +177,15 @@ class BalancingSession(SessionDetails, RecordReply):
     machine: UUID
     site: UUID
     performed_at: datetime
+    """While the job is `planned`, only the time at which it was planned."""
+    updated_at: datetime
+    """When it last changed: by an edit, a run, a finished analysis or a signature."""
+    planned: bool
+    """It waits for its first run, and does not count as performed."""
+    assignee: UUID | None  # type: ignore[assignment]
+    """The id of the user who should do the job."""
+    due_on: date | None
+    """The last day for the job, in its site's time zone."""
     created_by: Person
     state: SessionState
     """Only an open session can be changed. `approved` is not a pass: read the verdict, and `concession`."""

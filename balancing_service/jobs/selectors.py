@@ -11,9 +11,9 @@ from .models import Analysis, Run, RunCorrection, Session
 def sessions_that_count(sessions: QuerySet[Session]) -> QuerySet[Session]:
     """Keeps one version of each job: the original until its amendment is approved, and then the amendment.
 
-    A discarded job has none. Whether a failure in it still stands is for `quality.status` to say.
+    A planned job has none yet. Nor has a discarded one: whether a failure in it stands is for `quality.status` to say.
     """
-    is_original = Q(amends=None) & ~Q(state__in=[Session.State.SUPERSEDED, Session.State.DISCARDED])
+    is_original = Q(amends=None, planned=False) & ~Q(state__in=[Session.State.SUPERSEDED, Session.State.DISCARDED])
     return sessions.filter(is_original | Q(state=Session.State.APPROVED))
 
 

@@ -11,6 +11,7 @@ from ..engine.core.sentence import Sentence
 from .measuring import entered_late, instrument_record, measured_at, with_instrument
 from .models import Run, Session
 from .resonances import known_resonances
+from .schemas import SHOP_FIELDS
 
 
 def job_input(session: Session, runs: Sequence[Run], *, edited: Run | None = None) -> BalanceInput:
@@ -72,6 +73,11 @@ def session_record(session: Session, runs: Sequence[Run], left_instrument: str |
         queued_at=timezone.now(),
         policy=session.site.policy,
         left_instrument=left_instrument,
+        external_id=session.external_id,
+        planned=session.planned,
+        assignee=Person.of(session.assignee) if session.assignee else None,
+        due_on=session.due_on,
+        **{name: getattr(session, name) for name in SHOP_FIELDS},
     )
 
 

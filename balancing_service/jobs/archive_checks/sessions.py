@@ -21,6 +21,7 @@ from ...queueing.models import Status
 from ..measuring import measuring_times
 from ..models import Analysis, Run, RunCorrection, Session
 from ..result_facts import last_check_time
+from ..schemas import SHOP_FIELDS
 from ..selectors import sessions_that_count
 
 
@@ -100,6 +101,8 @@ class _Job:
             yield f"the time of analysis {analysis.id} was changed"
         if record.revision == 1 and not at_once(self.session.created_at, analysis.created_at):
             yield f"session {self.session.id} was not created when its first analysis was"
+        if record.revision == 1 and not record.amends and record.planned != self.session.was_planned:
+            yield f"session {self.session.id} differs from what was recorded in was_planned"
 
     def _in_runs(self, analysis: Row, record: SessionWithRuns) -> Iterator[str]:
         counted = dict(zip((run.id for run in record.counted_runs), analysis.input["session"]["runs"], strict=True))
@@ -129,8 +132,9 @@ class _Job:
                 yield f"run {run.number} of session {session.id} was never recorded"
             elif len(run.corrections) > len(archived[run.id].corrections):
                 yield f"run {run.number} of session {session.id} has a correction that was never recorded"
-        same = ("place", "performed_at", "work_order", "notes", "coefficients_from")
-        expected = {name: getattr(record, name) for name in same} | {
+        same = ("place", "performed_at", "work_order", "notes", "coefficients_from", "external_id", "planned", "due_on")
+        expected = {name: getattr(record, name) for name in (*same, *SHOP_FIELDS)} | {
+            "assignee_id": record.assignee and record.assignee.id,
             "instrument_id": record.instrument and record.instrument.id,
             "amends_id": record.amends and record.amends.id,
             "amendment_reason": record.amends.reason if record.amends else "",

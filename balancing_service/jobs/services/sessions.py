@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from uuid import UUID, uuid4
 
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -20,10 +20,11 @@ from ...engine.balancing.session import MAX_RUNS
 from ...engine.core.sentence import Sentence
 from ...events.services import record_event
 from ...statements import Prepared, insert, update
+from ..assigning import assignee_called
 from ..measuring import instrument_record, measuring_times
 from ..models import Run, RunCorrection, Session
 from ..refusals import wrong_state
-from ..schemas import RunCorrectionInput, RunInput, SessionDetails, SessionInput
+from ..schemas import SHOP_FIELDS, TAKES_FIRST_RUNS_DATE, RunCorrectionInput, RunInput, SessionDetails, SessionInput
 from ..selectors import runs_in_full, sessions_that_count
 from ..snapshot import job_input, session_record
 from .analyses import archiving_machine, headline_columns, queue_analysis
@@ -50,12 +51,14 @@ def create_session_of(rotor: Rotor, given: SessionInput, *, by: User) -> Session
     machine = archiving_machine(given.machine, rotor, by)
     require_in_use(rotor, "rotor")
     session = Session(rotor=rotor, machine=machine, site=machine.site, created_by=by)
+    session.planned = session.was_planned = given.is_planned
     _take_details(session, given, by)
     runs = [_new_run(session, run, number, by) for number, run in enumerate(given.runs, 1)]
-    session.is_current = _displaces_current(session)
+    session.is_current = not session.planned and _displaces_current(session)
     # The analysis is written first, which deferred foreign keys allow, so the session is written only once.
     _analyse(session, runs, by)
     insert(*runs)
+    _announce_assignee(session, None, by)
     return session
 
 
@@ -65,16 +68,21 @@ def change_session(
 ) -> Session:
     """Changes the set-up or the details, and queues an analysis with today's rotor, even if `changes` is empty."""
     session, runs = _open_for_change(session, by)
-    old_setup, old_moment = session.setup, session.performed_at
+    old_setup, old_moment, old_assignee = session.setup, session.performed_at, session.assignee_id
     may_escape = {"instrument", "performed_at"} & changes.keys() and any(r.measurement["kind"] == "check" for r in runs)
     old_instrument = instrument_record(session, runs) if may_escape else None
     stored = session.setup | {name: session.serializable_value(name) for name in _DETAIL_FIELDS}
     _take_details(session, SessionDetails.patched(stored, changes), by)
+    if session.planned and session.performed_at != old_moment:
+        if changes.get("performed_at"):
+            raise InputError(TAKES_FIRST_RUNS_DATE, "performed_at")
+        session.performed_at = old_moment
     if coefficients_from or any(session.setup.get(name) != old_setup.get(name) for name in _COEFFICIENT_BASIS):
         session.coefficients_from = coefficients_from
     _analyse(session, runs, by, left_instrument=_lapse_left_behind(old_instrument, session, runs))
     if session.performed_at != old_moment:
         mark_current(session)
+    _announce_assignee(session, old_assignee, by)
     return session
 
 
@@ -86,8 +94,12 @@ def add_run(session: Session, given: RunInput, *, by: User) -> Run:
         raise InputError(Sentence("A session holds at most {count} runs. Start a new one.", count=MAX_RUNS))
     run = _new_run(session, given, len(runs) + 1, by)
     run.added_later = True
+    if starts_the_job := session.planned:
+        session.planned, session.performed_at = False, run.measured_at or run.created_at
     _analyse(session, [*runs, run], by, edited=run)
     run.save(force_insert=True)
+    if starts_the_job:
+        mark_current(session)
     return run
 
 
@@ -115,7 +127,7 @@ def copy_as_amendment(original: Session, reason: str, *, by: User) -> Session:
     """A new open session with the original's set-up and runs. Each run keeps its time, recorder and corrections."""
     by.access.require(Right.RECORD, original.site_id)
     _require_rotor_on_site(original)
-    kept = ("rotor", "machine", "site", "setup", "coefficients_from", *_DETAIL_FIELDS)
+    kept = ("rotor", "machine", "site", "setup", "coefficients_from", "was_planned", *_DETAIL_FIELDS)
     session = Session(
         **{name: getattr(original, name) for name in kept}, amends=original, amendment_reason=reason, created_by=by
     )
@@ -137,9 +149,8 @@ def locked(session: Session) -> Session:
     Rotor.objects.select_for_update(no_key=True).filter(pk=session.rotor_id).exists()
     # The lock is taken without joins: after waiting, PostgreSQL would check a join against its old rows.
     Session.objects.select_for_update(no_key=True).filter(pk=session.pk).exists()
-    return Session.objects.select_related("rotor__grade", "machine", "site", "created_by", "instrument").get(
-        pk=session.pk
-    )
+    related = ("rotor__grade", "machine", "site", "created_by", "instrument", "assignee")
+    return Session.objects.select_related(*related).get(pk=session.pk)
 
 
 def mark_current(session: Session) -> None:
@@ -201,9 +212,29 @@ def _lapse_left_behind(before: InstrumentUsed | None, session: Session, runs: Se
 def _take_details(session: Session, given: SessionDetails, by: User) -> None:
     if given.instrument != session.instrument_id:
         session.instrument = _instrument_for(session, given.instrument, by)
+    if given.assignee != (session.assignee_id and str(session.assignee_id)):
+        session.assignee = assignee_called(given.assignee, session.site_id) if given.assignee else None
+    if session.amends_id and given.external_id != session.external_id:
+        raise InputError(Sentence("An amendment keeps the external id of its job."), "external_id")
     session.setup = given.stored(_SETUP_FIELDS)
-    session.place, session.work_order, session.notes = given.place, given.work_order, given.notes
+    for name in ("place", "work_order", "notes", "external_id", "due_on", *SHOP_FIELDS):
+        setattr(session, name, getattr(given, name))
     session.performed_at = given.performed_at or timezone.now()
+
+
+def _announce_assignee(session: Session, previous: UUID | None, by: User) -> None:
+    if session.assignee_id not in (None, previous):
+        record_event(
+            "session.assigned",
+            session.pk,
+            site_id=session.site_id,
+            machine=session.machine_id,
+            rotor=session.rotor_id,
+            assignee=session.assignee_id,
+            previous_assignee=previous,
+            by=by.pk,
+            due_on=session.due_on,
+        )
 
 
 def _instrument_for(session: Session, instrument_id: UUID | None, by: User) -> Instrument:
@@ -251,6 +282,23 @@ def _analyse(
     )
     for column, unknown in headline_columns({}).items():
         setattr(session, column, unknown)
-    event, save = ("session.created", insert) if session._state.adding else ("session.changed", Session.save)
-    save(session)
+    event = "session.created" if session._state.adding else "session.changed"
+    _store(session)
     record_event(event, session.pk, site_id=session.site_id, machine=session.machine_id, revision=session.revision)
+
+
+def _store(session: Session) -> None:
+    write = insert if session._state.adding else Session.save
+    if not session.external_id:
+        return write(session)
+    try:
+        # Only the constraint can tell, since two requests for different rotors hold no common lock.
+        with transaction.atomic():
+            write(session)
+    except IntegrityError:
+        others = Session.objects.filter(site=session.site_id, amends=None).exclude(pk=session.pk)
+        if not (other := others.filter(external_id=session.external_id).values_list("pk", flat=True).first()):
+            raise
+        detail = Sentence("“{value}” is already in use. Choose another.", value=session.external_id)
+        english = f"The session {other} already has the external_id {session.external_id!r}."
+        raise InputError(detail.for_programs(english), "external_id") from None
