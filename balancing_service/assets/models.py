@@ -45,10 +45,13 @@ class Machine(Asset):
     tag = models.CharField(max_length=200)
     name = models.CharField(max_length=200, blank=True)
     external_id = models.CharField(max_length=200, blank=True)
+    is_workshop = models.BooleanField(default=False, db_default=False)
+    """Not a machine: it holds the archive of the site's shop jobs on rotors that have no machine."""
 
     class Meta:
         indexes = [models.Index(fields=["created_at"]), models.Index(fields=["tag"])]
         constraints = [
+            models.UniqueConstraint(fields=["site"], condition=models.Q(is_workshop=True), name="one_workshop_in_site"),
             models.UniqueConstraint(fields=["site", "tag"], name="machine_tag_in_site"),
             models.UniqueConstraint(
                 fields=["external_id", "site"], condition=~models.Q(external_id=""), name="machine_external_id_in_site"
@@ -94,6 +97,11 @@ class Rotor(Asset):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def label(self) -> str:
+        """Tells it from other rotors of the same name."""
+        return f"{self.name} · {self.serial_number}" if self.serial_number else self.name
 
     def engine_input(self) -> dict[str, Any]:
         """The rotor as the engine takes it, with today's value of its grade."""

@@ -139,6 +139,10 @@ class Site(SiteInput, RecordReply):
 class Machine(MachineInput, RecordReply):
     model_config = NO_EXAMPLE
 
+    is_workshop: bool
+    """Not a machine: it holds the archive of the site's shop jobs on rotors without a machine. The service makes it,
+    and lists leave it out unless they ask for it."""
+
 
 class Grade(GradeInput, RecordReply):
     model_config = NO_EXAMPLE

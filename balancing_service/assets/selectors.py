@@ -20,7 +20,13 @@ def sites_of(user: User) -> QuerySet[Site]:
 
 
 def machines_of(user: User) -> QuerySet[Machine]:
+    """All that have an archive, so the workshops too."""
     return user.access.visible(Machine.objects.select_related("site"))
+
+
+def listed_machines(user: User) -> QuerySet[Machine]:
+    """For lists, counts and choices: without the workshops."""
+    return machines_of(user).filter(is_workshop=False)
 
 
 def rotors_of(user: User) -> QuerySet[Rotor]:

@@ -48,6 +48,8 @@ def _save_rotor(rotor: Rotor, given: RotorInput, by: User) -> Rotor:
             raise InputError(
                 Sentence("The machine {name} is at another site. Leave the site out.", name=str(machine)), "site"
             )
+        if machine.is_workshop:
+            machine = None
     elif given.site:
         site = referred_to(sites_of(by), given.site, "site")
     else:

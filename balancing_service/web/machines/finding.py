@@ -14,7 +14,7 @@ from django.views.decorators.vary import vary_on_headers
 
 from balancing_service.accounts.access import Right
 from balancing_service.assets.models import Machine, Rotor
-from balancing_service.assets.selectors import machines_of
+from balancing_service.assets.selectors import listed_machines
 from balancing_service.quality.status import RotorState, with_state
 
 from ..live_search import matching, search_field
@@ -34,7 +34,7 @@ class MachineSearch(SiteAndState):
     def machines(self) -> QuerySet[Machine]:
         if not self.is_valid():
             return Machine.objects.none()
-        found = machines_of(self.user).filter(matching(self.cleaned_data["q"], "tag", "name", "external_id"))
+        found = listed_machines(self.user).filter(matching(self.cleaned_data["q"], "tag", "name", "external_id"))
         if site := self.chosen("site"):
             found = found.filter(site=site)
         if state := self.chosen_state():

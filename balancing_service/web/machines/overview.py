@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from balancing_service.accounts.access import Right
-from balancing_service.assets.selectors import machines_of, rotors_of
+from balancing_service.assets.selectors import listed_machines, rotors_of
 from balancing_service.quality.status import RotorState, with_state
 
 from ..paging import paginate
@@ -46,7 +46,7 @@ def overview(request: PageRequest) -> HttpResponse:
         and with_state(retired).filter(rank__lte=RotorState.INCONCLUSIVE.value).count(),
         "page": page,
         "rows": rotor_rows(page.rows, user),
-        "has_machines": machines_of(user).exists(),
+        "has_machines": listed_machines(user).exists(),
         "may_record": user.access.allows_somewhere(Right.RECORD),
         "first_form": not form.sites and user.access.allows(Right.ADMINISTER, None) and FirstMachineForm(user=user),
     }
