@@ -52,7 +52,7 @@ def changes_beyond(user: User, query: ChangeLogQuery, edge: Key | None, backward
     newest: list[tuple[str, Any]] = []
     sign = "" if backwards else "-"
     for name in types_for(user):
-        if query.type in (None, name):
+        if not query.type or name in query.type:
             rows = _matching(_visible(user, name), query).filter(_beyond(name, edge, backwards))
             rows = rows.select_related("history_user").order_by(f"{sign}history_date", f"{sign}history_id")
             newest += [(name, row) for row in rows[: query.page_size + 1]]
@@ -81,8 +81,8 @@ def _visible(user: User, name: str) -> QuerySet[Any]:
 
 def _matching(rows: QuerySet[Any], query: ChangeLogQuery) -> QuerySet[Any]:
     wanted = {
-        "id": query.record,
-        "history_user": query.changed_by,
+        "id__in": query.record,
+        "history_user__in": query.changed_by,
         "history_date__gte": _instant(query.since),
         "history_date__lt": _instant(query.before),
     }

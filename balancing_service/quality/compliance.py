@@ -4,7 +4,7 @@
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
@@ -72,7 +72,7 @@ class Compliance:
         self.user, self.scope = user, scope
         sites = sites_of(user)
         if scope.site:
-            sites = sites.filter(pk=referred_to(sites, scope.site, "site").pk)
+            sites = sites.filter(pk__in=[referred_to(sites, site, "site").pk for site in scope.site])
         self._site_ids = sites.values("pk")
         zones = set(sites.values_list("time_zone", flat=True))
         self.zone = ZoneInfo(zones.pop() if len(zones) == 1 else "UTC")
@@ -82,12 +82,12 @@ class Compliance:
         self.past: datetime | None = asked if asked and asked < now else None
         self.as_of = self.past or now
 
-    def rotors(self, status: str | None = None, period: tuple[date, date] | None = None) -> Iterator[ComplianceRow]:
+    def rotors(self, status: Collection[str] = (), period: tuple[date, date] | None = None) -> Iterator[ComplianceRow]:
         """In no order. `period` stands in for the scope's own."""
         return self._matching(self._query(period), status)
 
     def rotors_by_tag(
-        self, status: str | None = None, edge: Key | None = None, backwards: bool = False
+        self, status: Collection[str] = (), edge: Key | None = None, backwards: bool = False
     ) -> Iterator[ComplianceRow]:
         return self._matching(rows_beyond(self._query(None), ("tag", "id"), edge, backwards), status)
 
@@ -120,6 +120,10 @@ class Compliance:
         machine = as_they_were(Machine, self.past).filter(id=OuterRef("machine_id"))
         outcomes = results_that_count(self.as_of)
         rotors = as_they_were(Rotor, self.past).filter(site_id__in=self._site_ids)
+        named = {"id": self.scope.rotor, "machine_id": self.scope.machine, "external_id": self.scope.external_id}
+        rotors = rotors.filter(
+            **{f"{name}__in": list(filter(None, values)) for name, values in named.items() if values}
+        )
         if during:
             # What was measured in a period stays in it, whatever became of the rotor.
             rotors = rotors.filter(Exists(outcomes.filter(during)))
@@ -136,8 +140,8 @@ class Compliance:
             awaiting_approval=awaits_approval(self.as_of),
         )
 
-    def _matching(self, rows: QuerySet[Any], status: str | None) -> Iterator[ComplianceRow]:
-        grade = self.scope.grade and self.scope.grade.casefold()
+    def _matching(self, rows: QuerySet[Any], status: Collection[str]) -> Iterator[ComplianceRow]:
+        grades = {grade.casefold() for grade in self.scope.grade}
         for row in rows.iterator(chunk_size=500):
             standing = unpacked(row["standing"])
             if row["retired"] or row["machine_retired"] or self.sites[row["site_id"]].retired:
@@ -146,8 +150,8 @@ class Compliance:
                 elif not row["last_measured"]:
                     continue
             rotor = self._row(row, standing)
-            is_wanted = status in (None, rotor.status, *rotor.flags, *rotor.pass_kinds)
-            if is_wanted and (not grade or rotor.grade.casefold() == grade):
+            is_wanted = not status or any(each in status for each in (rotor.status, *rotor.flags, *rotor.pass_kinds))
+            if is_wanted and (not grades or rotor.grade.casefold() in grades):
                 yield rotor
 
     def _row(self, row: dict[str, Any], standing: RotorStatus) -> ComplianceRow:

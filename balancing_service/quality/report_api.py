@@ -46,7 +46,7 @@ class Report(APIView):
         try:
             yield model.parse({name: value for name, value in self.request.query_params.items() if value})
         except InputError as error:
-            details = {"/".join(map(str, problem.path)): [problem.detail] for problem in error.problems}
+            details = {str(problem.path[0]): [problem.detail] for problem in error.problems}
             raise exceptions.ValidationError(details) from None
 
     def paged(self, page: Page, row_schema: type[BaseModel]) -> Response:

@@ -1,11 +1,12 @@
 """The questions that an auditor asks, and their answers: compliance, and the change log."""
 
 from datetime import date, datetime
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 from uuid import UUID
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
+from ..api.filtering import MOST_VALUES
 from ..archive.records import Person
 from ..assets.instrument_schemas import Day
 from ..assets.schemas import EXAMPLE_ID, example
@@ -45,6 +46,14 @@ def _day_or_instant(given: object) -> date:
 
 DayOrInstant = Annotated[Any, BeforeValidator(_day_or_instant), WithJsonSchema({"type": "string"})]
 
+_Value = TypeVar("_Value")
+AnyOf = Annotated[
+    list[_Value],
+    Field(max_length=MOST_VALUES),
+    BeforeValidator(lambda given: given if isinstance(given, list) else [given]),
+]
+"""A filter with one value or several. With none, it is no filter."""
+
 
 class Paged(InputModel):
     cursor: str = ""
@@ -53,13 +62,22 @@ class Paged(InputModel):
     """The number of results on a page."""
 
 
-class ComplianceScope(InputModel):
-    site: UUID | None = None
-    """Only the rotors of this site."""
-    grade: Label | None = None
-    """Only this grade or criterion, as in a row's `grade`. `none` for the rotors that have neither."""
+class AsOf(InputModel):
     as_of: DayOrInstant | None = None
     """What the records said at the end of this date (2026-03-31) or at this time (2026-03-31T12:00:00Z)."""
+
+
+class ComplianceScope(AsOf):
+    site: AnyOf[UUID] = []
+    """Only the rotors of this site."""
+    machine: AnyOf[UUID] = []
+    """Only the rotors in this machine."""
+    rotor: AnyOf[UUID] = []
+    """Only this rotor."""
+    external_id: AnyOf[Label] = []
+    """Only the rotor with this external id. An empty one matches nothing."""
+    grade: AnyOf[Label] = []
+    """Only this grade or criterion, as in a row's `grade`. `none` for the rotors that have neither."""
     measured_from: Day | None = None
     """Count each rotor's last result in the period from this date, and leave out the rotors that have none."""
     measured_to: Day | None = None
@@ -78,7 +96,7 @@ class SummaryQuery(ComplianceScope):
 
 
 class RotorsQuery(ComplianceScope):
-    status: Literal[Status, Flag, PassKind] | None = None
+    status: AnyOf[Literal[Status, Flag, PassKind]] = []
     """Only the rotors with this status, flag or kind of pass."""
 
 
@@ -165,6 +183,20 @@ class ComplianceSummary(ResultModel):
     groups: list[ComplianceGroup]
 
 
+class MachineCompliance(ResultModel):
+    """The rotors that were in one machine at the time asked about, taken together."""
+
+    machine: UUID
+    as_of: datetime
+    status: Status
+    """That of its worst rotor. `pass` only if it has rotors, and all of them pass."""
+    flags: list[Flag]
+    """Those of any of its rotors."""
+    counts: ComplianceCounts
+    records: str
+    """The URL that lists its rotors."""
+
+
 class StandingResult(ResultModel):
     """The archived result that gives a rotor its status."""
 
@@ -240,11 +272,11 @@ class RotorCompliancePage(_Links):
 
 
 class ChangeLogQuery(Paged):
-    type: RecordType | None = None
+    type: AnyOf[RecordType] = []
     """Only changes to this kind of record. A `grant` is a role that a user holds."""
-    record: UUID | None = None
+    record: AnyOf[UUID] = []
     """Only changes to the record with this id."""
-    changed_by: UUID | None = None
+    changed_by: AnyOf[UUID] = []
     """Only changes made by this user."""
     since: DayOrInstant | None = None
     """From the start of this date in UTC, or from this time."""

@@ -42,13 +42,13 @@ class Group:
 
     @property
     def query(self) -> str:
-        return urlencode(self.filters)
+        return urlencode(self.filters, doseq=True)
 
 
 def summarise(compliance: Compliance, group_by: str) -> tuple[Group, list[Group]]:
     """The total, in which each rotor counts once, and the groups."""
     scope = compliance.scope
-    filters = scope.model_dump(mode="json", include=set(ComplianceScope.model_fields), exclude_none=True)
+    filters = scope.model_dump(mode="json", include=set(ComplianceScope.model_fields), exclude_defaults=True)
     total = Group("All", filters)
     if group_by in _MONTHS_IN:
         groups = []
@@ -133,7 +133,7 @@ def _local(moment: datetime | None, compliance: Compliance) -> datetime | None:
     return moment and moment.astimezone(compliance.zone).replace(microsecond=0)
 
 
-def _rotor_table(compliance: Compliance, status: str | None) -> Iterator[list[Value]]:
+def _rotor_table(compliance: Compliance, status: Sequence[str]) -> Iterator[list[Value]]:
     names = ("site", "machine", "rotor", "serial_number", "grade", "status")
     later = ("approval", "by_exception", *_LATER_FLAGS)
     yield [*names, *_FIRST_FLAGS, "measured_at", "due_at", *_RESULT_COLUMNS, "rotor_id", "as_of", *later]

@@ -97,7 +97,7 @@ def _cells(group: Group, names: tuple[str, ...]) -> list[dict[str, Any]]:
             "label": _WORDS[name][0],
             "tone": _WORDS[name][1],
             "count": group.counts[name],
-            "query": urlencode(group.filters | {"status": name}),
+            "query": urlencode(group.filters | {"status": name}, doseq=True),
         }
         for name in names
     ]
@@ -128,7 +128,7 @@ def rotors(request: PageRequest) -> HttpResponse:
                 "compliance": compliance,
                 "page": page,
                 "rows": rows,
-                "status": _WORDS[query.status][0] if query.status else "",
+                "status": _WORDS[query.status[0]][0] if query.status else "",
                 "export": urlencode(form.chosen()),
             }
     return render(request, "web/quality/compliance_rotors.html", context)
