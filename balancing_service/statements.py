@@ -4,8 +4,10 @@ So their SQL is built once. Like `bulk_create`, they send no signals.
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
+from itertools import count
 from typing import Any, NamedTuple
 from uuid import UUID, uuid4
 
@@ -13,6 +15,8 @@ from django.db import DEFAULT_DB_ALIAS, connections, models, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.utils import CursorWrapper
 from django.db.models import AutoField, Field, Model, QuerySet
+from django.db.models.query import get_related_populators  # type: ignore[attr-defined]
+from django.db.models.sql import UpdateQuery
 
 from .proof.entries import entry_text
 
@@ -110,20 +114,22 @@ class _Compiled(NamedTuple):
     parameters: tuple[Any, ...]
     marks: list[Any]
     converters: dict[int, tuple[list[Callable[..., Any]], Any]]
+    as_record: Callable[[list[Any]], Any] | None
 
 
 class Prepared:
-    """A query. `build` must give a `values_list` of the same shape for any values."""
+    """A query. `build` must give a query of the same shape for any values."""
 
-    def __init__(self, build: Callable[..., QuerySet[Any, Any]]) -> None:
+    def __init__(self, build: Callable[..., Any]) -> None:
         self._build = build
         self._compiled: dict[str, _Compiled] = {}
 
-    def rows(self, *values: _Value) -> list[list[Any]]:
+    def rows(self, *values: _Value) -> list[Any]:
+        """Lists for a `values_list`. Otherwise records, with what `select_related` names."""
         database = connections[DEFAULT_DB_ALIAS]
         if database.vendor not in self._compiled:
-            self._compiled[database.vendor] = self._compile(values, database)
-        sql, parameters, marks, converters = self._compiled[database.vendor]
+            self._compiled[database.vendor] = self._compile(list(map(_mark, values, count())), database)
+        sql, parameters, marks, converters, as_record = self._compiled[database.vendor]
         given = {mark: _adapted(value, database) for mark, value in zip(marks, values, strict=True)}
         cursor = _cursor(database)
         cursor.execute(sql, [given.get(each, each) for each in parameters])
@@ -132,18 +138,59 @@ class Prepared:
             for place, (steps, expression) in converters.items():
                 for convert in steps:
                     row[place] = convert(row[place], expression, database)
-        return rows
+        return list(map(as_record, rows)) if as_record else rows
 
-    def first(self, *values: _Value) -> list[Any]:
+    def first(self, *values: _Value) -> Any:
         """There must be a row."""
         return self.rows(*values)[0]
 
-    def _compile(self, values: tuple[_Value, ...], database: BaseDatabaseWrapper) -> _Compiled:
-        marks = [_mark(value, place) for place, value in enumerate(values)]
-        compiler: Any = self._build(*marks).query.get_compiler(connection=database)
-        sql, parameters = compiler.as_sql()
-        converters = compiler.get_converters([column for column, _, _ in compiler.select])
-        return _Compiled(sql, parameters, [_adapted(mark, database) for mark in marks], converters)
+    def _compile(self, marks: list[_Value], database: BaseDatabaseWrapper) -> _Compiled:
+        return _compiled(self._build(*marks), marks, database)
+
+
+class PreparedUpdate(Prepared):
+    """Changes one record and reads it. `build` gives a query and the changes; its first value is the record's key."""
+
+    def record(self, *values: _Value) -> Any:
+        """As it is after the change. None if the query did not find it."""
+        database = connections[DEFAULT_DB_ALIAS]
+        # SQLite's writers take their turns at the start of a transaction.
+        with transaction.atomic() if database.vendor == "sqlite" else nullcontext():
+            if database.features.can_return_columns_from_insert:
+                return next(iter(self.rows(*values)), None)
+            records, changes = self._build(*values)  # SQLite before 3.35.
+            return records.model._default_manager.get(pk=values[0]) if records.update(**changes) else None
+
+    def _compile(self, marks: list[_Value], database: BaseDatabaseWrapper) -> _Compiled:
+        records, changes = self._build(*marks)
+        query = records.query.chain(UpdateQuery)
+        query.add_update_values(changes)
+        sql, parameters = query.get_compiler(connection=database).as_sql()
+        columns = ", ".join(f'"{field.column}"' for field in records.model._meta.concrete_fields)
+        return _compiled(records, marks, database)._replace(sql=f"{sql} RETURNING {columns}", parameters=parameters)
+
+
+def _compiled(records: QuerySet[Any, Any], marks: list[_Value], database: BaseDatabaseWrapper) -> _Compiled:
+    compiler: Any = records.query.get_compiler(connection=database)
+    sql, parameters = compiler.as_sql()
+    converters = compiler.get_converters([column for column, _, _ in compiler.select])
+    as_record = None if records.query.values_select or records.query.annotation_select else _record_maker(compiler)
+    return _Compiled(sql, parameters, [_adapted(mark, database) for mark in marks], converters, as_record)
+
+
+def _record_maker(compiler: Any) -> Callable[[list[Any]], Model]:
+    """What a `QuerySet` does with each row."""
+    model, places = compiler.klass_info["model"], compiler.klass_info["select_fields"]
+    names = [compiler.select[place][0].target.attname for place in places]
+    relations = get_related_populators(compiler.klass_info, compiler.select, DEFAULT_DB_ALIAS)
+
+    def as_record(row: list[Any]) -> Model:
+        record = model.from_db(DEFAULT_DB_ALIAS, names, row[: len(names)])
+        for relation in relations:
+            relation.populate(row, record)
+        return record
+
+    return as_record
 
 
 def _mark(value: _Value, place: int) -> _Value:

@@ -4,11 +4,13 @@ from datetime import datetime, timedelta, timezone
 from uuid import uuid4
 
 import pytest
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
+from django.db.models import F
 from django.db.transaction import TransactionManagementError
 
+from balancing_service.assets.models import Rotor
 from balancing_service.events.models import Event
-from balancing_service.statements import Prepared, WithText, insert, update
+from balancing_service.statements import Prepared, PreparedUpdate, WithText, insert, update
 
 pytestmark = pytest.mark.django_db
 MOMENT = datetime(2024, 3, 31, 2, 30, 0, 123456, timezone(timedelta(hours=5, minutes=30)))
@@ -34,6 +36,40 @@ def test_an_update_needs_every_condition_to_hold():
     assert update(Event, {"subject_id": one.subject_id, "type": "old"}, type="new", site_id=None, data=[1]) == 1
     found = Event.objects.order_by("id").values_list("type", "site_id", "data")
     assert list(found) == [("new", None, [1]), ("old", other.site_id, {})]
+
+
+def test_records_and_their_relations_are_read_as_the_orm_does(admin, site, rotor, django_assert_num_queries):
+    def columns(record):
+        parts = (record, record.site, record.machine, record.grade)
+        return [part and [getattr(part, field.attname) for field in part._meta.concrete_fields] for part in parts]
+
+    spare = admin.post("rotors/", {"site": site["id"], "name": "Spare", "planes": [{"name": "P1"}]})
+    prepared = Prepared(lambda pk: Rotor.objects.select_related("site", "machine", "grade").filter(pk=pk))
+    for reference in Rotor.objects.get(pk=rotor["id"]), Rotor.objects.get(pk=spare["id"]):
+        expected = columns(reference)
+        with django_assert_num_queries(1):
+            assert columns(prepared.first(reference.pk)) == expected
+    assert prepared.rows(uuid4()) == []
+
+
+@pytest.mark.parametrize("is_old_sqlite", [False, True])
+def test_an_update_reads_back_the_one_record_that_it_changed(is_old_sqlite, monkeypatch):
+    values = {"type": "old", "data": {"a": 1}, "occurred_at": MOMENT}
+    one, other = (Event.objects.create(subject_id=uuid4(), position=place, **values) for place in (1, 5))
+    if is_old_sqlite:
+        monkeypatch.setattr(connection.features, "can_return_columns_from_insert", False)
+    advance = PreparedUpdate(
+        lambda pk, by, now: (
+            Event.objects.filter(pk=pk, occurred_at__lte=by),
+            {"position": F("position") + 1, "occurred_at": now},
+        )
+    )
+    later = MOMENT + timedelta(microseconds=1)
+    changed = advance.record(one.pk, MOMENT, later)
+    assert (changed.position, changed.occurred_at) == (2, later)
+    assert (changed.subject_id, changed.data) == (one.subject_id, {"a": 1})
+    assert advance.record(one.pk, MOMENT, later) is None
+    assert dict(Event.objects.values_list("pk", "position")) == {one.pk: 2, other.pk: 5}
 
 
 def test_a_refused_row_dooms_its_transaction():

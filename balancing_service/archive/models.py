@@ -40,7 +40,12 @@ class Entry(Record):
 
     class Meta:
         verbose_name, verbose_name_plural = "archive entry", "archive entries"
-        indexes = [models.Index(fields=["kind", "session_id"], name="entries_by_kind")]
+        indexes = [
+            models.Index(fields=["kind", "session_id"], name="entries_by_kind"),
+            models.Index(
+                fields=["machine", "kind", "sequence"], condition=models.Q(session_id=None), name="entries_outside_jobs"
+            ),
+        ]
         constraints = [models.UniqueConstraint(fields=["machine", "sequence"], name="one_entry_per_sequence")]
 
     @cached_property

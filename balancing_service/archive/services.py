@@ -37,7 +37,8 @@ def append(
     content = {
         "format_version": FORMAT_VERSION,
         "id": str(uuid4()),
-        "machine": {"id": str(machine.pk), "site": machine.site.code, "tag": machine.tag, "name": machine.name},
+        "machine": {"id": str(machine.pk), "site": machine.site.code, "tag": machine.tag, "name": machine.name}
+        | ({"is_workshop": True} if machine.is_workshop else {}),
         "sequence": length + 1,
         "previous_hash": last_hash,
         "created_at": entry_time_text(now),

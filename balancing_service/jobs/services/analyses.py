@@ -4,6 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import connection, transaction
+from django.db.models import QuerySet
 
 from ...accounts.access import Right
 from ...accounts.models import User
@@ -11,6 +12,7 @@ from ...archive.records import SessionWithRuns
 from ...archive.services import append
 from ...assets.models import Machine, Rotor
 from ...assets.selectors import machines_of, referred_to, rotors_of
+from ...assets.services.machines import workshop_of
 from ...assets.services.saving import require_in_use
 from ...engine import ENGINE_VERSION, InputError, Kind
 from ...engine.core.models import InputModel
@@ -19,7 +21,7 @@ from ...engine.registry import kind_named
 from ...events.services import record_event
 from ...queueing.lifecycle import enqueue, finishing
 from ...queueing.models import Lane
-from ...statements import WithText, insert, update
+from ...statements import Prepared, WithText, insert, update
 from ..models import Analysis, Session
 from ..result_facts import last_check_time
 from ..result_index import index_result
@@ -42,13 +44,15 @@ def queue_calculation(given: AnalysisInput, *, by: User) -> Analysis:
         return queue_analysis(kind, parsed, machine=machine, rotor=rotor, by=by)
 
 
-def archiving_machine(machine_id: UUID | None, rotor: Rotor | None, by: User) -> Machine:
-    """The machine whose archive takes the result: the one named, or else the rotor's. Checks the user's right."""
+def archiving_machine(machine_id: UUID | None, rotor: Rotor | None, by: User, *, in_shop: bool = False) -> Machine:
+    """Whose archive takes the result: the machine named, the rotor's, or the workshop's. Checks the user's right."""
     if rotor and rotor.machine and machine_id in (None, rotor.machine_id):
         machine = rotor.machine
         machine.site = rotor.site
     elif machine_id:
         machine = referred_to(machines_of(by), machine_id, "machine")
+    elif rotor and in_shop:
+        machine = workshop_of(rotor.site, by=by)
     else:
         spare = Sentence("The rotor {name} is a spare.", name=str(rotor)) if rotor else None
         raise InputError(
@@ -95,11 +99,11 @@ def compute(analysis: Analysis) -> None:
     """Calculates a queued analysis on a worker. Its result, archive entry and events are stored in one transaction."""
     result = WithText(kind_named(analysis.kind).calculate(analysis.input).model_dump(mode="json"))
     is_at_hand = Analysis.machine.is_cached(analysis)  # In the transaction that queued it.
-    machine = analysis.machine if is_at_hand else Machine.objects.select_related("site").get(pk=analysis.machine_id)
+    machine = analysis.machine if is_at_hand else _machine_with_site.first(analysis.machine_id)
     with finishing(analysis, result=result, engine_version=ENGINE_VERSION):
         if analysis.session_id and connection.features.has_select_for_update:
             # A rotor's results may go to several chains, and its status needs them in one order.
-            Rotor.objects.select_for_update(no_key=True).filter(pk=analysis.rotor_id).exists()  # type: ignore[misc]
+            _lock_rotor.rows(analysis.rotor_id)
         is_latest = analysis.session_id is not None and update(
             Session, {"id": analysis.session_id, "latest_analysis": analysis.pk}, **headline_columns(result)
         )
@@ -112,6 +116,17 @@ def compute(analysis: Analysis) -> None:
         record_event("analysis.succeeded", analysis.pk, site_id=machine.site_id, **about)
         if is_latest and analysis.session_id and entry.verdict != "not_assessed":
             record_event("verdict.reached", analysis.session_id, site_id=machine.site_id, **about)
+
+
+@Prepared
+def _machine_with_site(machine_id: UUID) -> QuerySet[Machine]:
+    """Only what an entry says of them."""
+    return Machine.objects.select_related("site").only("tag", "name", "is_workshop", "site__code").filter(pk=machine_id)
+
+
+@Prepared
+def _lock_rotor(rotor_id: UUID) -> QuerySet[Any, Any]:
+    return Rotor.objects.select_for_update(no_key=True).filter(pk=rotor_id).values_list("retired")
 
 
 def announce_failure(analysis: Analysis) -> None:
