@@ -9,7 +9,7 @@ from simple_history.models import HistoricalRecords
 from ..columns import JSONText, Record
 from .access import Access, Role
 
-_NOT_IN_HISTORY = ["password", "last_login", "unit_system", "language"]
+NOT_IN_HISTORY = ["password", "last_login", "unit_system", "language", "email", "wants_mail"]
 
 
 class User(Record, AbstractBaseUser):
@@ -25,11 +25,14 @@ class User(Record, AbstractBaseUser):
     unit_system = models.CharField(max_length=16, choices=UnitSystem, default=UnitSystem.METRIC)
     language = models.CharField(max_length=8, blank=True, default="", db_default="")
     """Empty to follow the browser."""
+    email = models.EmailField(blank=True, default="", db_default="")
+    """Only where mail goes. It never identifies anyone."""
+    wants_mail = models.BooleanField(default=True, db_default=True)
     password_set_at = models.DateTimeField(null=True, blank=True)
     """Puts each new password in the user's history, which never holds the hash."""
 
     objects: ClassVar[BaseUserManager] = BaseUserManager()
-    history = HistoricalRecords(excluded_fields=_NOT_IN_HISTORY)
+    history = HistoricalRecords(excluded_fields=NOT_IN_HISTORY)
 
     USERNAME_FIELD = "username"
 
@@ -38,7 +41,7 @@ class User(Record, AbstractBaseUser):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         # Django saves the time of each login, which is no change to the user.
-        if kwargs.get("update_fields") and set(kwargs["update_fields"]) <= set(_NOT_IN_HISTORY):
+        if kwargs.get("update_fields") and set(kwargs["update_fields"]) <= set(NOT_IN_HISTORY):
             self.skip_history_when_saving = True
         try:
             super().save(*args, **kwargs)
@@ -64,6 +67,8 @@ class Grant(Record):
     user = models.ForeignKey(User, models.PROTECT, related_name="grants")
     role = models.CharField(max_length=16, choices=Role)
     site = models.ForeignKey("assets.Site", models.PROTECT, null=True, related_name="+")
+    from_group = models.CharField(max_length=255, blank=True, default="", db_default="")
+    """The group at the company's provider that gives it. Empty if an admin gave it."""
 
     history = HistoricalRecords()
 
@@ -74,6 +79,14 @@ class Grant(Record):
                 fields=["user", "role"], condition=models.Q(site__isnull=True), name="one_grant_for_all_sites"
             ),
         ]
+
+
+class SecondFactorRule(Record):
+    """Whoever holds this role, at any site, needs a second factor to log in."""
+
+    role = models.CharField(max_length=16, choices=Role, unique=True)
+
+    history = HistoricalRecords()
 
 
 class Token(Record):

@@ -6,6 +6,8 @@ from datetime import UTC, datetime, timedelta
 from typing import Annotated, Literal
 from uuid import UUID
 
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
 from pydantic import AfterValidator, AwareDatetime, ConfigDict, Field, StrictBool
 
 from ..api.resources import RecordReply
@@ -28,6 +30,15 @@ def _username(text: str) -> str:
     text = unicodedata.normalize("NFKC", text)
     if not re.fullmatch(r"[\w.@+-]{1,150}", text):
         raise ValueError(Sentence("Use at most 150 letters, digits and the signs @ . + - _, with no spaces."))
+    return text
+
+
+def _mail_address(text: str) -> str:
+    try:
+        if text:
+            validate_email(text)
+    except ValidationError:
+        raise ValueError(Sentence("This is not a mail address.")) from None
     return text
 
 
@@ -56,6 +67,10 @@ class Preferences(InputModel):
     """How pages show quantities. The API always uses the unit in a field's name."""
     language: LanguageChoice = ""
     """The language of pages. Empty to follow the browser. The API is always English."""
+    email: Annotated[str, Field(max_length=254), AfterValidator(_mail_address)] = ""
+    """Where the service's mail goes. Empty for none."""
+    wants_mail: StrictBool = True
+    """Whether to get mail about one's jobs, approvals and due dates."""
 
 
 class UserChanges(Preferences):
@@ -95,6 +110,10 @@ class UserAccount(RecordReply):
     """How pages show quantities."""
     language: LanguageChoice
     """The language of pages. Empty to follow the browser."""
+    email: str
+    """Where the service's mail goes. Empty for none."""
+    wants_mail: bool
+    """Whether the user gets mail about their jobs, approvals and due dates."""
     roles: list[RoleAtSite]
     has_password: bool
     """Logging in and signing need one."""

@@ -1,6 +1,6 @@
 """Puts the tables of the apps below the archive in the register."""
 
-from ..accounts.models import Grant, User
+from ..accounts.models import NOT_IN_HISTORY, Grant, SecondFactorRule, User
 from ..assets.models import Calibration, Grade, Instrument, Machine, Rotor, Site
 from .register.writing import keep
 
@@ -10,5 +10,6 @@ keep(Rotor)
 keep(Grade, owner=None)
 keep(Instrument)
 keep(Calibration, owner="instrument_id")
-keep(User, without=["password", "last_login", "unit_system", "language"])
+keep(User, without=NOT_IN_HISTORY)
 keep(Grant, owner="user_id")
+keep(SecondFactorRule)

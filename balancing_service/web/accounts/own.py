@@ -1,4 +1,4 @@
-"""One's own account: language, units, password and API tokens."""
+"""One's own account: language, units, mail, password and API tokens."""
 
 from datetime import timedelta
 from typing import Any
@@ -16,7 +16,7 @@ from django.views.decorators.http import require_POST
 
 from balancing_service.accounts import selectors
 from balancing_service.accounts.addresses import public_url
-from balancing_service.accounts.schemas import TokenInput
+from balancing_service.accounts.schemas import Preferences, TokenInput
 from balancing_service.accounts.services import passwords, tokens
 from balancing_service.accounts.services.users import change_preferences
 from balancing_service.assets.selectors import sites_of
@@ -65,6 +65,10 @@ class PreferencesForm(PageForm):
             }
         ),
     )
+    email = forms.EmailField(label=gettext_lazy("Mail address"), required=False, max_length=254)
+    wants_mail = forms.BooleanField(
+        label=gettext_lazy("Send me mail about my jobs, approvals and due dates"), required=False
+    )
 
 
 class TokenForm(PageForm):
@@ -98,11 +102,13 @@ class TokenForm(PageForm):
 
 def account(request: PageRequest) -> HttpResponse:
     user = request.user
-    form = PreferencesForm(request.POST or None, initial={"language": user.language, "unit_system": user.unit_system})
+    form = PreferencesForm(
+        request.POST or None, initial={name: getattr(user, name) for name in Preferences.model_fields}
+    )
     if form.is_valid():
         change_preferences(user, form.cleaned_data)
         with translation.override(language_for(request)):
-            messages.success(request, gettext("Your language and units are saved."))
+            messages.success(request, gettext("Your preferences are saved."))
         return redirect("account")
     page = paginate(request, selectors.tokens_of(user), ("-created_at", "-id"), size=10)
     site_names, former = {str(site.pk): str(site) for site in sites_of(user)}, gettext("a former site")

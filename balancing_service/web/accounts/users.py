@@ -40,6 +40,7 @@ class UserSearch(PageForm):
 class UserForm(PageForm):
     username = forms.CharField(widget=forms.TextInput(USERNAME_ATTRIBUTES | {"autocomplete": "off"}))
     full_name = forms.CharField(required=False, help_text="As it should appear on approvals and certificates.")
+    email = forms.EmailField(label="Mail address", required=False, max_length=254)
     is_active = forms.BooleanField(label="Active", required=False, help_text="Deactivating also revokes all tokens.")
     roles = forms.MultipleChoiceField(required=False, widget=forms.CheckboxSelectMultiple)
 
@@ -54,7 +55,9 @@ class UserForm(PageForm):
         ]
         if person:
             held = [f"{grant.role}:{grant.site_id or ''}" for grant in person.grants.all()]
-            self.initial = {"full_name": person.full_name, "is_active": person.is_active, "roles": held}
+            self.initial = {name: getattr(person, name) for name in ("full_name", "email", "is_active")} | {
+                "roles": held
+            }
 
     def clean_roles(self) -> list[dict[str, str | None]]:
         pairs = (choice.split(":") for choice in self.cleaned_data["roles"])
@@ -164,4 +167,4 @@ def _what_changed(version: Any, before: Any) -> str:
     told = [f"Name changed to {version.full_name or 'none'}"] if version.full_name != before.full_name else []
     if version.is_active != before.is_active:
         told.append("Activated" if version.is_active else "Deactivated")
-    return ". ".join(told) or "Units changed"
+    return ". ".join(told) or "Preferences changed"
