@@ -1,4 +1,4 @@
-"""The engine of release 1.0.0, taken from git, to compare with today's in one process."""
+"""Release 1.0.0, taken from git, to compare with today's."""
 
 import importlib
 import subprocess
@@ -17,12 +17,19 @@ _COMMIT, _PACKAGE = "c17ba27", "balancing_service_1_0_0"
 @contextmanager
 def first_release() -> Iterator[Calculate]:
     """Its `calculate`. The engine imports itself by relative names only, so it runs under another package name."""
-    command = ["git", "archive", f"--prefix={_PACKAGE}/", f"{_COMMIT}:balancing_service", "__init__.py", "engine"]
-    archive = subprocess.run(command, cwd=Path(__file__).parent.parent, stdout=subprocess.PIPE, check=True).stdout
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        _unpack(folder, f"--prefix={_PACKAGE}/", f"{_COMMIT}:balancing_service", "__init__.py", "engine")
         sys.path.append(folder)
         try:
             yield importlib.import_module(f"{_PACKAGE}.engine").calculate
         finally:
             sys.path.remove(folder)
+
+
+def unpack_first_release(folder: str) -> None:
+    _unpack(folder, _COMMIT)
+
+
+def _unpack(folder: str, *what: str) -> None:
+    archive = subprocess.check_output(["git", "archive", *what], cwd=Path(__file__).parents[1])
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)

@@ -1,11 +1,12 @@
 """The command line. The calculating commands need no Django, database or data folder; the rest go to Django."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
 
 from .. import __version__
-from ..engine import InputError
 
 _WITHOUT_DJANGO = {
     "balance": "solve a balancing job from a JSON file or a run sheet",
@@ -16,6 +17,9 @@ _WITHOUT_DJANGO = {
 
 
 def main() -> None:
+    _start_quickly()
+    from ..engine import InputError
+
     for stream in (sys.stdout, sys.stderr):
         # A console without "°" or "·" must still show the figures.
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
@@ -35,6 +39,13 @@ def main() -> None:
         sys.exit(1)
     except OSError as error:
         sys.exit(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+
+
+def _start_quickly() -> None:
+    """Imports make many objects and no garbage, so collecting during them, or at the exit, only costs time."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # Or it reads every installed package's metadata.
 
 
 def _run_django_command() -> None:

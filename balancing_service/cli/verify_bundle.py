@@ -11,7 +11,7 @@ from ..proof.bundles import BadBundle, VerifiedBundle, enclosed_keys, manifest_o
 from ..proof.certificates import Certified
 from ..proof.checkpoints import Statement
 from ..proof.keys import PublicKeys, keys_in
-from .calculate import read_file
+from .console import read_file
 
 # 1 is for a bundle or a PDF that is not genuine, and 2 for a wrong command line.
 _EXIT_CODES = {"in_doubt": 3, "superseded": 4, "withdrawn": 5}

@@ -13,7 +13,7 @@ from ..assets.models import Site
 from ..assets.schemas import MachineInput, RotorInput
 from ..assets.services.machines import create_machine
 from ..assets.services.rotors import create_rotor
-from ..cli.calculate import answer_lines
+from ..cli.console import answer_lines
 from ..engine import KINDS
 from ..engine.words import ENGLISH
 from ..jobs.models import Analysis, Session
