@@ -3,20 +3,19 @@
 from collections.abc import Mapping
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import ConfigDict, Field, ValidationError
 
+from .descriptions import Described
 from .errors import InputError
 
 NO_ITEMS: Any = Field(default_factory=list, json_schema_extra={"default": []})
 """The default `[]`, for models that every job builds. Pydantic would make a deep copy of a literal each time."""
 
 
-class InputModel(BaseModel):
+class InputModel(Described):
     """Refuses unknown fields, NaN and infinities. A docstring under a field becomes its OpenAPI description."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @classmethod
     def parse(cls, data: object) -> Self:
@@ -39,13 +38,12 @@ class InputModel(BaseModel):
         return self.model_dump(mode="json", exclude_none=True, include=only)
 
 
-class ResultModel(BaseModel):
+class ResultModel(Described):
     """A result or a part of one. It never holds NaN or an infinity."""
 
     model_config = ConfigDict(
         frozen=True,
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
         json_schema_serialization_defaults_required=True,
         defer_build=True,
     )

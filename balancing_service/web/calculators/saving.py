@@ -77,7 +77,7 @@ def machine_choices(request: PageRequest) -> HttpResponse:
 
 @require_safe
 def save_status(request: PageRequest, pk: UUID) -> HttpResponse:
-    analyses = analyses_of(request.user).select_related("machine").defer("input", "result")
+    analyses = analyses_of(request.user).select_related("machine").defer("input")
     return render(request, "web/calculators/saved.html", _status(request.user, get_object_or_404(analyses, pk=pk)))
 
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from balancing_service.engine.core.descriptions import description_of
 from balancing_service.engine.core.fields import Unit
 
 from .wording import help_from, label_and_unit
@@ -38,10 +39,10 @@ class Entry:
 @cache
 def entries_of(model: type[BaseModel]) -> tuple[Entry, ...]:
     model.model_rebuild()
-    return tuple(_entry(name, field) for name, field in model.model_fields.items())
+    return tuple(_entry(name, field, description_of(model, name)) for name, field in model.model_fields.items())
 
 
-def _entry(name: str, field: FieldInfo) -> Entry:
+def _entry(name: str, field: FieldInfo, description: str) -> Entry:
     types, marks = _unwrap(field.annotation, list(field.metadata))
     shape: Shape
     options = tuple(option for each in types for option in _options(each))
@@ -74,7 +75,7 @@ def _entry(name: str, field: FieldInfo) -> Entry:
     return Entry(
         name=name,
         label=field.title or label_and_unit(name)[0],
-        help=help_from(field.description or ""),
+        help=help_from(description),
         shape=shape,
         required=field.is_required(),
         default=None if field.is_required() else field.get_default(call_default_factory=True),
