@@ -61,6 +61,8 @@ class MachineRecord(ArchiveRecord):
     """The site's code."""
     tag: str
     name: str
+    is_workshop: Annotated[bool, _ADDED_LATER] = False
+    """Not a machine: the archive of a site's shop jobs on rotors that have none."""
 
 
 class RotorRecord(ArchiveRecord):

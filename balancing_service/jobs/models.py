@@ -38,6 +38,9 @@ class Session(Record):
     updated_at = models.DateTimeField(default=timezone.now)
     """`save` sets it. A write that goes round `save` has to set it too."""
 
+    rotation = models.CharField(max_length=16, null=True)
+    """It turns the pictures, and never changes a result."""
+
     external_id = models.CharField(max_length=200, blank=True)
     """An amendment has its original's."""
     planned = models.BooleanField(default=False)

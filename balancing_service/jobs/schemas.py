@@ -15,6 +15,7 @@ from ..engine.balancing.session import MAX_RUNS
 from ..engine.core.fields import Label, Name, Text
 from ..engine.core.models import InputModel, ResultModel
 from ..engine.core.sentence import Sentence
+from ..plots import Rotation
 from ..queueing.schemas import WorkReply
 
 _CLOCK_SLACK = timedelta(days=1)
@@ -85,6 +86,8 @@ class SessionDetails(balancing.Setup):
     work_order: Label = ""
     """The order number."""
     notes: Text = ""
+    rotation: Rotation | None = None
+    """The way the rotor turns, seen from where the technician stands. It turns the pictures, and changes no result."""
     external_id: Label = ""
     """The job's key in another system. No two jobs of a site share one; an amendment keeps its original's."""
     assignee: UserName | None = None
@@ -112,7 +115,8 @@ class SessionInput(SessionDetails):
 
     rotor: UUID
     machine: UUID | None = None
-    """Whose archive takes the results. By default the rotor's machine; a spare needs one named."""
+    """Whose archive takes the results. By default the rotor's machine. A rotor without one needs one named, unless
+    `place` is `shop`: then the site's workshop takes them."""
     runs: Annotated[list[RunInput], Field(max_length=MAX_RUNS)] = []
     """The runs made so far, in order. More can be added one by one."""
     planned: StrictBool | None = None

@@ -32,6 +32,12 @@ def sessions_in_full(user: User) -> QuerySet[Session]:
     return related.prefetch_related(Prefetch("runs", runs_in_full()))
 
 
+def listed_sessions(sessions: QuerySet[Session]) -> QuerySet[Session]:
+    """With what a row of a list shows."""
+    related = sessions.select_related("machine", "rotor", "site", "assignee", "created_by")
+    return related.defer("setup", "notes", "coefficients_from")
+
+
 def analyses_of(user: User) -> QuerySet[Analysis]:
     return user.access.visible(Analysis.objects.all(), "machine__site")
 

@@ -30,6 +30,7 @@ from ...proof.entries import hash_of
 from ...quality.status import holds_on
 from ...queueing.lifecycle import enqueue, finishing, try_again
 from ...queueing.models import Lane, Status
+from ...searchable import words_changed
 from ..addresses import check_url, new_check_code
 from ..document.composing import compose
 from ..document.pdf import to_pdf
@@ -184,6 +185,7 @@ def _issue_next_number(certificate: Certificate, signer: PdfSigner) -> bool:
             if certificate.replaces:
                 require_latest(certificate.replaces)
             _record(certificate, source, file)
+            words_changed.send(Certificate, instance=certificate, created=True)
             keep(pdf_name(file.sha256), pdf)
     except IntegrityError:
         if Certificate.objects.filter(serial=serial).exists():

@@ -88,6 +88,11 @@ class Migration(migrations.Migration):
             name="was_planned",
             field=models.BooleanField(default=False),
         ),
+        migrations.AddField(
+            model_name="session",
+            name="rotation",
+            field=models.CharField(max_length=16, null=True),
+        ),
         migrations.RunPython(fill_updated_at, migrations.RunPython.noop),
         migrations.AddIndex(
             model_name="session",

@@ -19,6 +19,7 @@ from ...engine import KINDS, InputError, balancing
 from ...engine.balancing.session import MAX_RUNS
 from ...engine.core.sentence import Sentence
 from ...events.services import record_event
+from ...searchable import words_changed
 from ...statements import Prepared, insert, update
 from ..assigning import assignee_called
 from ..measuring import instrument_record, measuring_times
@@ -48,7 +49,7 @@ def locked_rotor(rotor_id: UUID, by: User) -> Rotor:
 
 def create_session_of(rotor: Rotor, given: SessionInput, *, by: User) -> Session:
     """`create_session` for a caller who holds `locked_rotor` already, and whose transaction undoes a refusal."""
-    machine = archiving_machine(given.machine, rotor, by)
+    machine = archiving_machine(given.machine, rotor, by, in_shop=given.place == "shop")
     require_in_use(rotor, "rotor")
     session = Session(rotor=rotor, machine=machine, site=machine.site, created_by=by)
     session.planned = session.was_planned = given.is_planned
@@ -58,6 +59,7 @@ def create_session_of(rotor: Rotor, given: SessionInput, *, by: User) -> Session
     # The analysis is written first, which deferred foreign keys allow, so the session is written only once.
     _analyse(session, runs, by)
     insert(*runs)
+    words_changed.send(Session, instance=session, created=True)
     _announce_assignee(session, None, by)
     return session
 
@@ -82,6 +84,8 @@ def change_session(
     _analyse(session, runs, by, left_instrument=_lapse_left_behind(old_instrument, session, runs))
     if session.performed_at != old_moment:
         mark_current(session)
+    if any(getattr(session, name) != stored[name] for name in _DETAIL_FIELDS if isinstance(stored[name], str)):
+        words_changed.send(Session, instance=session, created=False)
     _announce_assignee(session, old_assignee, by)
     return session
 
@@ -140,6 +144,7 @@ def copy_as_amendment(original: Session, reason: str, *, by: User) -> Session:
     Run.objects.bulk_create(runs)
     RunCorrection.objects.bulk_create(correction for _, correction in corrections)
     _analyse(session, list(runs_in_full().filter(session=session)), by)
+    words_changed.send(Session, instance=session, created=True)
     return session
 
 
@@ -217,8 +222,10 @@ def _take_details(session: Session, given: SessionDetails, by: User) -> None:
     if session.amends_id and given.external_id != session.external_id:
         raise InputError(Sentence("An amendment keeps the external id of its job."), "external_id")
     session.setup = given.stored(_SETUP_FIELDS)
-    for name in ("place", "work_order", "notes", "external_id", "due_on", *SHOP_FIELDS):
+    for name in ("place", "work_order", "notes", "rotation", "external_id", "due_on", *SHOP_FIELDS):
         setattr(session, name, getattr(given, name))
+    if session.machine.is_workshop:
+        session.place = "shop"
     session.performed_at = given.performed_at or timezone.now()
 
 

@@ -26,6 +26,7 @@ from ...events.services import record_event
 from ...jobs.services.sessions import locked
 from ...proof.entries import hash_of
 from ...queueing.lifecycle import finishing, try_again
+from ...searchable import words_changed
 from ..document import ReportSource, compose, photo_file
 from ..files import number_of, pdf_name
 from ..models import ServiceReport
@@ -61,6 +62,7 @@ def _print_next_number(report: ServiceReport, signer: PdfSigner) -> bool:
         with finishing(report, serial=serial, number=source.report_number, **file.stored()):
             locked(report.session)
             _record(report, source.entry, PrintedReport(number=source.report_number, file=file))
+            words_changed.send(ServiceReport, instance=report, created=True)
             keep(pdf_name(file.sha256), pdf)
     except IntegrityError:
         if ServiceReport.objects.filter(serial=serial).exists():

@@ -122,17 +122,17 @@ def _store(parcel: Parcel, by: User) -> dict[str, Any]:
         case Correction():
             correct_run(get_object_or_404(session.runs, pk=change.run), change.values, by=by)
         case Setup():
-            change_session(session, change.values, by=by)
-            JobGuide.objects.update_or_create(session=session, defaults={"rotation": change.rotation})
+            change_session(session, change.values | {"rotation": change.rotation}, by=by)
+            JobGuide.objects.get_or_create(session=session)
     return _receipt(locked(session), run)
 
 
 def _start(change: Setup, known: Premises, by: User) -> Session:
-    given = SessionInput.parse(change.values | {"performed_at": change.moment})
+    given = SessionInput.parse(change.values | {"performed_at": change.moment, "rotation": change.rotation})
     rotor = referred_to(rotors_of(by), given.rotor, "rotor")
     _require_unchanged(Premises(rotor=known.rotor), premises.of_rotor(rotor), [], by)
     session = create_session(given, by=by)
-    JobGuide.objects.create(session=session, rotation=change.rotation)
+    JobGuide.objects.create(session=session)
     return session
 
 

@@ -11,7 +11,6 @@ from balancing_service.jobs.models import Session
 from balancing_service.jobs.selectors import sessions_of
 from balancing_service.plots import Rotation
 
-from ..models import JobGuide
 from .setup_form import answers_of
 
 # These belong to the person and the instrument. The rest belongs to a rotor.
@@ -39,7 +38,7 @@ class SetupDefaults:
 
 def defaults_for(rotor: Rotor, user: User, machine: Machine | None = None) -> SetupDefaults:
     """The sensors' places belong to the machine, so they outlast a change of rotor or a job in the workshop."""
-    jobs = sessions_of(user).select_related("guide", "created_by", "latest_analysis")
+    jobs = sessions_of(user).filter(planned=False).select_related("guide", "created_by", "latest_analysis")
     defaults = _from_last_job(rotor, user, jobs)
     if "points" in defaults.answers:
         return defaults
@@ -62,7 +61,6 @@ def _from_last_job(rotor: Rotor, user: User, jobs: QuerySet[Session]) -> SetupDe
 
 
 def stated_rotation(session: Session) -> Rotation | None:
-    """A job that came by file or API is drawn as its rotor was last seen."""
-    others = JobGuide.objects.filter(session__rotor=session.rotor_id).order_by("-session__performed_at")
-    guide = getattr(session, "guide", None) or others.first()
-    return cast(Rotation, guide.rotation) if guide else None
+    """A job that does not state it is drawn as its rotor was last seen."""
+    others = Session.objects.filter(rotor=session.rotor_id, rotation__isnull=False).order_by("-performed_at")
+    return cast(Rotation | None, session.rotation or others.values_list("rotation", flat=True).first())

@@ -252,13 +252,12 @@ class SetupForm(SpeedsForm):
             "reading_errors": errors or None,
             "uncertainty_percent": given["uncertainty_percent"],
             **{name: given[name] or None for name in ("phase", "weight_angles", "objective", "decision_rule")},
-            **{name: given[name] for name in ("work_order", "notes", "verification_required")},
+            **{name: given[name] for name in ("rotation", "work_order", "notes", "verification_required")},
         }
 
     def save_guide(self, session: Session) -> None:
         given = self.cleaned_data
         choices = {
-            "rotation": given["rotation"],
             "is_inspection": given["method"] == "inspection",
             "starts_with_runout": given["starts_with_runout"] and given["method"] == "influence",
         }

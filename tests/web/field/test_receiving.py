@@ -50,7 +50,7 @@ def test_a_change_is_stored_once_however_late_it_is_repeated_and_keeps_its_time(
     phone.send(second["pack"], fan.TRIALS[1], at=(timezone.now() + timedelta(days=400)).isoformat())
     session = Session.objects.get()
     initial, trial = session.runs.all()
-    assert (session.performed_at, initial.measured_at, session.guide.rotation) == (then, then, "anticlockwise")
+    assert (session.performed_at, initial.measured_at, session.rotation) == (then, then, "anticlockwise")
     assert trial.measured_at <= timezone.now()
     work()
     listed = phone.client.get(f"/jobs/{session.pk}/").text.split('id="runs"')[1]
