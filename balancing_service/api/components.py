@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, JsonSchemaValue
 from pydantic_core import core_schema
 
+from ..engine.core.descriptions import describe_fields
 from ..engine.core.models import InputModel, ResultModel
 
 _SINCE_1_1 = {
@@ -84,6 +85,7 @@ class _Generator(GenerateJsonSchema):
 
     def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
         described = super().model_schema(schema)
+        describe_fields(schema["cls"], described)  # Under `SkipValidation`, a model is not asked itself.
         described["title"] = component_name(schema["cls"], self.mode)
         if self.mode == "serialization":
             described.pop("additionalProperties", None)  # Replies may gain fields.

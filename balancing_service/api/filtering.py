@@ -1,36 +1,106 @@
 """How a list reads its query. A filter that is dropped in silence would hide records, or show too many."""
 
+import re
+from collections.abc import Callable, Sequence
+from datetime import datetime
 from typing import Any
 
+import django_filters as filters
 from django.db.models import Q, QuerySet
+from django.utils.module_loading import import_string
 from django_filters import utils
 from django_filters.rest_framework import DjangoFilterBackend
+from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 
-from ..engine import InputError
-
 MOST_VALUES = 50
+LONGEST_SEARCH = 200
+_TRUTHS = {"true": "true", "1": "true", "false": "false", "0": "false"}
+
+
+def values_of(request: Request, name: str) -> list[str]:
+    """What is asked of one filter. An empty value is left out; but an external id that is only empty is `[""]`.
+
+    A program that lacks a record's external id must not be handed every record in its place.
+    """
+    given = request.query_params.getlist(name)
+    values = list(dict.fromkeys(value for value in given if value.strip()))
+    if len(values) > MOST_VALUES:
+        raise ValidationError({name: [f"Give at most {MOST_VALUES} values."]})
+    return [""] if given and not values and name.endswith("external_id") else values
 
 
 class AnyOfFilters(DjangoFilterBackend):
-    """A repeated filter means "any of". An empty `external_id` matches nothing; other empty filters are left out."""
+    """A repeated filter means "any of". Different filters must all hold."""
 
     def filter_queryset(self, request: Request, queryset: QuerySet[Any], view: Any) -> QuerySet[Any]:
-        if (filters := self.get_filterset_class(view, queryset)) is None:
+        if (filterset_class := self.get_filterset_class(view, queryset)) is None:
             return queryset
 
-        def narrowed(query: dict[str, str]) -> QuerySet[Any]:
-            if not (filterset := filters(query, queryset, request=request)).is_valid():
+        def checked(query: dict[str, str]) -> Any:
+            if not (filterset := filterset_class(query, queryset, request=request)).is_valid():
                 raise utils.translate_validation(filterset.errors)
-            return filterset.qs
+            return filterset
 
-        given = {name: request.query_params.getlist(name) for name in filters.base_filters}
-        filled = {name: sorted({value for value in values if value.strip()}) for name, values in given.items()}
-        found = narrowed(single := {name: values[0] for name, values in filled.items() if len(values) == 1})
-        for name, values in filled.items():
-            if len(values) > MOST_VALUES:
-                raise InputError(f"Give at most {MOST_VALUES} values.", name)
+        known = filterset_class.base_filters
+        asked = {name: _spelled_out(name, each, values_of(request, name)) for name, each in known.items()}
+        found = checked(single := {name: values[0] for name, values in asked.items() if len(values) == 1}).qs
+        for name, values in asked.items():
             if len(values) > 1:
-                either = (Q(pk__in=narrowed(single | {name: value}).order_by().values("pk")) for value in values)
-                found = found.filter(Q(*either, _connector=Q.OR))
-        return found.none() if given.get("external_id") and not filled["external_id"] else found
+                either = [checked(single | {name: value}) for value in values]
+                found = found.filter(_any_of(name, known[name], either))
+        return found.none() if [""] in asked.values() else found
+
+
+def _spelled_out(name: str, known: filters.Filter, values: list[str]) -> list[str]:
+    if not isinstance(known, filters.BooleanFilter):
+        return values
+    try:
+        return [_TRUTHS[value.strip().lower()] for value in values]
+    except KeyError:
+        raise ValidationError({name: ["Must be true or false."]}) from None
+
+
+def _any_of(name: str, known: filters.Filter, either: Sequence[Any]) -> Q:
+    if known.lookup_expr == "exact" and not (known.method or known.exclude):
+        return Q(**{f"{known.field_name}__in": [each.form.cleaned_data[name] for each in either]})
+    return Q(*(Q(pk__in=each.qs.order_by().values("pk")) for each in either), _connector=Q.OR)
+
+
+def search_by(matching: Callable[[Any, str], Any] | str, looks_in: str) -> filters.CharFilter:
+    """`matching(records, text)` may be given as a dotted path, where its package imports the list's."""
+
+    def found(records: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        return (import_string(matching) if isinstance(matching, str) else matching)(records, text)
+
+    return filters.CharFilter(method=found, max_length=LONGEST_SEARCH, help_text=looks_in)
+
+
+def search_in(*fields: str) -> filters.CharFilter:
+    def matching(records: QuerySet[Any], text: str) -> QuerySet[Any]:
+        # SQLite's LIKE knows the capitals of ASCII only.
+        lookup, wanted = ("icontains", text) if text.isascii() else ("iregex", re.escape(text))
+        return records.filter(Q(*((f"{field}__{lookup}", wanted) for field in fields), _connector=Q.OR))
+
+    names = ", ".join(f"`{field.replace('__', '.')}`" for field in fields)
+    return search_by(matching, f"A part of any of these, in any case: {names}.")
+
+
+def changed_since(*times: str) -> filters.IsoDateTimeFilter:
+    """`updated_since`, from the columns that date a record's changes, and from its history if it keeps one."""
+
+    def changed(records: QuerySet[Any], name: str, moment: datetime) -> QuerySet[Any]:
+        found, model = Q(), records.model
+        for time in times:
+            is_later = Q(**{f"{time}__gte": moment})
+            found |= Q(pk__in=model._base_manager.filter(is_later).values("pk")) if "__" in time else is_later
+        if hasattr(model, "history"):
+            found |= Q(pk__in=model.history.filter(history_date__gte=moment).values("id"))
+        return records.filter(found)
+
+    return filters.IsoDateTimeFilter(method=changed, help_text="Only those created or changed at this time or later.")
+
+
+class CreatedBetween(filters.FilterSet):
+    since = filters.IsoDateTimeFilter("created_at", "gte", help_text="Only those created at this time or later.")
+    before = filters.IsoDateTimeFilter("created_at", "lt", help_text="Only those created before this time.")

@@ -6,6 +6,8 @@ from drf_spectacular import openapi
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 
 from .components import changes_to
+from .filtering import MOST_VALUES
+from .ignored_parameters import HEADER, MOST_NAMES
 from .problems import MEDIA_TYPE, ProblemDocument
 from .resources import Resource
 
@@ -53,6 +55,11 @@ _IF_NONE_MATCH = OpenApiParameter(
 _ETAG = {"description": "For `If-Match` and `If-None-Match`, with its quotes.", "schema": {"type": "string"}}
 _LOCATION = {"description": "The path of the new record.", "schema": {"type": "string"}}
 _RETRY_AFTER = {"description": "The seconds to wait.", "schema": {"type": "integer", "minimum": 1}}
+_IGNORED = {
+    "description": f"Up to {MOST_NAMES} query parameters that this operation does not know: their names,"
+    " percent-encoded, with commas between. Absent if there are none.",
+    "schema": {"type": "string"},
+}
 _REPLY_HEADERS = {
     "create": {"ETag": _ETAG, "Location": _LOCATION},
     "retrieve": {"ETag": _ETAG},
@@ -63,6 +70,15 @@ _REPLY_HEADERS = {
 def refusal(status: int, description: str) -> dict[tuple[int, str], OpenApiResponse]:
     """For the `responses` of an operation that can be refused in a way of its own."""
     return {(status, MEDIA_TYPE): OpenApiResponse(ProblemDocument, description)}
+
+
+def repeatable(name: str, one: dict[str, Any], description: str) -> OpenApiParameter:
+    """A filter that means "any of" when it is repeated, for an operation that has no filter set."""
+    return OpenApiParameter(name, _one_or_several(one), description=description)
+
+
+def _one_or_several(one: dict[str, Any]) -> dict[str, Any]:
+    return {"anyOf": [one, {"type": "array", "items": one, "maxItems": MOST_VALUES}]}
 
 
 class AutoSchema(openapi.AutoSchema):
@@ -94,6 +110,14 @@ class AutoSchema(openapi.AutoSchema):
             return [_IF_NONE_MATCH]
         return [_IF_MATCH] if self._checks_if_match() else []
 
+    def _get_filter_parameters(self) -> list[dict[str, Any]]:
+        parameters = super()._get_filter_parameters()
+        for parameter in parameters:
+            # Several values are of no use for a switch, or for a bound in time.
+            if (one := parameter["schema"]).get("type") == "string" and not one.get("format", "").startswith("date"):
+                parameter["schema"] = _one_or_several(one)
+        return parameters
+
     def _resource_action(self) -> str:
         return self.view.action if isinstance(self.view, Resource) else ""
 
@@ -109,7 +133,8 @@ class AutoSchema(openapi.AutoSchema):
         for response in responses.values():
             response["description"] = response["description"] or "Done."
         for status, response in responses.items():
-            if status.startswith("2") and (headers := _REPLY_HEADERS.get(self._resource_action())):
+            if status.startswith("2"):
+                headers = _REPLY_HEADERS.get(self._resource_action(), {}) | {HEADER: _IGNORED}
                 response["headers"] = headers | response.get("headers", {})
         if self._resource_action() == "retrieve":
             responses["304"] = {"description": "Unchanged since the reading that If-None-Match names."}

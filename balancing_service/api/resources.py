@@ -116,6 +116,8 @@ class Resource(viewsets.GenericViewSet):
 
     lookup_value_regex = "[0-9a-fA-F-]{36}"
     ordering: tuple[str, ...] = ("-created_at", "-id")
+    orderings: tuple[str, ...] = ("created_at",)
+    long_parts: tuple[str, ...] = ()
     reply_schema: ClassVar[type[BaseModel]]
     input_schema: ClassVar[type[InputModel]]
     request: Any

@@ -52,7 +52,8 @@ class Archive(Resource):
 
     queryset = Entry.objects.none()
     reply_schema, filterset_class = ArchiveEntry, EntryFilters
-    ordering = ("-sequence",)
+    ordering, orderings = ("-sequence",), ("sequence",)
+    long_parts = ("text",)  # Once more, since a reply holds it both as text and as data.
     lookup_field, lookup_value_regex = "sequence", "[0-9]{1,18}"
 
     def get_queryset(self) -> QuerySet[Entry]:

@@ -139,7 +139,7 @@ class Checkpoints(Resource):
 
     queryset = Checkpoint.objects.none()
     reply_schema = ArchiveCheckpoint
-    ordering = ("-length",)
+    ordering, orderings = ("-length",), ("length",)
 
     def get_queryset(self) -> QuerySet[Checkpoint]:
         return Checkpoint.objects.filter(machine=_machine(self))
@@ -214,6 +214,9 @@ class BundleDownload(APIView):
         """
         only = {name: request.query_params.get(name) for name in ("customer", "certificate")}
         try:
+            for name in only:
+                if len(set(request.query_params.getlist(name))) > 1:
+                    raise InputError(f"An extract is for one {name}. Ask for each by itself.", name)
             return export_bundle(_machine(self), **only).response()
         except InputError as error:
             raise ValidationError({str(each.path[0]): [each.detail] for each in error.problems}) from None

@@ -1,8 +1,9 @@
 from typing import Any
 
 import django_filters as filters
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
+from ..api.filtering import changed_since, search_in, values_of
 from ..api.resources import EditableResource, present
 from . import schemas, selectors
 from .models import Grade, Machine, Rotor, Site
@@ -14,6 +15,8 @@ from .services.sites import change_site, create_site
 
 class SiteFilters(filters.FilterSet):
     code = filters.CharFilter()
+    search = search_in("code", "name")
+    updated_since = changed_since()
     retired = filters.BooleanFilter()
 
 
@@ -26,7 +29,7 @@ class Sites(EditableResource):
 
     queryset = Site.objects.none()
     input_schema, reply_schema, filterset_class = schemas.SiteInput, schemas.Site, SiteFilters
-    ordering = ("code",)
+    ordering, orderings = ("code",), ("code", "name", "created_at")
 
     def get_queryset(self) -> QuerySet[Site]:
         return selectors.sites_of(self.request.user)
@@ -44,10 +47,11 @@ class MachineFilters(filters.FilterSet):
     tag = filters.CharFilter()
     external_id = filters.CharFilter()
     retired = filters.BooleanFilter()
-    search = filters.CharFilter(method="matching", help_text="Part of the tag, name or external id, in any case.")
-
-    def matching(self, machines: QuerySet[Machine], name: str, text: str) -> QuerySet[Machine]:
-        return machines.filter(Q(tag__icontains=text) | Q(name__icontains=text) | Q(external_id__icontains=text))
+    is_workshop = filters.BooleanFilter(
+        help_text="True lists the holders of the archives of shop jobs instead, which the service makes itself."
+    )
+    search = search_in("tag", "name", "external_id")
+    updated_since = changed_since()
 
 
 class Machines(EditableResource):
@@ -55,9 +59,14 @@ class Machines(EditableResource):
 
     queryset = Machine.objects.none()
     input_schema, reply_schema, filterset_class = schemas.MachineInput, schemas.Machine, MachineFilters
+    orderings = ("tag", "name", "external_id", "created_at")
 
     def get_queryset(self) -> QuerySet[Machine]:
         return selectors.machines_of(self.request.user)
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        is_asked = values_of(self.request, "is_workshop")
+        return super().filter_queryset(queryset if is_asked else queryset.filter(is_workshop=False))
 
     def add(self, given: schemas.MachineInput) -> Machine:
         return create_machine(given, by=self.request.user)
@@ -76,6 +85,9 @@ class RotorFilters(filters.FilterSet):
     external_id = filters.CharFilter()
     grade = filters.CharFilter("grade__name", "iexact")
     retired = filters.BooleanFilter()
+    machine_external_id = filters.CharFilter("machine__external_id")
+    search = search_in("name", "serial_number", "model", "external_id", "machine__tag")
+    updated_since = changed_since()
 
 
 class Rotors(EditableResource):
@@ -83,6 +95,7 @@ class Rotors(EditableResource):
 
     queryset = Rotor.objects.none()
     input_schema, reply_schema, filterset_class = schemas.RotorInput, schemas.RegisteredRotor, RotorFilters
+    orderings = ("name", "serial_number", "model", "external_id", "created_at")
 
     def get_queryset(self) -> QuerySet[Rotor]:
         return selectors.rotors_of(self.request.user)
@@ -102,6 +115,8 @@ class Rotors(EditableResource):
 class GradeFilters(filters.FilterSet):
     name = filters.CharFilter(lookup_expr="iexact")
     is_iso = filters.BooleanFilter()
+    search = search_in("name", "description")
+    updated_since = changed_since("created_at")
     retired = filters.BooleanFilter()
 
 
@@ -110,7 +125,7 @@ class Grades(EditableResource):
 
     queryset = Grade.objects.all()
     input_schema, reply_schema, filterset_class = schemas.GradeInput, schemas.Grade, GradeFilters
-    ordering = ("value_mm_s", "name")
+    ordering, orderings = ("value_mm_s", "name"), ("value_mm_s", "name", "created_at")
 
     def add(self, given: schemas.GradeInput) -> Grade:
         return create_grade(given, by=self.request.user)

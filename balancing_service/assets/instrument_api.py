@@ -6,6 +6,7 @@ import django_filters as filters
 from django.db.models import QuerySet
 from rest_framework.generics import get_object_or_404
 
+from ..api.filtering import changed_since, search_in
 from ..api.resources import CreatableResource, EditableResource, present
 from . import instrument_schemas as schemas
 from .calibration import standing_today
@@ -20,6 +21,8 @@ class InstrumentFilters(filters.FilterSet):
     kind = filters.ChoiceFilter(choices=Instrument.Kind.choices)
     serial_number = filters.CharFilter()
     retired = filters.BooleanFilter()
+    search = search_in("name", "manufacturer", "model", "serial_number")
+    updated_since = changed_since("calibrations__created_at")
 
 
 class Instruments(EditableResource):
@@ -27,6 +30,7 @@ class Instruments(EditableResource):
 
     queryset = Instrument.objects.none()
     input_schema, reply_schema, filterset_class = schemas.InstrumentInput, schemas.Instrument, InstrumentFilters
+    orderings, long_parts = ("name", "serial_number", "created_at"), ("calibrations__notes",)
 
     def get_queryset(self) -> QuerySet[Instrument]:
         return instruments_of(self.request.user).prefetch_related("calibrations")
@@ -50,7 +54,7 @@ class Calibrations(CreatableResource):
 
     queryset = Calibration.objects.none()
     input_schema, reply_schema = schemas.CalibrationInput, schemas.Calibration
-    ordering = ("-calibrated_on", "-created_at")
+    ordering, orderings = ("-calibrated_on", "-created_at", "-id"), ("calibrated_on", "due_on", "created_at")
 
     def instrument(self) -> Instrument:
         return get_object_or_404(instruments_of(self.request.user), pk=self.kwargs["instrument_id"])

@@ -13,6 +13,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from ..api.filtering import CreatedBetween, changed_since, search_in
 from ..api.parsing import JSONParser, TooLarge
 from ..api.problems import MEDIA_TYPE, ProblemDocument
 from ..api.resources import Resource, body_of, idempotent, present
@@ -26,11 +27,13 @@ from .selectors import SUBJECTS, attachments_of, subjects_of
 _LOST: dict[Any, Any] = {(409, MEDIA_TYPE): OpenApiResponse(ProblemDocument, "The stored file is missing or changed.")}
 
 
-class AttachmentFilters(filters.FilterSet):
+class AttachmentFilters(CreatedBetween):
     session = filters.UUIDFilter()
     rotor = filters.UUIDFilter(help_text="The rotor's own, without those of its sessions.")
     calibration = filters.UUIDFilter()
     removed = filters.BooleanFilter("removed_at", "isnull", exclude=True, help_text="Whether it was taken off.")
+    search = search_in("file_name", "caption")
+    updated_since = changed_since("created_at", "removed_at")
 
 
 @extend_schema_view(list=extend_schema(description="Newest first, with those that were taken off."))

@@ -19,6 +19,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from ..accounts.access import Right
+from ..api.filtering import CreatedBetween, search_in
 from ..api.problems import MEDIA_TYPE, ProblemDocument
 from ..api.resources import CreatableResource, body_of, idempotent, present
 from ..engine import InputError
@@ -44,10 +45,14 @@ def _conflict(meaning: str) -> dict[Any, OpenApiResponse]:
     return {(409, MEDIA_TYPE): OpenApiResponse(ProblemDocument, meaning)}
 
 
-class CertificateFilters(filters.FilterSet):
+class CertificateFilters(CreatedBetween):
     site = filters.UUIDFilter()
     machine = filters.UUIDFilter()
     session = filters.UUIDFilter()
+    rotor = filters.UUIDFilter("session__rotor")
+    work_order = filters.CharFilter("session__work_order")
+    session_external_id = filters.CharFilter("session__external_id")
+    search = search_in("number", "session__work_order", "session__customer", "session__rotor__serial_number")
     number = filters.CharFilter()
     sha256 = filters.CharFilter(help_text="Finds the certificate that a PDF is, by its hash in lower case.")
     status = filters.ChoiceFilter(choices=Status.choices)
@@ -66,6 +71,7 @@ class Certificates(CreatableResource):
     queryset = Certificate.objects.none()
     input_schema, reply_schema = schemas.CertificateRequest, schemas.BalancingCertificate
     filterset_class, created_status = CertificateFilters, 202
+    orderings = ("number", "created_at")
     fates_of_page: Mapping[UUID, Fate] = {}
 
     def get_queryset(self) -> QuerySet[Certificate]:

@@ -19,8 +19,17 @@ EVENT_TYPES: dict[str, tuple[str, str]] = {
     "instrument.changed": ("An instrument was edited or retired", ""),
     "calibration.recorded": ("A calibration was recorded", "`instrument`, `outcome`"),
     "calibration.failed": ("An instrument did not pass its calibration", "`instrument`, `outcome`"),
+    "instrument.calibration_due": (
+        "An instrument’s calibration is due soon, or overdue. Once for each due date",
+        "`calibration`, `due_on`",
+    ),
+    "rotor.check_due": ("A rotor’s check is due soon, or overdue. Once for each due date", "`machine`, `due_on`"),
     "session.created": ("A job was started", "`machine`, `revision`"),
     "session.changed": ("A job was edited, or a run was added or corrected", "`machine`, `revision`"),
+    "session.assigned": (
+        "A job got another assignee, or none",
+        "`machine`, `rotor`, `assignee`, `previous_assignee`, `by`, `due_on`",
+    ),
     "recording.analysed": ("A recording was turned into readings", "`machine`, `session`, `run`"),
     "recording.failed": ("A recording could not be read", "`machine`, `session`, `run`"),
     "analysis.succeeded": (

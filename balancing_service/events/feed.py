@@ -65,20 +65,20 @@ def between(after: int, until: int) -> QuerySet[Event]:
 
 
 def read(
-    cursor: str, size: int, *, sites: Collection[UUID] | None, site: UUID | None = None, types: Collection[str] = ()
+    cursor: str, size: int, *, sites: Collection[UUID] | None, at: Collection[UUID] = (), types: Collection[str] = ()
 ) -> Page:
-    """The events after `cursor` that a user of `sites` (None: of all) may see, narrowed to `site` and `types`."""
+    """The events after `cursor` that a user of `sites` (None: of all) may see, narrowed by `at` and `types`."""
     after = present_position() if cursor == NOW else _position_of(cursor)
     more_waiting, head = publish(), last_position()
     until = min(head, after + SEARCHED_AT_ONCE)
     # Without a filter the page's end is known, which leaves the database no slow plan to choose.
-    if sites is None and not site and not types:
+    if sites is None and not at and not types:
         until = min(until, after + size)
     found = between(after, until)
     if sites is not None:
         found = found.filter(Q(site_id__in=sites) | Q(site_id=None))
-    if site:
-        found = found.filter(site_id=site)
+    if at:
+        found = found.filter(site_id__in=at)
     if types:
         found = found.filter(type__in=types)
     events = list(found[:size])

@@ -16,6 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.viewsets import GenericViewSet
 
+from ..api.filtering import CreatedBetween, search_in
 from ..api.parsing import JSONParser, TooLarge
 from ..api.resources import CreatableResource, Resource, body_of, idempotent, present
 from ..engine import InputError
@@ -46,9 +47,10 @@ def _options(fields: dict[str, Any]) -> schemas.UploadOptions:
     return schemas.UploadOptions.parse(given)
 
 
-class ImportFilters(filters.FilterSet):
+class ImportFilters(CreatedBetween):
     site = filters.UUIDFilter()
     stage = filters.ChoiceFilter(choices=Import.Stage.choices)
+    search = search_in("file_name")
     sha256 = filters.CharFilter(help_text="The file's hash, as an imported session's notes give it.")
 
 
@@ -152,6 +154,7 @@ class ImportItems(ListModelMixin, GenericViewSet):
 class MappingFilters(filters.FilterSet):
     site = filters.UUIDFilter()
     name = filters.CharFilter()
+    search = search_in("name")
 
 
 class ImportMappings(CreatableResource):
@@ -159,6 +162,7 @@ class ImportMappings(CreatableResource):
 
     queryset = ImportMapping.objects.none()
     input_schema, reply_schema, filterset_class = schemas.MappingInput, schemas.SavedMapping, MappingFilters
+    orderings = ("name", "created_at")
 
     def get_queryset(self) -> QuerySet[ImportMapping]:
         return selectors.mappings_of(self.request.user)

@@ -1,5 +1,6 @@
 """The routes of sessions, runs and analyses."""
 
+from datetime import datetime
 from typing import Any
 
 import django_filters as filters
@@ -10,10 +11,11 @@ from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from ..api.resources import CreatableResource, EditableResource, idempotent, present
+from ..api.filtering import CreatedBetween, changed_since, search_by
+from ..api.resources import CreatableResource, EditableResource, Resource, idempotent, present
 from ..engine import KINDS
 from ..queueing.models import Status
-from . import schemas, selectors
+from . import schemas, selectors, summaries
 from .models import Analysis, Run, Session
 from .services import sessions
 from .services.analyses import queue_calculation
@@ -57,8 +59,46 @@ class SessionFilters(filters.FilterSet):
     state = filters.ChoiceFilter(choices=Session.State.choices)
     verdict = filters.ChoiceFilter(choices=_VERDICTS)
     current = filters.BooleanFilter("is_current", help_text="Whether it is its rotor's most recent session.")
-    since = filters.IsoDateTimeFilter("performed_at", "gte")
-    before = filters.IsoDateTimeFilter("performed_at", "lt")
+    since = filters.IsoDateTimeFilter("performed_at__gte", method="performed", help_text="Performed then or later.")
+    before = filters.IsoDateTimeFilter("performed_at__lt", method="performed", help_text="Performed before then.")
+    updated_since = changed_since("updated_at")
+    external_id = filters.CharFilter(help_text="Finds the job and its amendments.")
+    rotor_external_id = filters.CharFilter("rotor__external_id")
+    machine_external_id = filters.CharFilter("machine__external_id")
+    serial_number = filters.CharFilter("rotor__serial_number", help_text="The rotor's, as it is now.")
+    customer = filters.CharFilter()
+    planned = filters.BooleanFilter(help_text="Whether it still waits for its first run.")
+    assignee = filters.UUIDFilter()
+    assignee_username = filters.CharFilter("assignee__username", "iexact")
+    unassigned = filters.BooleanFilter("assignee", "isnull")
+    due_since = filters.DateFilter("due_on", "gte", help_text="Due on this date or later.")
+    due_before = filters.DateFilter("due_on", "lt", help_text="Due before this date.")
+    search = search_by(
+        "balancing_service.search.selectors.matching_sessions",
+        "The start of a word in the names and numbers of the job, its rotor or its machine, as in `search/`.",
+    )
+
+    def performed(self, found: QuerySet[Session], lookup: str, moment: datetime) -> QuerySet[Session]:
+        return found.filter(planned=False, **{lookup: moment})
+
+
+_SESSION_ORDERINGS = ("created_at", "updated_at", "performed_at", "due_on", "work_order", "external_id", "customer")
+
+
+class SessionSummaries(Resource):
+    queryset = Session.objects.none()
+    reply_schema, filterset_class, orderings = summaries.SessionSummary, SessionFilters, _SESSION_ORDERINGS
+
+    def get_queryset(self) -> QuerySet[Session]:
+        return summaries.in_short(selectors.sessions_of(self.request.user))
+
+    def reply(self, record: Session) -> dict[str, Any]:
+        return summaries.summary_reply(record)
+
+    @extend_schema(summary="List sessions in short")
+    def list(self, request: Request, **path: str) -> Response:
+        """As `sessions/`, with each job's verdict in place of its set-up, runs and result."""
+        return super().list(request)
 
 
 class Sessions(EditableResource):
@@ -67,6 +107,11 @@ class Sessions(EditableResource):
     queryset = Session.objects.none()
     input_schema, changes_schema = schemas.SessionInput, schemas.SessionDetails
     reply_schema, filterset_class = schemas.BalancingSession, SessionFilters
+    orderings = _SESSION_ORDERINGS
+    long_parts = (
+        *("latest_analysis__result", "runs__measurement", "runs__notes"),
+        *("runs__corrections__old_values", "runs__corrections__reason"),
+    )
 
     def get_queryset(self) -> QuerySet[Session]:
         return selectors.sessions_in_full(self.request.user)
@@ -103,7 +148,8 @@ class Runs(EditableResource):
 
     queryset = Run.objects.none()
     input_schema, changes_schema, reply_schema = schemas.RunInput, schemas.RunCorrectionInput, schemas.RecordedRun
-    ordering = ("number",)
+    ordering, orderings = ("number",), ("number",)
+    long_parts = ("corrections__old_values", "corrections__reason")
 
     def session(self) -> Session:
         return get_object_or_404(selectors.sessions_of(self.request.user), pk=self.kwargs["session_id"])
@@ -124,12 +170,13 @@ class Runs(EditableResource):
         return sessions.correct_run(record, changes, by=self.request.user)
 
 
-class AnalysisFilters(filters.FilterSet):
+class AnalysisFilters(CreatedBetween):
     machine = filters.UUIDFilter()
     rotor = filters.UUIDFilter()
     session = filters.UUIDFilter()
     kind = filters.ChoiceFilter(choices=[(name, kind.title) for name, kind in KINDS.items()])
     status = filters.ChoiceFilter(choices=Status.choices)
+    updated_since = changed_since("created_at", "finished_at")
 
 
 class Analyses(CreatableResource):

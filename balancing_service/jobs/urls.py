@@ -16,6 +16,7 @@ within_session.register("runs", api.Runs)
 urlpatterns = [
     *(path(f"calculations/{name}/", calculation_view(kind)) for name, kind in KINDS.items()),
     path("calculations/", CalculationList.as_view()),
+    path("sessions/summaries/", api.SessionSummaries.as_view({"get": "list"})),
     *router.urls,
     path("sessions/<uuid:session_id>/", include(within_session.urls)),
     path("sessions/<uuid:session_id>/coefficient-sources/", coefficients.Sources.as_view()),

@@ -10,7 +10,8 @@ from django.db.models import Model, OuterRef, Q, QuerySet, Subquery
 
 from ..accounts.access import Right
 from ..accounts.models import Grant, User
-from ..api.keyset import Key
+from ..api.keyset import CUT_SHORT, Key
+from ..api.sizes import number_that_fit, sizes_of
 from ..assets.models import Grade, Instrument, Machine, Rotor, Site
 from ..assets.selectors import machines_of, sites_of
 from .report_schemas import ChangeLogQuery
@@ -21,6 +22,8 @@ _MODELS: dict[str, Any] = {
 _ACTIONS = {"+": "created", "~": "changed", "-": "removed"}
 _UNLOGGED = ("id", "created_at")
 _ELSEWHERE = "(at another site)"
+_GROWTH = 4
+"""About how much longer a rotor's properties are as a list of changes. No other record can be long."""
 
 
 @dataclass(frozen=True)
@@ -48,22 +51,29 @@ def types_for(user: User) -> list[str]:
 
 
 def changes_beyond(user: User, query: ChangeLogQuery, edge: Key | None, backwards: bool) -> list[Change]:
-    """One more than a page, in a number of queries that does not depend on its size."""
+    """A `Walk` of one page, in a number of queries that does not depend on its size."""
     newest: list[tuple[str, Any]] = []
     sign = "" if backwards else "-"
     for name in types_for(user):
         if not query.type or name in query.type:
             rows = _matching(_visible(user, name), query).filter(_beyond(name, edge, backwards))
-            rows = rows.select_related("history_user").order_by(f"{sign}history_date", f"{sign}history_id")
+            rows = rows.only("history_date").order_by(f"{sign}history_date", f"{sign}history_id")
             newest += [(name, row) for row in rows[: query.page_size + 1]]
     newest.sort(key=lambda pair: (pair[1].history_date, pair[0], pair[1].history_id), reverse=not backwards)
-    del newest[query.page_size + 1 :]
-    earlier = {
-        name: model.history.in_bulk([row.earlier_id for of, row in newest if of == name and row.earlier_id])
+    pairs = [(name, row.pk, row.earlier_id) for name, row in newest[: query.page_size]]
+    sizes = sizes_of(Rotor.history.model, _versions("rotor", pairs), ["properties"])
+    del pairs[number_that_fit(_GROWTH * sum(sizes.get(pk, 0) for pk in pks if of == "rotor") for of, *pks in pairs) :]
+    full = {
+        name: model.history.select_related("history_user").in_bulk(_versions(name, pairs))
         for name, model in _MODELS.items()
     }
-    names = _names(user, [row for _, row in newest] + [row for rows in earlier.values() for row in rows.values()])
-    return [_change(name, row, earlier[name].get(row.earlier_id), names) for name, row in newest]
+    names = _names(user, [row for rows in full.values() for row in rows.values()])
+    changes = [_change(name, full[name][pk], full[name].get(earlier), names) for name, pk, earlier in pairs]
+    return changes + [CUT_SHORT] * (len(pairs) < len(newest))
+
+
+def _versions(name: str, pairs: list[tuple[str, int, int | None]]) -> list[int]:
+    return [pk for of, *pks in pairs if of == name for pk in pks if pk]
 
 
 def _visible(user: User, name: str) -> QuerySet[Any]:

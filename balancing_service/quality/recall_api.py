@@ -62,6 +62,7 @@ class RecallFilters(filters.FilterSet):
 class ResultsInDoubt(Resource):
     queryset = Session.objects.none()
     reply_schema, filterset_class, ordering = schemas.ResultInDoubt, RecallFilters, recall_items.ORDER
+    orderings = ("last_measured_at",)
 
     @extend_schema(summary="List the results that a failed calibration puts in doubt")
     def list(self, request: Request, **path: str) -> Response:

@@ -34,7 +34,7 @@ RecordType = Literal["site", "machine", "rotor", "grade", "instrument", "user", 
 
 def _day_or_instant(given: object) -> date:
     try:
-        text = str(given)
+        text = given.isoformat() if isinstance(given, date) else str(given)
         # An unescaped + in a URL arrives as a space.
         parsed = datetime.fromisoformat(text.replace(" ", "+")) if "T" in text else date.fromisoformat(text)
     except ValueError:

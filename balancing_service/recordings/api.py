@@ -34,7 +34,8 @@ class Recordings(Resource):
     queryset = Recording.objects.none()
     reply_schema = schemas.SessionRecording
     parser_classes = [MultiPartParser]
-    ordering = ("number",)
+    ordering, orderings = ("number",), ("number",)
+    long_parts = ("latest_analysis__result",)
 
     def session(self) -> Session:
         return get_object_or_404(sessions_of(self.request.user), pk=self.kwargs["session_id"])

@@ -12,6 +12,7 @@ from drf_spectacular.utils import OpenApiResponse, extend_schema, extend_schema_
 from rest_framework.decorators import action
 from rest_framework.request import Request
 
+from ..api.filtering import CreatedBetween, search_in
 from ..api.problems import MEDIA_TYPE, ProblemDocument
 from ..api.resources import CreatableResource, present
 from ..queueing.models import Status
@@ -22,10 +23,14 @@ from .selectors import reports_of, standings
 from .services.signing import sign_report
 
 
-class ServiceReportFilters(filters.FilterSet):
+class ServiceReportFilters(CreatedBetween):
     site = filters.UUIDFilter("session__site")
     machine = filters.UUIDFilter("session__machine")
     session = filters.UUIDFilter()
+    rotor = filters.UUIDFilter("session__rotor")
+    work_order = filters.CharFilter("session__work_order")
+    session_external_id = filters.CharFilter("session__external_id")
+    search = search_in("number", "session__work_order", "session__customer", "session__rotor__serial_number")
     number = filters.CharFilter()
     sha256 = filters.CharFilter(help_text="Finds the report that a PDF is, by its hash in lower case.")
     status = filters.ChoiceFilter(choices=Status.choices)
@@ -46,6 +51,7 @@ class ServiceReports(CreatableResource):
     queryset = ServiceReport.objects.none()
     input_schema, reply_schema = schemas.ServiceReportRequest, schemas.SignedServiceReport
     filterset_class, created_status = ServiceReportFilters, 202
+    orderings = ("number", "created_at")
     standings_of_page: Mapping[UUID, schemas.Standing] | None = None
 
     def get_queryset(self) -> QuerySet[ServiceReport]:

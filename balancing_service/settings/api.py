@@ -5,6 +5,8 @@ from . import environment
 
 # Requests a minute, for each token in each server process. 0: no limit.
 RATE_LIMIT = environment.number("BALANCING_RATE_LIMIT", 30_000)
+# The stored text that one page of a list carries.
+PAGE_BYTES = 8_000_000
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["balancing_service.accounts.authentication.BearerTokenAuthentication"],

@@ -12,6 +12,7 @@ from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from ..api.filtering import CreatedBetween, search_in
 from ..api.resources import EditableResource, Resource, body_of, idempotent, present
 from ..queueing.models import Status
 from . import schemas, services
@@ -25,6 +26,7 @@ def delivery_reply(delivery: Delivery) -> dict[str, Any]:
 class WebhookFilters(filters.FilterSet):
     site = filters.UUIDFilter()
     paused = filters.BooleanFilter()
+    search = search_in("name", "url")
 
 
 class Webhooks(EditableResource):
@@ -85,7 +87,7 @@ class Webhooks(EditableResource):
         return Response({"queued": services.redeliver_failed(self.get_object(), by=self.request.user)}, 202)
 
 
-class DeliveryFilters(filters.FilterSet):
+class DeliveryFilters(CreatedBetween):
     status = filters.ChoiceFilter(choices=Status.choices)
     event = filters.UUIDFilter("event_id")
 

@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from ..events import feed
 from ..events.models import Event
-from ..events.schemas import change_of
+from ..events.schemas import Change, changes_of
 from ..queueing.lifecycle import enqueue
 from ..queueing.models import Status
 from .models import Delivery, Webhook
@@ -47,10 +47,8 @@ def fan_out() -> None:
             Webhook.objects.filter(pk__in=[webhook.pk for webhook in webhooks]).update(position=until)
 
 
-def delivery_of(event: Event, webhook: Webhook) -> Delivery:
-    return Delivery(
-        webhook=webhook, event_id=event.uuid, event_type=event.type, body=change_of(event).model_dump_json()
-    )
+def delivery_of(change: Change, webhook: Webhook) -> Delivery:
+    return Delivery(webhook=webhook, event_id=change.id, event_type=change.type, body=change.model_dump_json())
 
 
 @transaction.atomic(savepoint=False)
@@ -72,12 +70,16 @@ def _deliveries(webhooks: list[Webhook], events: list[Event]) -> list[Delivery]:
     by_site = defaultdict(list)
     for webhook in webhooks:
         by_site[webhook.site_id].append(webhook)
+
+    def receivers(event: Event) -> list[Webhook]:
+        here = (webhook for site_id in {event.site_id, None} for webhook in by_site[site_id])
+        return [webhook for webhook in here if not webhook.event_types or event.type in webhook.event_types]
+
+    wanted = list(filter(receivers, events))
     made = [
-        delivery_of(event, webhook)
-        for event in events
-        for site_id in {event.site_id, None}
-        for webhook in by_site[site_id]
-        if not webhook.event_types or event.type in webhook.event_types
+        delivery_of(change, webhook)
+        for event, change in zip(wanted, changes_of(wanted), strict=True)
+        for webhook in receivers(event)
     ]
     # A coarse clock would give many the same instant, and lose their order.
     start = timezone.now() - timedelta(microseconds=len(made))

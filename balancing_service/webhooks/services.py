@@ -16,6 +16,7 @@ from ..conflicts import Conflict
 from ..engine import InputError
 from ..events import feed
 from ..events.models import Event
+from ..events.schemas import changes_of
 from ..queueing.models import Status
 from . import outbox
 from .addresses import checked_url
@@ -79,7 +80,8 @@ def ping(webhook: Webhook, *, by: User) -> Delivery:
     webhook = _locked(webhook, by)
     if webhook.paused:
         raise Conflict("This webhook is paused. Resume it first.")
-    delivery = outbox.delivery_of(Event(type=PING, site_id=webhook.site_id, subject_id=webhook.pk, data={}), webhook)
+    (change,) = changes_of([Event(type=PING, site_id=webhook.site_id, subject_id=webhook.pk, data={})])
+    delivery = outbox.delivery_of(change, webhook)
     delivery.not_before = _FIRST_IN_LINE
     delivery.save()
     outbox.release(webhook.pk)
