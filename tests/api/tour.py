@@ -225,6 +225,9 @@ def _webhooks(admin, path):
 
 def _reports(approver, instrument, session):
     approver.get("compliance/")
+    approver.get(f"rotors/{session['rotor']}/compliance/")
+    approver.get(f"machines/{session['machine']}/compliance/")
+    approver.get("sessions/summaries/")
     path = f"instruments/{instrument['id']}/calibrations/"
     failed = approver.post(path, _calibration(0) | {"outcome": "failed", "due_on": None})
     approver.get(f"{path}{failed['id']}/affected/")
