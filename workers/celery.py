@@ -3,7 +3,7 @@ import sys
 from typing import Any
 
 import django
-from celery import Celery, bootsteps, signals
+from celery import Celery, Task, bootsteps, signals
 from django.apps import apps
 from django.core.management.base import CommandError
 from django.db import close_old_connections
@@ -15,14 +15,16 @@ if not apps.ready:
 from balancing_service.operations import heartbeats
 from balancing_service.operations.schema import refuse_newer_database
 from balancing_service.queueing.broker import TASK_NAME, celery_settings
-from balancing_service.queueing.lifecycle import perform
+from balancing_service.queueing.turns import Work
+
+from .performing import take_turn
 
 
-def perform_task(model_label: str, row_id: str) -> None:
+def perform_task(task: Task, model_label: str, row_id: str) -> None:
     """The one task. The row says what is to be done."""
     close_old_connections()
     try:
-        perform(apps.get_model(model_label), row_id)
+        take_turn(task.request.delivery_info["routing_key"], Work(model_label, row_id))
     finally:
         close_old_connections()
 
@@ -31,7 +33,7 @@ def make_app() -> Celery:
     # Celery's Django fix-up would close the database connection after every task.
     made = Celery("balancing", set_as_current=False, fixups=[])
     made.conf.update(celery_settings())
-    made.task(name=TASK_NAME, shared=False)(perform_task)
+    made.task(name=TASK_NAME, shared=False, bind=True)(perform_task)
     return made
 
 

@@ -24,6 +24,12 @@ MEDIA_TYPE = "application/problem+json"
 log = logging.getLogger(__name__)
 
 
+class Unavailable(exceptions.APIException):
+    status_code = 503
+    default_detail = "The service is short of memory just now. Send the request again, with its Idempotency-Key."
+    retry_after_s = 5
+
+
 class FieldError(ResultModel):
     pointer: str
     """A JSON pointer to the field at fault, or `/NAME` for a query parameter. Empty for the whole request."""
@@ -90,6 +96,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse:
             response = problem(error.status_code, str(error.detail))
             if challenge := getattr(error, "auth_header", None):
                 response["WWW-Authenticate"] = challenge
+            if wait_s := getattr(error, "retry_after_s", None):
+                response["Retry-After"] = str(wait_s)
             return response
         case OperationalError() | InterfaceError():
             log.error("The database is not available: %s", error)

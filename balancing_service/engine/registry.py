@@ -6,7 +6,7 @@ from types import MappingProxyType
 from . import balancing, crank, critical_speeds, rigid, shop_tests, site_tools
 from .core.errors import InputError
 from .core.kind import Kind
-from .core.models import Result
+from .core.models import InputModel, Result
 
 KINDS: Mapping[str, Kind] = MappingProxyType(
     {
@@ -26,3 +26,8 @@ def kind_named(name: str) -> Kind:
 def calculate(kind: str, data: object) -> Result:
     """Solves JSON-like `data` as the calculation called `kind`. Raises `InputError` if it cannot be used."""
     return kind_named(kind).calculate(data)
+
+
+def solve(kind: str, given: InputModel) -> Result:
+    """For another process, which can be sent a name but not a `Kind`."""
+    return kind_named(kind).solve(given)

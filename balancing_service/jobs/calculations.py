@@ -9,28 +9,9 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from ..api.resources import body_of
-from ..engine import KINDS, InputError, Kind, Result
-from ..engine.core.models import InputModel
-from ..engine.core.sentence import Sentence
+from ..engine import KINDS, Kind
 from .schemas import CalculationKind, CalculationKinds
-
-LONGEST_WAIT_S = 2.0
-
-
-def solve_at_once(kind: Kind, given: InputModel) -> Result:
-    if (seconds := kind.seconds(given)) > LONGEST_WAIT_S:
-        detail = Sentence(
-            "This would take about {wait_s}, which is too long to wait for."
-            " Save it to a machine instead, and a worker will compute it.",
-            wait_s=round(seconds),
-        )
-        raise InputError(
-            detail.for_programs(
-                f"This would take about {seconds:.0f} s, which is too long to wait for."
-                " Save it to a machine instead (POST it to /api/v1/analyses/), and a worker will compute it."
-            )
-        )
-    return kind.solve(given)
+from .solving import solve_at_once
 
 
 def calculation_view(kind: Kind) -> Callable[..., HttpResponseBase]:
@@ -44,7 +25,7 @@ def calculation_view(kind: Kind) -> Callable[..., HttpResponseBase]:
             examples=[OpenApiExample("Example", dict(kind.example), request_only=True)],
         )
         def post(self, request: Request) -> HttpResponse:
-            result = solve_at_once(kind, kind.input_model.parse(body_of(request)))
+            result = solve_at_once(kind, kind.input_model.parse(body_of(request)), request.user.pk)
             return HttpResponse(result.model_dump_json(), content_type="application/json")
 
     return Calculation.as_view()

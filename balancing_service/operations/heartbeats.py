@@ -5,15 +5,11 @@ import socket
 import time
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import cache
-from typing import TYPE_CHECKING
 
 from django.conf import settings
 
 from ..queueing.models import Lane
-
-if TYPE_CHECKING:
-    from redis import Redis
+from ..redis_client import redis_client
 
 SWEEP = "sweep"
 PARTS = (*Lane.values, SWEEP)
@@ -34,7 +30,7 @@ def beat(parts: Iterable[str]) -> None:
         return
     from redis import RedisError
 
-    with suppress(RedisError), _redis().pipeline(transaction=False) as batch:  # The silence is the report.
+    with suppress(RedisError), redis_client().pipeline(transaction=False) as batch:  # The silence is the report.
         for part in parts:
             for on_this_host in (False, True):
                 batch.set(_key(part, on_this_host), 1, ex=SILENCE_S)
@@ -52,7 +48,7 @@ def living_parts(*, on_this_host: bool = False) -> set[str]:
     from redis import RedisError
 
     try:
-        beats = _redis().mget([_key(part, on_this_host) for part in PARTS])
+        beats = redis_client().mget([_key(part, on_this_host) for part in PARTS])
     except RedisError as error:
         raise BrokerDown from error
     return {part for part, found in zip(PARTS, beats, strict=True) if found}  # type: ignore[arg-type]
@@ -60,16 +56,3 @@ def living_parts(*, on_this_host: bool = False) -> set[str]:
 
 def _key(part: str, on_this_host: bool) -> str:
     return f"balancing:alive:{part}" + (f"@{socket.gethostname()}" if on_this_host else "")
-
-
-@cache
-def _redis() -> "Redis":
-    from redis import Redis
-    from redis.backoff import NoBackoff
-    from redis.retry import Retry
-
-    # Celery wants ssl_cert_reqs=CERT_REQUIRED in a rediss:// address, which redis-py spells "required".
-    url = settings.REDIS_URL
-    for level in ("REQUIRED", "OPTIONAL", "NONE"):
-        url = url.replace(f"=CERT_{level}", f"={level.lower()}")
-    return Redis.from_url(url, socket_connect_timeout=1, socket_timeout=1, retry=Retry(NoBackoff(), 0))

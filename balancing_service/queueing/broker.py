@@ -2,19 +2,31 @@
 
 import logging
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from celery import Celery
 from django.conf import settings
 
 from .models import Lane, QueuedWork
+from .turns import Work, turns
 
 TASK_NAME = "balancing.perform"
 _PAUSE_AFTER_FAILURE_S = 2.0
 
 log = logging.getLogger(__name__)
+
+
+class Message(NamedTuple):
+    lane: str
+    owner: str
+    work: Work
+
+
 _paused_until = 0.0
+_held_back: list[Message] | None = None
 
 
 def celery_settings() -> dict[str, Any]:
@@ -51,13 +63,32 @@ def sender() -> Celery:
 
 def wake_worker(row: QueuedWork) -> bool:
     """Sends the row's id to a worker, and says whether the broker took the message."""
+    return send(Message(str(row.lane), row.owner, Work(row._meta.label_lower, str(row.pk))))
+
+
+def send(message: Message) -> bool:
     global _paused_until
+    if _held_back is not None:
+        _held_back.append(message)
+        return True
     if time.monotonic() < _paused_until:
         return False
     try:
-        sender().send_task(TASK_NAME, (row._meta.label_lower, str(row.pk)), queue=str(row.lane), ignore_result=True)
+        turns().add(*message)
+        sender().send_task(TASK_NAME, tuple(message.work), queue=message.lane, ignore_result=True)
     except Exception as error:  # The row is committed: no fault of the broker's may turn that into a failed request.
         _paused_until = time.monotonic() + _PAUSE_AFTER_FAILURE_S
         log.warning("The broker is not available; the sweep will send the work later: %s", error)
         return False
     return True
+
+
+@contextmanager
+def messages_held_back() -> Iterator[list[Message]]:
+    """For a child process, whose parent sends them."""
+    global _held_back
+    _held_back = []
+    try:
+        yield _held_back
+    finally:
+        _held_back = None

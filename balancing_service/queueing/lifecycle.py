@@ -1,25 +1,26 @@
 """Queues, claims and finishes a row of work. It is completed exactly once, even if its message is doubled or lost."""
 
 import logging
-import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any, TypeVar
 from uuid import UUID
 
 from django.conf import settings
-from django.db import DatabaseError, connection, transaction
+from django.db import connection, transaction
 from django.db.models import F, Model, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from ..engine import InputError, Problem
 from ..engine.core.sentence import Sentence
-from ..statements import update
+from ..statements import PreparedUpdate, update
 from .broker import wake_worker
 from .failures import stored_failure
+from .leases import renewing
 from .models import Lane, QueuedWork, Status
 from .request_id import acting_for, current_request_id
 
@@ -27,7 +28,6 @@ Row = TypeVar("Row", bound=QueuedWork)
 
 # The host that queued a row may run a little ahead of the worker's.
 _CLOCK_SKEW = timedelta(seconds=0.25)
-_LONGEST_RUN = timedelta(hours=2)
 
 log = logging.getLogger(__name__)
 _kept_here: ContextVar[list[QueuedWork] | None] = ContextVar("kept_here", default=None)
@@ -35,6 +35,10 @@ _kept_here: ContextVar[list[QueuedWork] | None] = ContextVar("kept_here", defaul
 
 class LeaseLost(Exception):
     """The row has gone to another worker, so this one's result is dropped."""
+
+
+class TooSlowForLane(Exception):
+    """Raised by a handler that has stored nothing. The heavy lane takes the row over."""
 
 
 def after(seconds: float) -> datetime:
@@ -72,10 +76,11 @@ def performing_here() -> Iterator[None]:
         _run(row)
 
 
-def perform(model: type[QueuedWork], row_id: UUID | str) -> None:
-    """Claims the row and runs its handler. Does nothing if the row is finished or another worker holds it."""
+def perform(model: type[QueuedWork], row_id: UUID | str) -> bool:
+    """Claims the row and runs its handler. False if the row is finished, is not due, or another worker holds it."""
     if row := claim(model, row_id):
         _run(row)
+    return row is not None
 
 
 def _run(row: QueuedWork) -> None:
@@ -86,26 +91,43 @@ def _run(row: QueuedWork) -> None:
             log.info("Attempt %d at %s %s left it %s", row.attempts, row._meta.verbose_name, row.pk, row.status)
         except InputError as error:
             fail(row, str(error), error.problems)
+        except TooSlowForLane:
+            again = {"attempts": row.attempts - 1, "wake_at": after(settings.RESEND_SECONDS)}
+            update_held(row, **again, status=Status.QUEUED, lane=Lane.HEAVY)
+            transaction.on_commit(lambda: wake_worker(row))
         except LeaseLost:
             raise
         except Exception:
             log.exception("Attempt %d at %s %s failed", row.attempts, row._meta.verbose_name, row.pk)
-            if row.attempts >= row.max_attempts:
-                give_up(row)
-            else:
-                try_again(row, seconds=2**row.attempts)
+            end_attempt(row)
+
+
+def end_attempt(row: QueuedWork, refusal: str | None = None) -> None:
+    """After an attempt that broke off. With a `refusal`, no other attempt follows."""
+    with suppress(LeaseLost):
+        if refusal:
+            fail(row, refusal)
+        elif row.attempts >= row.max_attempts:
+            give_up(row)
+        else:
+            try_again(row, seconds=2**row.attempts)
 
 
 def claim(model: type[Row], row_id: UUID | str) -> Row | None:
     """Takes a queued row for this worker. None if it is not due, is finished, or another worker has it."""
     now = timezone.now()
-    rows = model._default_manager.filter(pk=row_id)
-    # One transaction, so that the attempt that is read back is the one that was claimed.
-    with transaction.atomic():
-        is_ours = rows.filter(status=Status.QUEUED, not_before__lte=now + _CLOCK_SKEW).update(
-            status=Status.RUNNING, attempts=F("attempts") + 1, started_at=now, wake_at=after(settings.LEASE_SECONDS)
-        )
-        return rows.get() if is_ours else None
+    return _claim_of(model).record(UUID(str(row_id)), now, now + _CLOCK_SKEW, after(settings.LEASE_SECONDS))
+
+
+@cache
+def _claim_of(model: type[QueuedWork]) -> PreparedUpdate:
+    """One statement, so that the attempt that is read back is the one that was claimed."""
+
+    def build(row_id: UUID, now: datetime, due_by: datetime, lease_end: datetime) -> tuple[QuerySet, dict[str, Any]]:
+        due = model._default_manager.filter(pk=row_id, status=Status.QUEUED, not_before__lte=due_by)
+        return due, {"status": Status.RUNNING, "attempts": F("attempts") + 1, "started_at": now, "wake_at": lease_end}
+
+    return PreparedUpdate(build)
 
 
 @contextmanager
@@ -152,23 +174,7 @@ def _lease(row: QueuedWork) -> dict[str, object]:
     return {"id": row.pk, "status": Status.RUNNING, "attempts": row.attempts}
 
 
-@contextmanager
-def _lease_renewed(row: QueuedWork) -> Iterator[None]:
-    """Renews the lease of heavy work while it runs. So leases can be short, and a dead worker is noticed soon."""
-    if row.lane != Lane.HEAVY:
-        yield
-        return
-    done = threading.Event()
-
-    def renew() -> None:
-        deadline = timezone.now() + _LONGEST_RUN
-        while not done.wait(settings.LEASE_SECONDS / 3) and timezone.now() < deadline:
-            with suppress(DatabaseError):
-                held(row).update(wake_at=after(settings.LEASE_SECONDS))
-            connection.close()
-
-    threading.Thread(target=renew, name="lease", daemon=True).start()
-    try:
-        yield
-    finally:
-        done.set()
+def _lease_renewed(row: QueuedWork) -> AbstractContextManager[None]:
+    if connection.in_atomic_block:  # Nobody else sees the row yet.
+        return nullcontext()
+    return renewing(lambda: held(row).update(wake_at=after(settings.LEASE_SECONDS)))

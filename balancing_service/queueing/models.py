@@ -6,6 +6,8 @@ from django.utils import timezone
 from ..columns import JSONText, Record
 from .failures import reasons_in
 
+_OWNER_COLUMNS = ("requested_by_id", "acting_user_id", "webhook_id")
+
 
 class Lane(models.TextChoices):
     """Celery queues. Each has its own worker, so that slow work never holds up a technician's answer."""
@@ -46,6 +48,15 @@ class QueuedWork(Record):
     class Meta:
         abstract = True
         indexes = [models.Index(fields=["wake_at"], condition=models.Q(wake_at__isnull=False), name="%(class)s_wake")]
+
+    @classmethod
+    def owner_columns(cls) -> list[str]:
+        return [name for name in _OWNER_COLUMNS if hasattr(cls, name)]
+
+    @property
+    def owner(self) -> str:
+        """Whose turn the row takes. Rows of a kind that names no user or webhook share one."""
+        return " ".join(str(getattr(self, name)) for name in self.owner_columns()) or self._meta.label_lower
 
     @property
     def is_finished(self) -> bool:

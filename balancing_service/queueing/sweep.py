@@ -22,7 +22,8 @@ def work_models() -> list[type[QueuedWork]]:
 def sweep() -> None:
     for model in work_models():
         due = model._default_manager.filter(wake_at__lte=timezone.now()).order_by("wake_at")
-        for row in list(due.only("status", "attempts", "lane", "created_at", "wake_at")[:_BATCH]):
+        columns = ("status", "attempts", "lane", "created_at", "wake_at", *model.owner_columns())
+        for row in list(due.only(*columns)[:_BATCH]):
             if row.status == Status.QUEUED or _take_back(row):
                 _send_again(row)
 

@@ -7,6 +7,7 @@ from .apps import *
 from .certificates import *
 from .deployment import *
 from .files import *
+from .limits import *
 from .logins import *
 from .logs import *
 from .storage import *

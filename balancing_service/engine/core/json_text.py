@@ -8,8 +8,11 @@ from .errors import InputError, Path
 
 MAX_JSON_BYTES = 32 * 2**20
 MAX_JSON_DEPTH = 32
+# An empty list takes 3 bytes as text and 64 in memory. The largest job has 700,000 objects and 2.5 million values.
+MAX_JSON_CONTAINERS, MAX_JSON_VALUES, MAX_JSON_FIELDS = 1_000_000, 4_000_000, 10_000
 
 _TOO_DEEP = f"The JSON is nested more than {MAX_JSON_DEPTH} levels deep."
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
 
 
@@ -19,6 +22,8 @@ def parse_json(raw: bytes) -> Any:
         raise InputError(f"The JSON is larger than {MAX_JSON_BYTES >> 20} MB.")
     try:
         text = raw.decode(json.detect_encoding(raw))
+        if len(text) > MAX_JSON_CONTAINERS:
+            _refuse_multitudes(text)
         data = json.loads(text, object_pairs_hook=_object)
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
@@ -37,7 +42,23 @@ def parse_json(raw: bytes) -> Any:
     return data
 
 
+def _refuse_multitudes(text: str) -> None:
+    """Counts before anything is built. Only if that finds too many is the punctuation within strings taken off."""
+    containers, values = text.count("{") + text.count("["), text.count(",")
+    if containers <= MAX_JSON_CONTAINERS and values <= MAX_JSON_VALUES:
+        return
+    for string in _STRING.finditer(text):
+        containers -= string[0].count("{") + string[0].count("[")
+        values -= string[0].count(",")
+    if containers > MAX_JSON_CONTAINERS:
+        raise InputError(f"The JSON holds more than {MAX_JSON_CONTAINERS:,} objects and lists. Send it in parts.")
+    if values > MAX_JSON_VALUES:
+        raise InputError(f"The JSON holds more than {MAX_JSON_VALUES:,} values. Send it in parts.")
+
+
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(pairs) > MAX_JSON_FIELDS:
+        raise InputError(f"An object in the JSON has more than {MAX_JSON_FIELDS:,} fields.")
     fields = dict(pairs)
     if len(fields) < len(pairs):
         seen: set[str] = set()

@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field, ValidationError
 
 from .descriptions import Described
 from .errors import InputError
+from .validation import validated
 
 NO_ITEMS: Any = Field(default_factory=list, json_schema_extra={"default": []})
 """The default `[]`, for models that every job builds. Pydantic would make a deep copy of a literal each time."""
@@ -21,7 +22,7 @@ class InputModel(Described):
     def parse(cls, data: object) -> Self:
         """Validates JSON-like data, raising `InputError` with the path of each field at fault."""
         try:
-            return cls.model_validate(data)
+            return validated(cls, data)
         except ValidationError as error:
             raise InputError.from_pydantic(error) from None
 

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_safe
 from balancing_service.accounts.access import Right
 from balancing_service.accounts.models import User
 from balancing_service.assets.models import Machine, Rotor
-from balancing_service.assets.selectors import machines_of
+from balancing_service.assets.selectors import listed_machines
 from balancing_service.engine import Kind
 from balancing_service.engine.core.models import InputModel
 from balancing_service.jobs.models import Analysis
@@ -60,7 +60,7 @@ def _save(request: PageRequest, kind: Kind, given: InputModel, rotor: Rotor | No
 
 
 def _search(user: User, text: str, suggested: UUID | None = None) -> dict[str, Any]:
-    machines = user.access.visible(machines_of(user), right=Right.RECORD).filter(retired=False)
+    machines = user.access.visible(listed_machines(user), right=Right.RECORD).filter(retired=False)
     words = "".join(filter(str.isprintable, text[:200])).split()[:8]
     for word in words:
         machines = machines.filter(Q(tag__icontains=word) | Q(name__icontains=word) | Q(site__code__iexact=word))

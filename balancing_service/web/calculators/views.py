@@ -9,11 +9,12 @@ from django.views.decorators.http import require_http_methods, require_safe
 from django.views.decorators.vary import vary_on_headers
 
 from balancing_service.accounts.access import Right
+from balancing_service.api.problems import Unavailable
 from balancing_service.assets.models import Rotor
 from balancing_service.assets.selectors import rotors_of
 from balancing_service.engine import KINDS, InputError, Kind
 from balancing_service.engine.core.models import InputModel
-from balancing_service.jobs.calculations import LONGEST_WAIT_S
+from balancing_service.jobs.solving import TooMuchWork, solve_at_once
 
 from ..readers import reader_of
 from ..requests import PageRequest, is_fragment
@@ -91,7 +92,8 @@ def _posted(request: PageRequest, kind: Kind, rotor: Rotor | None) -> dict[str, 
 
 
 def _answer(request: PageRequest, kind: Kind, given: InputModel) -> dict[str, Any]:
-    if kind.seconds(given) > LONGEST_WAIT_S:
+    try:
+        result = solve_at_once(kind, given, request.user.pk).model_dump(mode="json")
+    except (TooMuchWork, Unavailable):
         return {"too_much_work": True}
-    result = kind.solve(given).model_dump(mode="json")
     return {"shown": display(kind.name, given.stored(), result, reader_of(request.user))}

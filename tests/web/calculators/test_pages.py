@@ -114,7 +114,7 @@ def test_a_viewer_calculates_but_cannot_save(pages_of, api_as, machine):
 
 
 def test_too_much_work_points_to_saving(client, machine, monkeypatch):
-    monkeypatch.setattr("balancing_service.web.calculators.views.LONGEST_WAIT_S", -1)
+    monkeypatch.setattr("balancing_service.jobs.solving.LONGEST_WAIT_S", -1)
     page = calculate(client, "/calculators/run-up/")
     assert ("too much work" in page.text, "summary-lines" in page.text) == (True, False)
     client.post("/calculators/run-up/", form_values(page) | {"save": "save"})
