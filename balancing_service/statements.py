@@ -6,7 +6,7 @@ So their SQL is built once. Like `bulk_create`, they send no signals.
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from datetime import UTC, datetime
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import count
 from typing import Any, NamedTuple
 from uuid import UUID, uuid4
@@ -35,11 +35,11 @@ _OWN_TYPES: dict[type, type] = {
 
 
 class WithText(dict[str, Any]):
-    """JSON data that is stored in two places, and never changed. Its text is written once."""
+    """JSON data that is never changed. Its text is written once, and at once: a writer can have it before it locks."""
 
-    @cached_property
-    def text(self) -> str:
-        return entry_text(self)
+    def __init__(self, data: Mapping[str, Any]) -> None:
+        super().__init__(data)
+        self.text = entry_text(data)
 
 
 def insert(*rows: Model) -> None:

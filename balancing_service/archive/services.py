@@ -37,8 +37,7 @@ def append(
     content = {
         "format_version": FORMAT_VERSION,
         "id": str(uuid4()),
-        "machine": {"id": str(machine.pk), "site": machine.site.code, "tag": machine.tag, "name": machine.name}
-        | ({"is_workshop": True} if machine.is_workshop else {}),
+        "machine": machine_record(machine),
         "sequence": length + 1,
         "previous_hash": last_hash,
         "created_at": entry_time_text(now),
@@ -60,6 +59,12 @@ def append(
     insert(entry)
     update(Chain, {"machine": machine.pk}, length=entry.sequence, last_hash=entry.hash)
     return entry
+
+
+def machine_record(machine: Machine) -> dict[str, Any]:
+    """The machine as an entry of today names it."""
+    named = {"id": str(machine.pk), "site": machine.site.code, "tag": machine.tag, "name": machine.name}
+    return named | ({"is_workshop": True} if machine.is_workshop else {})
 
 
 def _locked_end(machine: Machine) -> list[Any]:

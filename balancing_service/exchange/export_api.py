@@ -14,6 +14,8 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.generics import GenericAPIView, get_object_or_404
 from rest_framework.request import Request
 
+from ..api.filtering import values_of
+from ..api.openapi import repeatable
 from ..engine import InputError
 from ..jobs.api import SessionFilters
 from ..jobs.models import Session
@@ -22,7 +24,7 @@ from ..sheets import CONTENT_TYPES, AssetKind, FileFormat
 from . import exports
 
 _FORMAT = OpenApiParameter("file_format", enum=list(CONTENT_TYPES), default="csv", description="The kind of file.")
-_SITE = OpenApiParameter("site", UUID, description="Only this site's.")
+_SITE = repeatable("site", {"type": "string", "format": "uuid"}, "Only this site's.")
 
 
 def _gives_file(operation_id: str, summary: str, *parameters: OpenApiParameter, **more: Any) -> Any:
@@ -62,11 +64,14 @@ class SessionsExport(_Export):
 
     def get_queryset(self) -> QuerySet[Session]:
         sessions = sessions_of(self.request.user)
-        return sessions if self.request.query_params.get("state") else exports.still_on_record(sessions)
+        if values_of(self.request, "state"):
+            return sessions.filter(planned=False)
+        return exports.still_on_record(sessions)
 
     @_gives_file("sessions_export", "Export sessions as run sheets", filters=True)
     def get(self, request: Request) -> StreamingHttpResponse:
-        """One below the other, oldest first, streamed. Superseded and discarded ones only if `state` asks for them."""
+        """One below the other, oldest first, streamed. Superseded and discarded ones only if `state` asks for them.
+        Planned ones have no runs, and are left out."""
         return exports.sessions_file(self.filter_queryset(self.get_queryset()), self.file_format())
 
 
@@ -76,8 +81,8 @@ def asset_export(kind: AssetKind) -> Any:
         def get(self, request: Request) -> StreamingHttpResponse:
             """Those in use, streamed. The file imports again unchanged. A spreadsheet keeps leading zeros in xlsx."""
             with _as_bad_query():
-                site_id = exports.site_filter(request.query_params.get("site"))
-            return exports.assets_file(self.request.user, kind, site_id, self.file_format())
+                site_ids = [exports.site_filter(text) for text in values_of(request, "site")]
+            return exports.assets_file(self.request.user, kind, site_ids, self.file_format())
 
     return AssetExport.as_view()
 

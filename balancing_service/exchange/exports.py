@@ -12,7 +12,7 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from ..accounts.models import User
-from ..assets.selectors import machines_of, rotors_of, sites_of
+from ..assets.selectors import listed_machines, rotors_of, sites_of
 from ..engine import InputError, balancing
 from ..jobs.models import Session
 from ..sheets import (
@@ -39,9 +39,9 @@ def file_format_called(name: str | None) -> FileFormat:
     return "xlsx" if name == "xlsx" else "csv"
 
 
-def site_filter(text: str | None) -> UUID | None:
+def site_filter(text: str) -> UUID:
     try:
-        return UUID(text) if text else None
+        return UUID(text)
     except ValueError:
         raise InputError("Must be a site's id.", "site") from None
 
@@ -64,20 +64,20 @@ def session_file(session: Session, file_format: FileFormat) -> StreamingHttpResp
 
 def sessions_file(sessions: QuerySet[Session], file_format: FileFormat) -> StreamingHttpResponse:
     related = sessions.select_related("site", "machine", "rotor", "latest_analysis", "imported")
-    jobs = map(_as_sheet, _oldest_first(related.defer("latest_analysis__result", "latest_analysis__context")))
+    jobs = map(_as_sheet, _oldest_first(related.defer("latest_analysis__result_copy", "latest_analysis__context")))
     return _download(write_run_sheets(jobs, file_format), "run-sheets", file_format)
 
 
 def still_on_record(sessions: QuerySet[Session]) -> QuerySet[Session]:
-    """A sheet cannot say that its job was superseded or discarded, so those are exported only on request."""
-    return sessions.exclude(state__in=[Session.State.SUPERSEDED, Session.State.DISCARDED])
+    """A sheet cannot say that its job is planned, superseded or discarded, so those are left out."""
+    return sessions.filter(planned=False).exclude(state__in=[Session.State.SUPERSEDED, Session.State.DISCARDED])
 
 
-def assets_file(user: User, kind: AssetKind, site_id: UUID | None, file_format: FileFormat) -> StreamingHttpResponse:
+def assets_file(user: User, kind: AssetKind, site_ids: list[UUID], file_format: FileFormat) -> StreamingHttpResponse:
     """Those in use."""
-    records: QuerySet = {"sites": sites_of, "machines": machines_of, "rotors": rotors_of}[kind](user)
-    if site_id:
-        records = records.filter(**{"pk" if kind == "sites" else "site": site_id})
+    records: QuerySet = {"sites": sites_of, "machines": listed_machines, "rotors": rotors_of}[kind](user)
+    if site_ids:
+        records = records.filter(**{"pk__in" if kind == "sites" else "site__in": site_ids})
     items = (_as_item(kind, record) for record in _oldest_first(records.filter(retired=False)))
     return _download(write_asset_list(kind, items, file_format), kind, file_format)
 

@@ -1,3 +1,4 @@
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +10,7 @@ from ..archive.models import Entry
 from ..archive.records import SessionWithRuns
 from ..assets.models import Instrument, Machine, Rotor, Site
 from ..columns import JSONText, Record
-from ..queueing.models import QueuedWork
+from ..queueing.models import QueuedWork, Status
 
 _ASSIGNED = models.Q(state="open", assignee__isnull=False)
 _UNASSIGNED = models.Q(state="open", assignee__isnull=True)
@@ -80,6 +81,9 @@ class Session(Record):
     found_verdict = models.CharField(max_length=20, blank=True)
     found_grade_mm_s = models.FloatField(null=True)
     left_grade_mm_s = models.FloatField(null=True)
+
+    first_runs: "list[Run] | None" = None
+    """Only on the object that `create_session` returns, so that its reply need not read them back."""
 
     class Meta:
         indexes = [
@@ -161,7 +165,10 @@ class Analysis(QueuedWork):
     input = JSONText()
     context = JSONText()
     """Who asked, and the rotor and the session as they were then: `by`, `rotor` and `session` of the archive."""
-    result = JSONText(null=True)
+    entry = models.ForeignObject(Entry, models.DO_NOTHING, ["id"], ["source_id"], null=True, related_name="+")
+    """Not a column. A list that shows `result` prefetches it; `select_related` works unless a field is deferred."""
+    result_copy = JSONText(null=True, db_column="result")
+    """Releases up to 1.1 kept the result here as well as in its entry."""
     engine_version = models.CharField(max_length=32, blank=True)
     unjudged_at = models.DateTimeField(null=True)
     """If it failed on a job that has a check run: the time of that run."""
@@ -176,6 +183,19 @@ class Analysis(QueuedWork):
                 fields=["rotor", "unjudged_at"], condition=models.Q(unjudged_at__isnull=False), name="unjudged"
             ),
         ]
+
+    @property
+    def archived(self) -> dict[str, Any]:
+        """The content of its archive entry. Empty if there is none that can be read, which verification reports."""
+        with suppress(Entry.DoesNotExist, ValueError):
+            if self.status == Status.SUCCEEDED and self.entry and isinstance(self.entry.content, dict):
+                return self.entry.content
+        return {}
+
+    @property
+    def result(self) -> Any:
+        """None until it has succeeded."""
+        return self.archived.get("result") or (self.result_copy if self.status == Status.SUCCEEDED else None)
 
     @cached_property
     def session_record(self) -> SessionWithRuns:

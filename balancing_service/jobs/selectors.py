@@ -28,7 +28,7 @@ def sessions_of(user: User) -> QuerySet[Session]:
 
 def sessions_in_full(user: User) -> QuerySet[Session]:
     """The sessions that a user may see, with their runs and latest analysis, in a fixed number of queries."""
-    related = sessions_of(user).select_related("rotor__grade", "created_by", "latest_analysis")
+    related = sessions_of(user).select_related("rotor__grade", "created_by", "latest_analysis__entry")
     return related.prefetch_related(Prefetch("runs", runs_in_full()))
 
 
@@ -39,7 +39,7 @@ def listed_sessions(sessions: QuerySet[Session]) -> QuerySet[Session]:
 
 
 def analyses_of(user: User) -> QuerySet[Analysis]:
-    return user.access.visible(Analysis.objects.all(), "machine__site")
+    return user.access.visible(Analysis.objects.prefetch_related("entry"), "machine__site")
 
 
 def measured_with(session: Session) -> InstrumentUsed | None:

@@ -128,7 +128,7 @@ def test_the_api_locates_the_fault_and_hides_foreign_machines(pump, admin, techn
     [
         ("UPDATE jobs_session SET verdict = 'pass'", "has the verdict pass, but this entry has fail"),
         ("UPDATE jobs_session SET left_grade_mm_s = 1", "has the left_grade_mm_s 1.0"),
-        ("UPDATE jobs_analysis SET result = replace(result, 'fail', 'pass')", "entry 1: the result of analysis"),
+        ('UPDATE jobs_analysis SET result = \'{"verdict":"pass"}\'', "entry 1: the result of analysis"),
         ("UPDATE jobs_analysis SET input = 'not JSON'", "entry 1: the input of analysis"),
         ("UPDATE jobs_analysis SET status = 'queued'", "shows a result that no entry of its own records"),
         ("UPDATE jobs_analysis SET session_id = NULL", "was moved from session"),

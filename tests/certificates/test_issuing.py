@@ -65,7 +65,7 @@ def test_it_prints_what_was_approved_not_what_the_rows_say_now(approved, certify
     session = approved(simulated_fan.FAILING, {"concession": "Until May."})
     admin.patch(f"rotors/{rotor['id']}/", {"name": "Renamed"})
     sql("UPDATE jobs_session SET verdict = 'pass', concession = false")
-    sql("UPDATE jobs_analysis SET result = replace(result, 'fail', 'pass')")
+    sql("""UPDATE jobs_analysis SET result = '{"verdict":"pass"}'""")
     document = pdf_of(technician, certify(session)).decode()
     assert "FAIL: ACCEPTED BY CONCESSION" in document
     assert "Renamed" not in document

@@ -122,7 +122,7 @@ def test_a_mapping_answers_only_for_the_words_that_it_saw(technician, site):
 def test_a_calculation_that_crashes_keeps_its_job_and_is_tried_again(imported, monkeypatch):
     monkeypatch.setattr("balancing_service.jobs.services.analyses.append", None)
     assert counted(imported(many(2))) == {"created": 2}
-    assert list(Analysis.objects.values_list("status", "attempts", "result")) == [("queued", 1, None)] * 2
+    assert list(Analysis.objects.values_list("status", "attempts", "entry__id")) == [("queued", 1, None)] * 2
     monkeypatch.undo()
     Analysis.objects.update(not_before=timezone.now())  # The pause is over.
     for pk in Analysis.objects.values_list("pk", flat=True):

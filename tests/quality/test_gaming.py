@@ -29,6 +29,7 @@ class Gamer:
 
     def __init__(self, seed, bench, machines):
         self.dice, self.bench, self.machines = random.Random(seed), bench, machines
+        self.workers_dice = random.Random(seed)  # Apart, so that the story does not depend on how much is queued.
         self.rotor = f"rotors/{bench.rotor['id']}/"
 
     def send(self, method, path, body, client=None):
@@ -49,7 +50,7 @@ class Gamer:
         action(*[f"sessions/{job.pk}/"] if action in on_job else [])
         # Workers finish in any order.
         queued = list(Analysis.objects.filter(status="queued").order_by("created_at").values_list("pk", flat=True))
-        for analysis in self.dice.sample(queued, len(queued)):
+        for analysis in self.workers_dice.sample(queued, len(queued)):
             perform(Analysis, analysis)
         return action.__name__
 

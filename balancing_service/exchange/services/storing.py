@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import Any, cast
 from uuid import UUID
 
@@ -39,6 +40,7 @@ _SHARE_LEFT_TO_OTHERS = 0.2
 _NOT_AS_PREVIEWED = (
     "The record has changed since the preview, so this would do something else than was shown. Import it again."
 )
+_OF_PREVIEW = ("digest", "quick_with_planes")
 
 Stored = tuple[str, dict[str, Any]]
 """An item's outcome and report."""
@@ -104,7 +106,7 @@ class _Storer:
         hold_site(self.planner.site.pk)
         self.locked_rotors.clear()
         jobs = [
-            SheetJob.model_validate({name: value for name, value in item.data.items() if name != "digest"})
+            SheetJob.model_validate({name: value for name, value in item.data.items() if name not in _OF_PREVIEW})
             for item in items
         ]
         digests = [
@@ -117,7 +119,7 @@ class _Storer:
                 continue
             try:
                 _require_no_unseen_change(item, plan)
-                with transaction.atomic(), performing_here():
+                with transaction.atomic(), performing_here() if _is_quick(item, plan) else nullcontext():
                     record = self._create(plan, self.planner)
             except (InputError, Conflict, PermissionDenied) as error:
                 yield ItemOutcome.REFUSED, plan.report() | {"errors": [each.model_dump() for each in errors_of(error)]}
@@ -163,6 +165,12 @@ class _Storer:
             date=details.date or "",
             performed_at=session.performed_at,
         )
+
+
+def _is_quick(item: ImportItem, plan: Plan) -> bool:
+    """As the preview found: an estimate has no place inside the transaction."""
+    planes = plan.rotor.data["planes"] if plan.rotor and plan.rotor_action != "update" else None
+    return planes is not None and planes == item.data.get("quick_with_planes")
 
 
 def _require_unchanged(rotor: Rotor) -> None:

@@ -33,7 +33,7 @@ def differences(machine_id: UUID | None) -> Iterator[Difference]:
         yield Difference(machine, sequence, f"session {session} has lost the analysis that this entry records")
 
     unfinished = ~Q(latest_analysis__status=Status.SUCCEEDED)
-    has_result = ~Q(**_NO_HEADLINE) | Q(latest_analysis__result__isnull=False)
+    has_result = ~Q(**_NO_HEADLINE) | Q(latest_analysis__result_copy__isnull=False)
     borrowed = Q(latest_analysis__isnull=False) & ~Q(latest_analysis__session_id=F("pk"))
     unfounded = Session.objects.filter(scope, (unfinished & has_result) | borrowed)
     for machine, session in unfounded.values_list("machine_id", "pk").iterator():
@@ -43,7 +43,7 @@ def differences(machine_id: UUID | None) -> Iterator[Difference]:
 def _changed_analyses(scope: Q) -> Iterator[Difference]:
     entry_text = Subquery(Entry.objects.filter(source_id=OuterRef("pk")).values("text"))
     shown = {f"shown_{column}": F(f"session__{column}") for column in _OF_SESSION}
-    with_result = Analysis.objects.filter(scope, Q(status=Status.SUCCEEDED) | Q(result__isnull=False))
+    with_result = Analysis.objects.filter(scope, Q(status=Status.SUCCEEDED) | Q(result_copy__isnull=False))
     for row in rows_of(with_result, entry_text=entry_text, **shown):
         if row.entry_text is None:
             yield Difference(row.machine_id, None, f"analysis {row.id} has a result but no entry")
@@ -56,7 +56,7 @@ def _changed_analyses(scope: Q) -> Iterator[Difference]:
 
 def _changes(row: Row, content: dict[str, Any]) -> Iterator[str]:
     session, rotor = content["session"], content["rotor"]
-    archived = {name: content[name] for name in ("input", "result", "kind", "engine_version")} | {
+    archived = {name: content[name] for name in ("input", "kind", "engine_version")} | {
         "context": {"by": content["created_by"], "rotor": rotor, "session": session},
         "machine_id": UUID(content["machine"]["id"]),
         "rotor_id": rotor and UUID(rotor["id"]),
@@ -65,6 +65,8 @@ def _changes(row: Row, content: dict[str, Any]) -> Iterator[str]:
     }
     if columns := differing(row, archived):
         yield f"the {columns} of analysis {row.id} differs from this entry"
+    if row.result_copy not in (None, content["result"]):
+        yield f"the result of analysis {row.id} differs from this entry"
     if not at_once(row.finished_at, datetime.fromisoformat(content["created_at"])):
         yield f"analysis {row.id} was not finished when this entry was made"
     if row.session_id != (session and UUID(session["id"])):

@@ -53,7 +53,7 @@ def _compare(ids: list[UUID]) -> Iterator[Difference]:
         jobs[run.session_id].runs[run.id] = run
     sequence = Subquery(Entry.objects.filter(source_id=OuterRef("pk")).values("sequence"))
     analyses = Analysis.objects.filter(session__in=list(jobs)).order_by("created_at")
-    for analysis in rows_of(analyses, ["result"], sequence=sequence):
+    for analysis in rows_of(analyses, ["result_copy"], sequence=sequence):
         jobs[analysis.session_id].meet(analysis)
     for job in jobs.values():
         yield from job.findings()

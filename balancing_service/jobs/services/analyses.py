@@ -5,11 +5,12 @@ from uuid import UUID
 
 from django.db import connection, transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from ...accounts.access import Right
 from ...accounts.models import User
 from ...archive.records import SessionWithRuns
-from ...archive.services import append
+from ...archive.services import append, machine_record
 from ...assets.models import Machine, Rotor
 from ...assets.selectors import machines_of, referred_to, rotors_of
 from ...assets.services.machines import workshop_of
@@ -20,7 +21,7 @@ from ...engine.core.sentence import Sentence
 from ...engine.registry import kind_named
 from ...events.services import record_event
 from ...queueing.lifecycle import enqueue, finishing
-from ...queueing.models import Lane
+from ...queueing.models import Lane, Status
 from ...statements import Prepared, WithText, insert, update
 from ..models import Analysis, Session
 from ..result_facts import last_check_time
@@ -40,8 +41,7 @@ def queue_calculation(given: AnalysisInput, *, by: User) -> Analysis:
         parsed = kind.input_model.parse(from_rotor | given.input)
     except InputError as error:
         raise error.under("input") from None
-    with transaction.atomic():
-        return queue_analysis(kind, parsed, machine=machine, rotor=rotor, by=by)
+    return queue_analysis(kind, parsed, machine=machine, rotor=rotor, by=by)
 
 
 def archiving_machine(machine_id: UUID | None, rotor: Rotor | None, by: User, *, in_shop: bool = False) -> Machine:
@@ -88,28 +88,57 @@ def queue_analysis(
             "rotor": rotor.identity() if rotor else None,
             "session": session_record.stored() if session_record else None,
         },
-        lane=Lane.QUICK if kind.seconds(given) <= _QUICK_SECONDS else Lane.HEAVY,
     )
     if session_record:
         analysis.session_record = session_record
-    return enqueue(analysis, insert)
+    with transaction.atomic(savepoint=False):
+        # An estimate can take seconds, so it waits until the locks are free. The worker is woken after it.
+        transaction.on_commit(lambda: _choose_lane(analysis, kind, given), robust=True)
+        return enqueue(analysis, insert)
+
+
+def is_quick(kind: Kind, given: InputModel) -> bool:
+    """Never ask inside a transaction."""
+    return kind.seconds(given) <= _QUICK_SECONDS
+
+
+def _choose_lane(analysis: Analysis, kind: Kind, given: InputModel) -> None:
+    if analysis.status == Status.QUEUED and not is_quick(kind, given):
+        with transaction.atomic():
+            update(Analysis, {"id": analysis.pk, "status": Status.QUEUED}, lane=Lane.HEAVY)
+        analysis.lane = Lane.HEAVY
+
+
+def repeats_latest(session: Session, given: InputModel, record: SessionWithRuns) -> bool:
+    """Whether another analysis would archive just what the session's latest has archived, or is about to."""
+    latest = session.latest_analysis
+    if latest is None:
+        return False
+    if latest.is_finished:  # One that failed has archived nothing.
+        made_with = latest.archived.get("engine_version"), latest.archived.get("machine")
+        if made_with != (ENGINE_VERSION, machine_record(session.machine)):
+            return False
+    then = latest.session_record
+    of_that_request = {"queued_at": then.queued_at, "left_instrument": then.left_instrument}
+    return (
+        record.model_copy(update=of_that_request).stored() == latest.context["session"]
+        and session.rotor.identity() == latest.context["rotor"]
+        and given.stored() == latest.input
+    )
 
 
 def compute(analysis: Analysis) -> None:
-    """Calculates a queued analysis on a worker. Its result, archive entry and events are stored in one transaction."""
+    """Calculates a queued analysis on a worker. Its result goes to the archive, in one transaction with its events."""
     result = WithText(kind_named(analysis.kind).calculate(analysis.input).model_dump(mode="json"))
+    given = analysis.input if isinstance(analysis.input, WithText) else WithText(analysis.input)
     is_at_hand = Analysis.machine.is_cached(analysis)  # In the transaction that queued it.
     machine = analysis.machine if is_at_hand else _machine_with_site.first(analysis.machine_id)
-    with finishing(analysis, result=result, engine_version=ENGINE_VERSION):
+    with finishing(analysis, engine_version=ENGINE_VERSION):
         if analysis.session_id and connection.features.has_select_for_update:
             # A rotor's results may go to several chains, and its status needs them in one order.
             _lock_rotor.rows(analysis.rotor_id)
-        is_latest = analysis.session_id is not None and update(
-            Session, {"id": analysis.session_id, "latest_analysis": analysis.pk}, **headline_columns(result)
-        )
-        entry = append(
-            machine, analysis.kind, source_id=analysis.pk, given=analysis.input, result=result, **analysis.context
-        )
+        is_latest = _show_in_session(analysis, **headline_columns(result))
+        entry = append(machine, analysis.kind, source_id=analysis.pk, given=given, result=result, **analysis.context)
         about = _about(analysis) | {"sequence": entry.sequence, "hash": entry.hash, "verdict": entry.verdict or None}
         if analysis.session_id:
             about |= index_result(entry, machine.site_id)
@@ -129,7 +158,14 @@ def _lock_rotor(rotor_id: UUID) -> QuerySet[Any, Any]:
     return Rotor.objects.select_for_update(no_key=True).filter(pk=rotor_id).values_list("retired")
 
 
+def _show_in_session(analysis: Analysis, **columns: object) -> bool:
+    """Whether the analysis is the latest of a session. Only then does it change that."""
+    where = {"id": analysis.session_id, "latest_analysis": analysis.pk}
+    return bool(analysis.session_id and update(Session, where, updated_at=timezone.now(), **columns))
+
+
 def announce_failure(analysis: Analysis) -> None:
+    _show_in_session(analysis)
     if analysis.session_id and (moment := last_check_time(analysis.session_record, analysis.input)):
         Analysis.objects.filter(pk=analysis.pk).update(unjudged_at=moment)
     record_event("analysis.failed", analysis.pk, site_id=analysis.machine.site_id, **_about(analysis))

@@ -12,7 +12,7 @@ from ...accounts.access import Right
 from ...accounts.models import User
 from ...assets.instrument_schemas import InstrumentUsed
 from ...assets.models import Instrument, Rotor
-from ...assets.selectors import instruments_of, referred_to, rotors_of
+from ...assets.selectors import instruments_of, referred_to
 from ...assets.services.saving import require_in_use
 from ...conflicts import Conflict
 from ...engine import KINDS, InputError, balancing
@@ -28,7 +28,7 @@ from ..refusals import wrong_state
 from ..schemas import SHOP_FIELDS, TAKES_FIRST_RUNS_DATE, RunCorrectionInput, RunInput, SessionDetails, SessionInput
 from ..selectors import runs_in_full, sessions_that_count
 from ..snapshot import job_input, session_record
-from .analyses import archiving_machine, headline_columns, queue_analysis
+from .analyses import archiving_machine, headline_columns, queue_analysis, repeats_latest
 
 _SETUP_FIELDS, _RUN_FIELDS = set(balancing.Setup.model_fields), set(balancing.Run.model_fields)
 _DETAIL_FIELDS = [name for name in SessionDetails.model_fields if name not in _SETUP_FIELDS]
@@ -44,7 +44,16 @@ def create_session(given: SessionInput, *, by: User) -> Session:
 
 def locked_rotor(rotor_id: UUID, by: User) -> Rotor:
     """With its grade, machine and site as they are now."""
-    return referred_to(rotors_of(by).select_for_update(no_key=True, of=["self"]), rotor_id, "rotor")
+    for rotor in _lock_rotor.rows(rotor_id):
+        if by.access.allows(Right.READ, rotor.site_id):
+            return rotor
+    return referred_to(Rotor.objects.none(), rotor_id, "rotor")  # Words the refusal.
+
+
+@Prepared
+def _lock_rotor(rotor_id: UUID) -> QuerySet[Rotor]:
+    rotors = Rotor.objects.select_related("grade", "machine", "site")
+    return rotors.select_for_update(no_key=True, of=["self"]).filter(pk=rotor_id)
 
 
 def create_session_of(rotor: Rotor, given: SessionInput, *, by: User) -> Session:
@@ -60,6 +69,7 @@ def create_session_of(rotor: Rotor, given: SessionInput, *, by: User) -> Session
     _analyse(session, runs, by)
     insert(*runs)
     words_changed.send(Session, instance=session, created=True)
+    session.first_runs = runs
     _announce_assignee(session, None, by)
     return session
 
@@ -68,12 +78,12 @@ def create_session_of(rotor: Rotor, given: SessionInput, *, by: User) -> Session
 def change_session(
     session: Session, changes: Mapping[str, Any], *, by: User, coefficients_from: Mapping[str, Any] | None = None
 ) -> Session:
-    """Changes the set-up or the details, and queues an analysis with today's rotor, even if `changes` is empty."""
+    """Changes the set-up or the details, and queues an analysis with today's rotor, unless nothing has changed."""
     session, runs = _open_for_change(session, by)
     old_setup, old_moment, old_assignee = session.setup, session.performed_at, session.assignee_id
     may_escape = {"instrument", "performed_at"} & changes.keys() and any(r.measurement["kind"] == "check" for r in runs)
     old_instrument = instrument_record(session, runs) if may_escape else None
-    stored = session.setup | {name: session.serializable_value(name) for name in _DETAIL_FIELDS}
+    stored = _stored_details(session)
     _take_details(session, SessionDetails.patched(stored, changes), by)
     if session.planned and session.performed_at != old_moment:
         if changes.get("performed_at"):
@@ -81,7 +91,8 @@ def change_session(
         session.performed_at = old_moment
     if coefficients_from or any(session.setup.get(name) != old_setup.get(name) for name in _COEFFICIENT_BASIS):
         session.coefficients_from = coefficients_from
-    _analyse(session, runs, by, left_instrument=_lapse_left_behind(old_instrument, session, runs))
+    left_instrument = _lapse_left_behind(old_instrument, session, runs)
+    _analyse(session, runs, by, left_instrument=left_instrument, is_edited=_stored_details(session) != stored)
     if session.performed_at != old_moment:
         mark_current(session)
     if any(getattr(session, name) != stored[name] for name in _DETAIL_FIELDS if isinstance(stored[name], str)):
@@ -214,6 +225,10 @@ def _lapse_left_behind(before: InstrumentUsed | None, session: Session, runs: Se
     return before.name if now and (now.calibration.status != before.calibration.status or now.id != before.id) else None
 
 
+def _stored_details(session: Session) -> dict[str, Any]:
+    return session.setup | {name: session.serializable_value(name) for name in _DETAIL_FIELDS}
+
+
 def _take_details(session: Session, given: SessionDetails, by: User) -> None:
     if given.instrument != session.instrument_id:
         session.instrument = _instrument_for(session, given.instrument, by)
@@ -273,9 +288,12 @@ def _analyse(
     *,
     edited: Run | None = None,
     left_instrument: str | None = None,
+    is_edited: bool = True,
 ) -> None:
     """Checks the whole job, queues its analysis, and saves the session without a verdict until that is done."""
     given = job_input(session, runs, edited=edited)
+    if not is_edited and repeats_latest(session, given, session_record(session, runs)):
+        return
     session.revision += 1
     session.last_measured_at = max(measuring_times(session, runs))
     session.latest_analysis = queue_analysis(

@@ -37,6 +37,6 @@ def export(request: PageRequest) -> HttpResponseBase:
         return render(request, "web/imports/export.html", {"form": form})
     kind, site, file_format = (form.cleaned_data[name] for name in ("kind", "site", "file_format"))
     if kind != "jobs":
-        return exports.assets_file(request.user, kind, site and site.pk, file_format)
+        return exports.assets_file(request.user, kind, [site.pk] if site else [], file_format)
     sessions = exports.still_on_record(sessions_of(request.user))
     return exports.sessions_file(sessions.filter(site=site) if site else sessions, file_format)
