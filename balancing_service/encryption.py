@@ -12,13 +12,14 @@ from pathlib import Path
 from cryptography.fernet import Fernet, InvalidToken
 from django.conf import settings
 
+from .outages import Outage
 from .secret_files import read_or_create
 
 _ENCRYPTED = re.compile(r"fernet:([0-9a-f]{16}):(gAAAAA[\w=-]{90,})", re.ASCII)
 
 
-class UnreadableSecret(Exception):
-    """Its text is for the operator, and holds no secret."""
+class UnreadableSecret(Outage):
+    detail = "The service cannot read a secret that it has stored. Tell its operator: the log names the missing key."
 
 
 def encrypt(secret: str) -> str:

@@ -15,3 +15,5 @@ urlpatterns = [
     path("", include("balancing_service.operations.urls")),
     path("", include("balancing_service.web.urls")),
 ]
+
+handler500 = "balancing_service.web.errors.server_error"

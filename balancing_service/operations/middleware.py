@@ -11,6 +11,7 @@ from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse
 
 from ..api.problems import problem
+from ..outages import longest_silence_s
 from ..queueing.request_id import acting_for
 from .metrics import count_request
 from .urls import urlpatterns
@@ -18,6 +19,7 @@ from .urls import urlpatterns
 Handler = Callable[[HttpRequest], HttpResponse]
 
 _USABLE_ID = re.compile(r"[A-Za-z0-9._:=+/-]{1,64}")
+_TIMEOUTS_PER_STATEMENT = 12
 _DETAILS = {
     400: "The request cannot be read. Check its headers, the size of its body and the number of its fields.",
     404: "There is no such route. /api/v1/schema/ lists them all.",
@@ -59,6 +61,19 @@ def observed(get_response: Handler) -> Handler:
             count_request(request, status, seconds)
         response["X-Request-ID"] = request_id
         return response
+
+    return answer
+
+
+def impatient(get_response: Handler) -> Handler:
+    """A server that answers others may still never finish this statement, as when its disk has stopped."""
+
+    def answer(request: HttpRequest) -> HttpResponse:
+        before = longest_silence_s.set(_TIMEOUTS_PER_STATEMENT * settings.DATABASE_TIMEOUT_SECONDS)
+        try:
+            return get_response(request)
+        finally:
+            longest_silence_s.reset(before)
 
     return answer
 

@@ -1,12 +1,14 @@
 """The database's schema against this release's migrations."""
 
 import sqlite3
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 
 from django.conf import settings
 from django.core.management.base import CommandError
 from django.db import Error, connection
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.db.models import Model
@@ -56,16 +58,29 @@ def tables_at(applied: set[MigrationKey]) -> dict[str, type[Model]]:
 def schema_lock() -> Iterator[None]:
     """Makes processes that change the schema take turns. It ends with its holder, however that dies."""
     if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_lock(%s)", [_ADVISORY_LOCK])
-        try:
-            yield
-        finally:
-            with suppress(Error), connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_unlock(%s)", [_ADVISORY_LOCK])
+        with closing(connection.copy()) as holder:
+            _take_advisory_lock(holder)
+            try:
+                yield
+            finally:
+                with suppress(Error):
+                    holder.rollback()
     else:
         # An empty SQLite file is a lock that works on every system.
         with closing(sqlite3.connect(settings.DATA_DIR / "schema.lock", timeout=24 * 3600)) as lock:
             lock.execute("PRAGMA journal_mode=OFF")  # A full disk must not keep the service from starting.
             lock.execute("BEGIN EXCLUSIVE")
             yield
+
+
+def _take_advisory_lock(holder: BaseDatabaseWrapper) -> None:
+    """A transaction holds it, since behind a pooler a session belongs to nobody. Those who wait hold no connection."""
+    holder.set_autocommit(False)
+    with holder.cursor() as cursor:
+        while True:
+            cursor.execute("SELECT pg_try_advisory_xact_lock(%s)", [_ADVISORY_LOCK])
+            if cursor.fetchone()[0]:
+                break
+            holder.rollback()
+            time.sleep(0.2)
+        cursor.execute("SET LOCAL idle_in_transaction_session_timeout = 0")

@@ -22,12 +22,19 @@ if PUBLIC_URL and (_public.scheme not in ("http", "https") or not _public.hostna
     raise ImproperlyConfigured("BALANCING_PUBLIC_URL must look like https://balancing.example.com, with no path.")
 
 NAMED_HOSTS = environment.words("BALANCING_ALLOWED_HOSTS") + ([_public.hostname] if _public.hostname else [])
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *NAMED_HOSTS]
+LOOPBACK_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+ALLOWED_HOSTS = [*LOOPBACK_HOSTS, *NAMED_HOSTS]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
 
 BEHIND_TLS_PROXY = _public.scheme == "https"
+TRUSTED_PROXIES = environment.networks("BALANCING_TRUSTED_PROXIES")
+# operations/arrival.py removes the header unless a trusted proxy sent it.
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
 if BEHIND_TLS_PROXY:
-    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
-    SECURE_HSTS_SECONDS = 365 * 24 * 3600
-    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_HSTS_SECONDS = int(environment.number("BALANCING_HSTS_SECONDS", 365 * 24 * 3600))
+    # These bind other people's hosts, and browsers do not forget them for a year.
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = environment.switch("BALANCING_HSTS_SUBDOMAINS")
+    SECURE_HSTS_PRELOAD = environment.switch("BALANCING_HSTS_PRELOAD")
+    if SECURE_HSTS_PRELOAD and not SECURE_HSTS_INCLUDE_SUBDOMAINS:
+        raise ImproperlyConfigured("Browsers take BALANCING_HSTS_PRELOAD=1 only with BALANCING_HSTS_SUBDOMAINS=1.")

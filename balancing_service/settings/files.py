@@ -12,6 +12,8 @@ from .storage import DATA_DIR
 MEDIA_ROOT = DATA_DIR / "files"
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
+BACKUP_PUBLIC_KEYS = environment.words("BALANCING_BACKUP_PUBLIC_KEYS")
+FILES_TIMEOUT_SECONDS = max(0.2, environment.number("BALANCING_FILES_TIMEOUT_SECONDS", 5))
 
 
 def _object_store(url: str) -> dict[str, Any]:
@@ -26,7 +28,7 @@ def _object_store(url: str) -> dict[str, Any]:
         "file_overwrite": False,
         "max_memory_size": 8 * 2**20,  # By default a whole download is held in memory.
     }
-    return {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": options}
+    return {"BACKEND": "balancing_service.operations.object_store.ObjectStore", "OPTIONS": options}
 
 
 _url = environment.text("BALANCING_FILES_URL")

@@ -1,5 +1,6 @@
-"""Where things are kept: the data folder, the database, files and the broker."""
+"""Where things are kept: the data folder and the database."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +15,20 @@ _default_folder = _checkout / "data" if (_checkout / "manage.py").exists() else 
 DATA_DIR = Path(environment.text("BALANCING_DATA_DIR") or _default_folder).expanduser().resolve()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 
+DATABASE_TIMEOUT_SECONDS = max(0.2, environment.number("BALANCING_DATABASE_TIMEOUT_SECONDS", 5))
 
-def _postgresql(url: str) -> dict[str, Any]:
+
+def postgresql_settings(url: str) -> dict[str, Any]:
     if not url.startswith(("postgres://", "postgresql://")):
         raise ImproperlyConfigured("DATABASE_URL must look like postgres://user:password@host:5432/name.")
     try:
         database = dict(dj_database_url.parse(url, conn_max_age=600, conn_health_checks=True))
     except ValueError as error:
         raise ImproperlyConfigured(f"DATABASE_URL cannot be read: {error}") from None
-    return database | {"OPTIONS": {"connect_timeout": 5, **database.get("OPTIONS", {})}}  # type: ignore[dict-item]
+    # Keep-alives end a connection whose path has gone, where the system would wait for two hours.
+    options = {"connect_timeout": math.ceil(DATABASE_TIMEOUT_SECONDS), "keepalives_idle": 30, "keepalives_interval": 5}
+    options |= database.get("OPTIONS", {})  # type: ignore[arg-type]
+    return database | {"ENGINE": "balancing_service.postgresql", "OPTIONS": options}
 
 
 def _sqlite() -> dict[str, Any]:
@@ -41,11 +47,7 @@ def _sqlite() -> dict[str, Any]:
 
 
 _database_url = environment.text("DATABASE_URL")
-DATABASES = {"default": _postgresql(_database_url) if _database_url else _sqlite()}
-
-REDIS_URL = environment.text("REDIS_URL")
-if REDIS_URL and not REDIS_URL.startswith(("redis://", "rediss://")):
-    raise ImproperlyConfigured("REDIS_URL must look like redis://host:6379/0.")
+DATABASES = {"default": postgresql_settings(_database_url) if _database_url else _sqlite()}
 
 LEASE_SECONDS = max(1.0, environment.number("BALANCING_LEASE_SECONDS", 60))
 RESEND_SECONDS = max(0.1, environment.number("BALANCING_RESEND_SECONDS", 10))

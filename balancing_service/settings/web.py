@@ -1,12 +1,17 @@
 """Pages: middleware, templates, static files and the content security policy."""
 
 MIDDLEWARE = [
+    "balancing_service.operations.arrival.as_the_client_sent_it",
     "balancing_service.operations.middleware.probes",
     "balancing_service.operations.middleware.observed",
+    "balancing_service.operations.middleware.impatient",
+    "balancing_service.api.cross_origin.allow_named_origins",
     "balancing_service.operations.middleware.api_errors_as_problems",
+    "balancing_service.api.ignored_parameters.name_ignored_parameters",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
+    "balancing_service.operations.arrival.without_nul",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django_htmx.middleware.HtmxMiddleware",

@@ -17,10 +17,13 @@ from typing import IO
 from django.core.management.base import CommandError
 from pydantic import BaseModel, ValidationError
 
+from ...encryption import describe_missing_key
+
 FORMAT_VERSION = 1
 TABLES, FILES, KEYS = "tables", "files", "keys"
 
 _MANIFEST, _SUMS = "manifest.json", "SHA256SUMS"
+_START = "its start"
 _CHUNK = 2**20
 _LARGEST_MANIFEST = 4 * 2**20
 
@@ -38,11 +41,17 @@ class Manifest(BaseModel):
     tables: dict[str, Table]
     files: int
     keys: int
+    missing_keys: list[str] = []
+    """Encryption keys that secrets in the rows need, and that were not in the data folder."""
 
     @property
     def summary(self) -> str:
         rows = sum(table.rows for table in self.tables.values())
         return f"{rows} rows, {self.files} files and {self.keys} keys as of {self.taken_at:%Y-%m-%d %H:%M:%S} UTC"
+
+    @property
+    def warnings(self) -> list[str]:
+        return [describe_missing_key(name) for name in self.missing_keys]
 
 
 class _Versioned(BaseModel):
@@ -93,7 +102,6 @@ def writing(file: IO[bytes]) -> Iterator[Writer]:
 
 
 def members(file: IO[bytes]) -> Iterator[tuple[str, IO[bytes]]]:
-    file.seek(0)
     with gzip.GzipFile(fileobj=file, mode="rb") as packed, tarfile.open(fileobj=packed, mode="r|") as archive:
         while header := archive.next():
             content = archive.extractfile(header) if header.isfile() and _is_portable(header.name) else None
@@ -107,9 +115,7 @@ def members(file: IO[bytes]) -> Iterator[tuple[str, IO[bytes]]]:
 
 def verified_manifest(file: IO[bytes]) -> Manifest:
     """Reads the whole file, and checks each member against its hash."""
-    if file.read(2) != b"\x1f\x8b":
-        raise Damaged("it is not a file that `backup` wrote")
-    name, manifest, is_checked = "its start", b"", False
+    name, manifest, is_checked = _START, b"", False
     try:
         with tempfile.TemporaryFile() as found:
             for name, content in members(file):
@@ -123,6 +129,8 @@ def verified_manifest(file: IO[bytes]) -> Manifest:
     except EOFError:
         raise Damaged(f"it is cut short, after {name}") from None
     except (tarfile.TarError, gzip.BadGzipFile, zlib.error) as error:
+        if name == _START and "Not a gzipped file" in str(error):
+            raise Damaged("it is not a file that `backup` wrote") from None
         raise Damaged(f"it is corrupt at or after {name} ({error})") from None
     if not (manifest and is_checked):
         raise Damaged(f"it does not end with {_MANIFEST} and {_SUMS}")

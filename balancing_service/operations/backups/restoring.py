@@ -3,7 +3,7 @@
 import secrets
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
@@ -22,10 +22,11 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 
 from ...archive.register.writing import take_in
+from ...postgresql.roles import as_owner
 from ...queueing.sweep import make_all_due
 from ...secret_files import read_or_create
 from ..schema import MigrationKey, applied_migrations, refuse_if_newer, schema_lock, tables_at
-from . import container, rows
+from . import age, container, rows
 from .container import Damaged, Manifest
 
 # Every record belongs to a site or was made by a user.
@@ -34,33 +35,39 @@ _SIGNS_OF_USE = {"accounts_user": "users", "assets_site": "sites"}
 Tables = dict[str, type[Model]]
 
 
-def check_backup(file: IO[bytes]) -> Manifest:
-    manifest = container.verified_manifest(file)
+def check_backup(file: IO[bytes], identities: Sequence[object] = ()) -> Manifest:
+    with age.plain(file, identities) as content:
+        manifest = container.verified_manifest(content)
     refuse_if_newer(manifest.migrations, f"The backup, of release {manifest.release},")
     return manifest
 
 
-def restore_backup(file: IO[bytes]) -> Manifest:
+def restore_backup(file: IO[bytes], identities: Sequence[object] = ()) -> Manifest:
     """The schema is rebuilt as the backup knew it, filled, and migrated to this release, in one transaction."""
-    manifest = check_backup(file)
-    with schema_lock(), ExitStack() as undo:
+    manifest = check_backup(file, identities)
+    with schema_lock(), as_owner(), ExitStack() as undo:
         with _schema_transaction():
             _drop_unused_schema()
             tables = _build_schema(manifest)
-            for name, content in container.members(file):
-                section, _, rest = name.partition("/")
-                if section == container.TABLES:
-                    _insert(rest.partition("/")[0], content, manifest, tables)
-                elif section == container.FILES:
-                    _restore_file(rest, content, undo)
-                elif section == container.KEYS:
-                    _restore_key(rest, content.read(), undo)
+            with age.plain(file, identities) as backup:
+                _restore_members(backup, manifest, tables, undo)
             _settle(manifest, tables)
             call_command(migrate.Command(), interactive=False, verbosity=0, skip_checks=True)
             take_in()
             make_all_due()
         undo.pop_all()
     return manifest
+
+
+def _restore_members(backup: IO[bytes], manifest: Manifest, tables: Tables, undo: ExitStack) -> None:
+    for name, content in container.members(backup):
+        section, _, rest = name.partition("/")
+        if section == container.TABLES:
+            _insert(rest.partition("/")[0], content, manifest, tables)
+        elif section == container.FILES:
+            _restore_file(rest, content, undo)
+        elif section == container.KEYS:
+            _restore_key(rest, content.read(), undo)
 
 
 @contextmanager

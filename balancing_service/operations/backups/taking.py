@@ -3,7 +3,7 @@
 import io
 import os
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -16,18 +16,20 @@ from django.utils import timezone
 from ... import __version__
 from ...archive import checkpoint_files
 from ...archive.reading import one_instant
+from ...encryption import missing_keys
 from ...secret_files import sync_folder
 from ..schema import applied_migrations, refuse_if_newer, tables_at
-from . import container, rows
+from . import age, container, rows
 from .container import Manifest, Table, Writer
 
 
-def take_backup(path: Path) -> Manifest:
+def take_backup(path: Path, public_keys: Sequence[str] = ()) -> Manifest:
     """The file appears whole or not at all, and only its owner can read it."""
+    recipients = age.recipients_of(public_keys)
     descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=f"{path.name}.", suffix=".partial")
     try:
         with os.fdopen(descriptor, "wb") as file:
-            with container.writing(file) as backup:
+            with age.encrypting(file, recipients) as sink, container.writing(sink) as backup:
                 manifest = _write(backup)
             file.flush()
             os.fsync(file.fileno())
@@ -50,11 +52,12 @@ def _write(backup: Writer) -> Manifest:
     with _snapshot(models):
         if applied_migrations() != applied:
             raise CommandError("The database was being migrated. Take the backup again.")
-        taken_at, tables = timezone.now(), {}
+        taken_at, tables, lost = timezone.now(), {}, set()
         for name, model in sorted(models.items()):
             table = tables[name] = Table(columns=list(rows.fields_of(model)), rows=0)
             for number, part in enumerate(rows.parts_of(model), 1):
-                backup.add(f"{container.TABLES}/{name}/{number:06}.jsonl", io.BytesIO(b"".join(part)))
+                backup.add(f"{container.TABLES}/{name}/{number:06}.jsonl", io.BytesIO(lines := b"".join(part)))
+                lost |= missing_keys(lines.decode())
                 table.rows += len(part)
     files += _copy(backup, container.FILES, default_storage, _names(default_storage, without=checkpoint_files.FOLDER))
     key_folder = FileSystemStorage(settings.KEYS_DIR)
@@ -66,6 +69,7 @@ def _write(backup: Writer) -> Manifest:
         tables=tables,
         files=files,
         keys=_copy(backup, container.KEYS, key_folder, _names(key_folder)),
+        missing_keys=sorted(lost),
     )
     backup.finish(manifest)
     return manifest

@@ -13,12 +13,23 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path, help="a new file, such as balancing.tar.gz")
+        parser.add_argument(
+            "--encrypt-to",
+            metavar="PUBLIC_KEY",
+            action="append",
+            help="a public key from backup_key, as often as you like; by default BALANCING_BACKUP_PUBLIC_KEYS",
+        )
 
-    def handle(self, *, file: Path, **options: Any) -> None:
+    def handle(self, *, file: Path, encrypt_to: list[str] | None, **options: Any) -> None:
         if file.exists():
             raise CommandError(f"{file} exists already, and a backup replaces nothing. Choose a new name.")
         if not file.parent.is_dir():
             raise CommandError(f"There is no folder {file.parent}.")
         if any(file.resolve().is_relative_to(folder) for folder in (settings.MEDIA_ROOT, settings.KEYS_DIR)):
             raise CommandError(f"{file} would be part of its own backup. Choose another folder.")
-        self.stdout.write(f"{file} holds {take_backup(file).summary}. Keep it as secret as the keys.")
+        public_keys = encrypt_to or settings.BACKUP_PUBLIC_KEYS
+        manifest = take_backup(file, public_keys)
+        advice = "It is encrypted." if public_keys else "Keep it as secret as the keys."
+        self.stdout.write(f"{file} holds {manifest.summary}. {advice}")
+        for warning in manifest.warnings:
+            self.stderr.write(warning)

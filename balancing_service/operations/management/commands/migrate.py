@@ -3,6 +3,7 @@ from typing import Any
 from django.core.management.commands import migrate
 
 from ....archive.register.writing import take_in
+from ....postgresql.roles import as_owner
 from ...schema import applied_migrations, is_up_to_date, refuse_if_newer, schema_lock
 
 
@@ -12,7 +13,7 @@ class Command(migrate.Command):
     help = "bring the database up to date; serve does this by itself"
 
     def execute(self, *arguments: Any, **options: Any) -> Any:
-        with schema_lock():
+        with schema_lock(), as_owner():
             applied = applied_migrations()
             refuse_if_newer(applied)
             # Even with nothing to do, Django's command would rebuild every model, which slows each start.
