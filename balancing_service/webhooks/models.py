@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 
 from ..columns import JSONText, Record
+from ..encryption import decrypt, encrypt
 from ..queueing.models import Lane, QueuedWork, Status
 
 PING = "webhook.ping"
@@ -19,8 +20,8 @@ class Webhook(Record):
     event_types = JSONText(default=list)
     """Empty: every type."""
     paused = models.BooleanField(default=False)
-    secret = models.CharField(max_length=100)
-    old_secret = models.CharField(max_length=100, blank=True)
+    encrypted_secret = models.TextField()
+    encrypted_old_secret = models.TextField(blank=True)
     old_secret_expires_at = models.DateTimeField(null=True)
     position = models.BigIntegerField()
     """Every event of the feed up to here has its delivery, if it is to have one."""
@@ -28,6 +29,23 @@ class Webhook(Record):
 
     def __str__(self) -> str:
         return self.name or self.url
+
+    @property
+    def secret(self) -> str:
+        """Decrypted only when it is needed, so that a webhook whose key is lost can still be listed and repaired."""
+        return decrypt(self.encrypted_secret)
+
+    @secret.setter
+    def secret(self, secret: str) -> None:
+        self.encrypted_secret = encrypt(secret)
+
+    @property
+    def old_secret(self) -> str:
+        return self.encrypted_old_secret and decrypt(self.encrypted_old_secret)
+
+    @old_secret.setter
+    def old_secret(self, secret: str) -> None:
+        self.encrypted_old_secret = secret and encrypt(secret)
 
 
 class Delivery(QueuedWork):
