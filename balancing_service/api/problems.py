@@ -24,6 +24,11 @@ MEDIA_TYPE = "application/problem+json"
 log = logging.getLogger(__name__)
 
 
+class Busy(exceptions.APIException):
+    status_code = 429
+    retry_after_s = 2
+
+
 class Unavailable(exceptions.APIException):
     status_code = 503
     default_detail = "The service is short of memory just now. Send the request again, with its Idempotency-Key."

@@ -50,8 +50,9 @@ def write_once(request: PageRequest, write: Callable[[], Answer], *, anew_if_cha
         has_begun = True
         return write()
 
+    key = f"page:{hashlib.sha256(json.dumps(identity).encode()).hexdigest()}"
     try:
-        return once(request.user, f"page:{hashlib.sha256(json.dumps(identity).encode()).hexdigest()}", sent, begin)
+        return once(request.user, key, sent, begin, locks_late=bool(request.FILES))
     except Conflict:
         if has_begun:
             raise
