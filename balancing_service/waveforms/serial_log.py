@@ -32,6 +32,9 @@ _LABELLED = re.compile(
     # After a space, a word before the next label is part of that label, unless it is plainly a unit.
     rf"(?: ?((?:(?<=\d){_UNIT}|[mµμu][Vs])(?= [^\W\d])|{_UNIT}(?![\w/²^]|\"?\s*[:=(\[]| [-+.\d]| \w+\s*[:=])))?"
 )
+# Teleplot: a name, perhaps a time in ms, a value, and perhaps a unit and flags.
+_TELEPLOT = re.compile(r">([^:|]{1,60}):([-+\d.eE: ]*)(?:§([^|]*))?(?:\|(.*))?")
+_TELEPLOT_TIME = "time_stamp (ms)"
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ def read_serial_log(head: list[str], rest: Iterable[str]) -> Recording:
     labels = Counter(line.labels for line in seen).most_common(1)[0][0]
     alike = [line for line in seen if line.labels == labels]
     model = alike[len(alike) // 2]
-    require_few_channels(len(labels) - 2)
+    require_few_channels(len(labels) - labels.count(_TELEPLOT_TIME) - 2)
     above = [_words(line) for line in head[: alike[0].number - 1]]
     title = read_title_block([row for row in above if any(row)], [], list(range(len(labels))), len(labels))
     names = [label or name or f"ch{at}" for at, (label, name) in enumerate(zip(labels, title.names, strict=True), 1)]
@@ -74,11 +77,13 @@ def read_serial_log(head: list[str], rest: Iterable[str]) -> Recording:
         )
         raise InputError(with_channels(detail, names))
     series = [Series(name, rows[:, at].copy(), model.units[at] or title.units[at]) for at, name in enumerate(names)]
+    for at in (at for at, label in enumerate(labels) if at and label == _TELEPLOT_TIME):
+        series[at - 1 : at + 1] = series[at], series[at - 1]  # A time holds for the series that follow it.
     if model.stamp:
         series.append(Series("time stamp", np.frombuffer(stamps), clock="pc"))
     recording = recording_of(series, title.sample_rate_hz)
     warnings = [notice("lines_skipped", count=len(broken), line=broken[0])] if broken else []
-    if first and not _is_timing(first):
+    if first and not _is_timing(first) and _TELEPLOT_TIME not in labels:
         warnings.append(notice("line_order_assumed", channel=first))
     return replace(recording, warnings=warnings)
 
@@ -109,7 +114,9 @@ def _parsed(lines: Iterable[str]) -> Iterator[_Line]:
         text, stamp = text if text.isascii() else readable(text), ""
         if found := _STAMP.match(text):
             stamp, text = found["inside"] or found["before"], text[found.end() :]
-        if pairs := _LABELLED.findall(text):
+        if found := _TELEPLOT.fullmatch(text.rstrip()):
+            yield from _teleplot_sample(number, stamp, *found.groups(""))
+        elif pairs := _LABELLED.findall(text):
             # A time stamp or counter may stand before the labels without one.
             if len(pairs) > 1 and (found := re.match(rf"\s*\[?({_FIGURE})[\]:,;\s]+(?=\w+\s?[:=])", text)):
                 pairs, text = [("", found[1], ""), *pairs], text[found.end() :]
@@ -121,10 +128,19 @@ def _parsed(lines: Iterable[str]) -> Iterator[_Line]:
             yield _Line(number, stamp, ("",) * len(cells), cells, [""] * len(cells))
 
 
+def _teleplot_sample(number: int, stamp: str, name: str, values: str, unit: str, flags: str) -> Iterator[_Line]:
+    """Text and XY plots are no signals."""
+    figures, unit = [each.strip() for each in values.split(":")], unit.strip()
+    is_sample = len(figures) < 3 and all(re.fullmatch(_FIGURE, each) for each in figures)
+    if is_sample and not {"t", "xy"} & set(flags.split(",")):
+        size = len(figures)
+        yield _Line(number, stamp, (name, _TELEPLOT_TIME)[:size], figures[::-1], [unit * is_unit(unit), ""][:size])
+
+
 def _first_label_of_a_sample(head: list[str]) -> str | None:
     """For a log that gives each channel a line of its own; otherwise None."""
     lines = [line for line in _parsed(head) if line.figures]
-    single = [line.labels[0] for line in lines if len(line.labels) == 1 and line.labels[0]]
+    single = [line.labels[0] for line in lines if line.labels[0] and line.labels[1:] in ((), (_TELEPLOT_TIME,))]
     if 2 * len(single) <= len(lines):
         return None
     counts = Counter(single)

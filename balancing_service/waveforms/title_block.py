@@ -54,7 +54,7 @@ def read_title_block(above: list[Row], beside: list[Row], numeric: list[int], wi
             elif key_of(key) in _NAME_KEYS and not values[0].isdecimal():
                 keyed_names |= _by_column(at, values, numeric, width, is_beside, may_share=False)
         # Such as "Time (seconds) and data channels".
-        if found := re.match(r"(?i)time \((\w+)\)", row[0]):
+        if found := re.match(r"(?i)time \((\w+)\)", "".join(row[:1])):
             unit_of_times = unit_of_times or found[1]
     # Among rows of settings, only the one that says so holds the names.
     is_plain = (bool(above) and above[-1][:width] == names[: len(above[-1])]) or time_heading(names[numeric[0]])[0]

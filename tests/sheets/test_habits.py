@@ -45,6 +45,16 @@ SAME = {
     "what became of the trial": with_column("Testgewicht danach", "", "entfernt", "entfernt", "", ""),
     "a welded correction": with_column("Notes", "", "", "", "Welded. Within spec", ""),
     "the first blade": "Blade 1 = 0°\n" + SHEET,
+    "the names of the vector diagram": changed(
+        SHEET, ("initial", "Original (O)"), ("trial,P1", "Trial run (O+T),P1"), ("trial,P2", "O + T2,P2")
+    ),
+    "a circle of holes": "Lochkreis: 72 Bohrungen\n"
+    + changed(SHEET, ("Angle (deg)", "Bohrung"), (",0,", ",1,"), (",90,", ",19,"), (",310,", ",63,"), (",115", ",24")),
+    "the latest run at the left": LINES
+    + "Point,Check,Trial 2,Trial 1,Initial\nWeight P1 (g),30@310,,20@0,\nWeight P2 (g),22@115,25@90,,\n"
+    + "DE (mm/s rms),0.3@159,6.7@138,5.6@98,6.5@150\nNDE (mm/s rms),0.2@127,8.9@353,5.3@325,4.1@320\n",
+    "the latest run at the top": LINES + HEADER + "\n".join(RUNS.title().splitlines()[at] for at in (3, 4, 2, 1, 0)),
+    "cleaned at the start": with_column("Notes", "Impeller cleaned before balancing", "", "", "Vibration good", ""),
     "a name in the title": "Balancing report - Acme Paper\n" + SHEET,
 }
 ASKED = {
@@ -52,6 +62,28 @@ ASKED = {
     "removed": with_column("Material", "", "removed", "removed", "removed", "removed"),
     "spec limit": with_column("Notes", "", "", "", "spec limit", ""),
     "welded": with_column("Notes", "", "welded", "", "", ""),
+    "Rotor cleaned": with_column("Notes", "", "", "Rotor cleaned", "", ""),
+    **{name: changed(SHEET, ("check,", f"{name},")) for name in ("Trim weight", "Final correction", "Trimmgewicht")},
+    "Final weight": LINES + "Point,Initial,Trial,Final weight\nWeight P1,,6@0,9@24\nDE (µm),9@64,13@38,1@192\n",
+    **{
+        note: f"{SHEET}Notes,{note}\n"
+        for note in (
+            "Fan washed after run 1",
+            "Lüfter nach Urlauf gereinigt",
+            "check next week",
+            "none of the runs complete",
+            "initial run is the check run",
+            "sensor back to top",
+            "DE is NDE",
+            "tach at 90",
+            "runs at 900",
+            "speed high",
+            "readings are displacement",
+            "Trial weight removed after run 3",
+        )
+    },
+    "Cleaned the blades": changed(SHEET, ("trial,P2", "Cleaned the blades\ntrial,P2")),
+    "2 holes": SHEET + "2 holes\n",
     "forecast": "Balance report (forecast)\n" + SHEET,
     "simulation": "Source:,simulation\n" + SHEET,
     "Acceptance level": changed(SHEET, ("check,", "Acceptance level,")),
@@ -90,6 +122,35 @@ def test_a_shops_report_may_have_a_column_for_each_plane():
     ]
     (question,) = read(changed(report, (",80", ',"1,080"')), to_store=False).questions
     assert question.message.startswith("Row 2, column C")
+
+
+@pytest.mark.parametrize(
+    "report",
+    [
+        "Run,Left (g),Angle,Right (g),Angle\nBefore,12,30,8,200\nAfter,1.2,100,0.9,300",
+        ",Left,,Right,\n,g,deg,g,deg\nAs received,12,30,8,200\nAs shipped,1.2,100,0.9,300",
+        ",Plane 1 (g),Plane 2 (g)\nInitial,12@30,8@200\nFinal,1.2@100,0.9@300",
+        ";Ebene 1 [g];Winkel 1;Ebene 2 [g];Winkel 2\nUrunwucht;12;30;8;200\nRestunwucht;1,2;100;0,9;300",
+    ],
+)
+def test_a_shops_report_may_be_in_grams_with_a_row_for_each_run(report):
+    session = only_job(report, to_store=False).input.session
+    assert (session.method, session.unit) == ("machine", "g")
+    assert [(run.kind, [(each.amplitude, each.phase_deg) for each in run.readings]) for run in session.runs] == [
+        ("initial", [(12, 30), (8, 200)]),
+        ("check", [(1.2, 100), (0.9, 300)]),
+    ]
+
+
+def test_masses_before_and_after_are_readings_only_if_the_user_says_so():
+    report = "Run,Plane,Mass (g),Angle\nBefore,1,12,30\nAfter,1,1.2,100"
+    (question,) = read(report, to_store=False).questions
+    assert only_job(report, to_store=False, columns={"Mass (g)": question.choices[0]}).input.session.method == "machine"
+
+
+def test_numbered_runs_may_count_down():
+    across = "Point,Run 2,Run 1\nWeight P1 (g),20@0,\nDE (µm),5@98,6@150"
+    assert [run.kind for run in only_job(across, to_store=False).input.session.runs] == ["initial", "trial"]
 
 
 def test_a_web_page_that_strikes_cells_through_is_refused():

@@ -58,7 +58,7 @@ SPELLINGS = {
     "a verdict below": changed(SHEET, ("BLOWER-7", "BLOWER-7,,Page,1")) + "Result,pass\nFinal report",
     "lines reversed": "\n".join(LINES.splitlines()[::-1]) + "\n" + HEADER + RUNS,
     "titles and notes": "ACME Ltd\nBalancing report, plant 2\nPhone,5550100\nCustomer,Mill\n"
-    + changed(SHEET, ("trial,P2", "Cleaned the blades, then went on\n# all good\ntrial,P2"))
+    + changed(SHEET, ("trial,P2", "Rain, then went on\n# all good\ntrial,P2"))
     + "\nNotes,Run 3 was at 20 °C\nSigned: technician\n"
     + "All weights welded\n",
     "repeated header": changed(SHEET, ("check", HEADER + "check")),

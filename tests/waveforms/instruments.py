@@ -257,6 +257,17 @@ SERIAL_LOGS = {
         "acc",
         "",
     ),
+    "Teleplot with times and units": (
+        lambda: rows(
+            ">acc:{0:.1f}:{1:.0f}§mV|np\n>state:ok|t\n>tach:{0:.1f}:{2:.2f}|g",
+            1.6e12 + 1000 * TIMES,
+            1000 * VOLTS,
+            TACH,
+        )[30:],
+        "tach",
+        "acc",
+        "mV",
+    ),
     "a terminal's stamps": (lambda: rows("{} -> acc:{:.3f} tach:{:.2f}", arrivals(), VOLTS, TACH), "tach", "acc", ""),
     "stamps and headings": (
         lambda: "[14:03:58.400] micros,acc,tach\n" + rows("[{}] {},{:.3f},{:.2f}", arrivals(), MICROS, VOLTS, TACH),

@@ -9,11 +9,12 @@ from ..files.cells import column_letters, quoted
 from ..files.source import Source
 from ..headings import READING_UNITS, converts, fold, words
 from ..numerals import CLOCK, is_blank, looks_numeric, split_vector
+from ..planes import is_plane_name
 from ..vocabulary import HEADINGS, choice_for, phrase, plane_key
 from .blocks import Block
 from .column_headings import Column, parse_heading, spare_in_point
 from .notes import is_harmless_subject, is_harmless_value
-from .run_names import parse_run_name
+from .run_names import kind_in_report
 
 DIRECTIONS = ("horizontal", "vertical", "axial")
 
@@ -98,8 +99,8 @@ class Arranger:
 
     def _in_context(self, columns: list[Column]) -> list[Column]:
         columns = [self._by_cells(each, columns[at - 1] if at else each) for at, each in enumerate(columns)]
-        columns = _with_full_names(_with_phases(self._with_bare_points(_with_bare_planes(columns))))
-        columns = self._with_runs(columns)
+        columns = self._with_bare_grams(self._with_runs(columns))
+        columns = _with_full_names(_with_phases(self._with_bare_points(columns)))
         roles = {each.role for each in columns}
         turned = {}
         if not roles & {"run", "kind"}:
@@ -120,8 +121,27 @@ class Arranger:
         is_free = first.role == "notes" or (first.role == "unknown" and self._is_harmless(first))
         if not is_free or first.index in self.answered or any(each.role in ("run", "kind") for each in columns):
             return columns
-        kinds = {parse_run_name(text[:200]).kind for text in self._cells(first)} - {None}
+        kinds = {kind_in_report(text[:200]) for text in self._cells(first)} - {None}
         return [replace(first, role="run"), *columns[1:]] if "initial" in kinds and len(kinds) > 1 else columns
+
+    def _with_bare_grams(self, columns: list[Column]) -> list[Column]:
+        """ "P1 (g)" heads weights beside readings in a unit of their own, and unbalance in a shop's report."""
+        units = {each.unit for each in columns if each.role == "amplitude"}
+        is_report = not units and self._is_report(columns)
+
+        def role(column: Column) -> str:
+            if column.role not in ("unknown", "mass") or column.terms or not converts(column.unit, "g"):
+                return column.role
+            if is_report and (not column.name or is_plane_name(column.name)):
+                return "amplitude"
+            return "mass" if units & set(READING_UNITS) and plane_key(column.name).isdecimal() else column.role
+
+        return [replace(each, role=role(each)) for each in columns]
+
+    def _is_report(self, columns: list[Column]) -> bool:
+        """Whether the runs are only those before and after, as in a shop."""
+        names = (text[:200] for each in columns if each.role in ("run", "kind") for text in self._cells(each))
+        return {"initial"} <= set(map(kind_in_report, names)) <= {"initial", "check"}
 
     def _by_cells(self, column: Column, before: Column) -> Column:
         if column.role in ("mass", "action") and _says_kept(column, self._cells(column)):
@@ -266,10 +286,14 @@ class Arranger:
                 self.ask("unknown_word", mass, message, _WEIGHT_CHOICES["mass"][:2])
 
     def _ask_for_readings(self) -> None:
+        for mass in (each for each in self.columns if each.role == "mass" and each.terms == {"mass"}):
+            if self._is_report(self.columns) and len(self._cells(mass)) == len(self.block.rows):
+                message = f"The table has no 1× readings. Say so if {quoted(mass.heading)} is a machine's reading."
+                return self.ask("no_readings", mass, message, (f"{mass.name} unbalance ({mass.unit or 'g'})".strip(),))
         message = (
             "The table has no 1× readings. Add a column such as “DE amplitude (mm/s rms)”, or say which holds them."
         )
-        self.findings.ask("no_readings", self.block.sheet.cell(self.block.header), message, [])
+        return self.findings.ask("no_readings", self.block.sheet.cell(self.block.header), message, [])
 
 
 def _says_kept(column: Column, cells: list[str]) -> bool:
@@ -282,17 +306,6 @@ def _says_kept(column: Column, cells: list[str]) -> bool:
 
 def _are_points(cells: list[str]) -> bool:
     return bool(cells) and all(text[0].isalpha() and not spare_in_point(text) for text in cells)
-
-
-def _with_bare_planes(columns: list[Column]) -> list[Column]:
-    """Beside readings in a unit of their own, "P1 (g)" heads weights."""
-    has_readings = any(each.role == "amplitude" and each.unit in READING_UNITS for each in columns)
-    return [
-        replace(each, role="mass")
-        if has_readings and each.role == "unknown" and converts(each.unit, "g") and plane_key(each.name).isdecimal()
-        else each
-        for each in columns
-    ]
 
 
 def _is_direction(text: str) -> bool:
@@ -332,7 +345,11 @@ def _with_phases(columns: list[Column]) -> list[Column]:
             return False
         if column.name and fold(column.name) in points and plane_key(column.name) not in planes:
             return True
-        is_own = fold(column.name) == fold(before.name) if column.name else names["angle"].count("") > 1 or not planes
+        is_own = (
+            plane_key(column.name) == plane_key(before.name)
+            if column.name
+            else names["angle"].count("") > 1 or not planes
+        )
         return before.role == "amplitude" and not names["phase"] and is_own
 
     return [

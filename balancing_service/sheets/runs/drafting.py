@@ -71,7 +71,13 @@ class Drafter:
 
     def fill(self, block: Block, layout: Layout, runs: list[RunCells], point_fields: dict[str, Any]) -> None:
         named = Planes(given.name for (_, key), given in self.stated.named.items() if key)
-        runs = settle_kinds(self.findings, layout, runs, Planes([*named.names, *self._listed_planes()]))
+        runs = settle_kinds(
+            self.findings,
+            layout,
+            runs,
+            Planes([*named.names, *self._listed_planes()]),
+            block.header.number in block.sheet.made,
+        )
         readings = [reading for run in runs for reading in run.readings.values()]
         planes = self._described_planes(runs, readings)
         method = self._method(runs, readings, planes)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ..answers import IGNORE
 from ..files.cells import Row
 from ..files.source import Source
-from ..headings import parse_unit, words
+from ..headings import converts, parse_unit, words
 from ..numerals import is_blank, looks_numeric, split_vector
 from ..vocabulary import choice_for
 from .column_headings import CONVENTIONS, parse_heading
@@ -57,7 +57,8 @@ class Headers:
         """Readings such as 3.4@116 need no heading but their point's name, and the runs' names need none."""
         has_vectors = any(looks_numeric(text) and split_vector(text) for text in below.cells.values())
         roles = set(self.roles(row).values())
-        if roles & {"angle", "phase"} and parse_run_name(next(iter(below.cells.values()), "")[:200]).kind == "initial":
+        is_initial = parse_run_name(next(iter(below.cells.values()), "")[:200]).kind == "initial"
+        if is_initial and (has_vectors or roles & {"angle", "phase"}):
             return True
         return has_vectors and below.cells.keys() <= row.cells.keys() and bool(roles & {"run", "run_no", "mass"})
 
@@ -84,6 +85,7 @@ def _with_names_above(above: Row | None, row: Row) -> Row:
     if above is None or above.number != row.number - 1 or len(above.cells) < 2:
         return row
     bare = sum(each.role == "amplitude" and not each.name for each in map(parse_heading, row.cells.values()))
+    bare += sum(converts(text, "g") for text in row.cells.values())
     return _joined(above, row, False) if bare > 1 else row
 
 

@@ -14,7 +14,7 @@ from ..numerals import is_blank, looks_numeric, split_vector
 from ..planes import is_plane_name
 from ..vocabulary import HEADINGS, phrase
 from .column_headings import parse_heading
-from .run_names import KIND_TERMS, parse_run_name
+from .run_names import KIND_TERMS, number_of, parse_run_name
 
 Place = tuple[int, int]
 
@@ -135,13 +135,8 @@ def _part(text: str) -> _Part:
     return _Part(" ".join(run), half or "mass" * converts(wording.unit, "g"), f" ({unit})" if unit else "")
 
 
-def _is_numbered(name: str) -> bool:
-    found = phrase(name)
-    return found.has("run") and found.has("number") and not found.spare("run", "number", "numbered")
-
-
 def _is_run(name: str) -> bool:
-    return _is_numbered(name) or phrase(name).has("residual") or parse_run_name(name).kind is not None
+    return number_of(name) is not None or phrase(name).has("residual") or parse_run_name(name).kind is not None
 
 
 def _header_at(source: Source, rows: list[Row], at: int) -> tuple[_Across | None, int]:
@@ -174,7 +169,8 @@ def _find_runs(across: _Across) -> None:
     has_halves = any(part.half == "angle" for part in parts.values())
     for index, part in parts.items():
         if not has_halves and part.half == "mass":
-            part = part._replace(half="")
+            # Without a unit, "Trim weight" is the whole name of its column.
+            part = part._replace(run=part.run if part.unit or not part.run else across.headings[index], half="")
         if _is_beside(across.headings[index], part) or not (runs or _is_run(part.run)):
             across.beside += [index] * bool(runs)
         elif runs and _continues(runs[-1], part):
@@ -203,7 +199,7 @@ def _starts_a_job(across: _Across) -> bool:
     return (
         2 * len(named) >= len(across.runs) > 1
         and across.start > 1
-        and ("initial" in kinds or all(map(_is_numbered, named)))
+        and ("initial" in kinds or None not in map(number_of, named))
     )
 
 
@@ -242,7 +238,7 @@ def _are_values(label: str, values: list[str]) -> bool:
 
 def _turn(sheet: Worksheet, across: _Across, body: list[Row]) -> None:
     header: dict[int, tuple[str, Place]] = {1: ("Run", (across.row, 1))}
-    runs = [{1: (_name_of(run, across), run.place)} for run in across.runs]
+    runs = [{1: (run.name, run.place)} for run in across.runs]
     above = ""
     for row in body:
         label, above = _label(across, row, above)
@@ -269,13 +265,6 @@ def _keep_corner(sheet: Worksheet, across: _Across) -> None:
     for index, text in across.headings.items():
         if index < across.start and (column := parse_heading(text)).spare and column.role not in HEADINGS.values():
             sheet.make("line", {1: (text, (across.row, index))}, across.is_mirrored)
-
-
-def _name_of(run: _Run, across: _Across) -> str:
-    """In a shop's report, which has no trials, the residual unbalance is what the machine read last."""
-    found = phrase(run.name)
-    has_trials = any(parse_run_name(each.name).kind == "trial" for each in across.runs)
-    return f"{run.name} measured" if found.has("residual") and not has_trials else run.name
 
 
 def _label(across: _Across, row: Row, above: str) -> tuple[str, str]:

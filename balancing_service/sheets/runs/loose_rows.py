@@ -48,6 +48,8 @@ class LooseRows:
 
     def _label_first(self, cells: list[Cell]) -> list[Cell]:
         text = cells[0].text
+        if len(cells) < 3 and (count := _count_of_positions(" ".join(cell.text for cell in cells))):
+            return [cells[0]._replace(text="Position count"), cells[-1]._replace(text=count)]
         if (found := _LABEL_AND_VALUE.fullmatch(text)) and self.label(found[1]):
             return [cells[0]._replace(text=found[1]), cells[0]._replace(text=found[2]), *cells[1:]]
         if len(cells) == 2 and (stayed := _stayed_on(text, cells[1].text)):
@@ -129,6 +131,19 @@ def _stayed_on(question: str, answer: str) -> str:
     if len(asks) != 1 or not found.has("trial", "test") or found.spare(*asks, "trial", "test", "mass", "filler"):
         return ""
     return "keep" if (said == "true") == ("kept" in asks) else "remove"
+
+
+def _count_of_positions(text: str) -> str:
+    """Two holes alone may have been drilled, so the circle or the count must be named.
+
+    >>> _count_of_positions("Lochkreis: 12 Bohrungen"), _count_of_positions("2 holes")
+    ('12', '')
+    """
+    if not (counted := re.fullmatch(r"(\D{4,60}?)\b(\d{1,3}) (\D{4,20})", text)):
+        return ""
+    label, things = phrase(counted[1]), phrase(counted[3])
+    is_plain = label.only("circle", "count", "blade", "filler") and things.only("blade")
+    return counted[2] if is_plain and things.has("blade") and label.has("circle", "count") else ""
 
 
 def _is_first_position(texts: list[str]) -> bool:

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import pairwise
 
 from ..answers import ALL_NOTES, SheetAnswers
 from ..files.cells import quoted
@@ -11,24 +12,27 @@ from ..findings import Cell, Findings
 from ..headings import LONGEST_LABEL, parse_wording
 from ..numerals import is_blank
 from ..vocabulary import Phrase, phrase
+from .run_names import parse_run_name
 
-_EVERYDAY = ("remark", "subject", "title", "place", "holder", "side", "filler", "number")
-_ABOUT_THE_JOB = (
-    *_EVERYDAY,
-    "run",
-    "amplitude",
-    "initial",
-    "check",
-    "before",
-    "after",
-    "balancing",
-    "ordinal",
-    "blade",
-    "fastened",
+_CHAT = ("remark", "state", "steady", "subject", "title", "place", "filler", "number", "ordinal")
+_OF_RUNS = ("run", "amplitude", "initial", "check", "before", "after", "balancing", "blade", "fastened")
+_EVERYDAY = (*_CHAT, "holder", "side", "setup", "speed", "upkeep", "later", "nothing")
+# Harmless words can add up to "cleaned after run 1", "check next week" or "none of the runs complete". So a note must
+# keep to one topic: it has a word of the first kinds, and besides only words of the second.
+_TOPICS = (
+    ((*_CHAT, "later"), ()),
+    (("state", "steady"), (*_CHAT, *_OF_RUNS, "holder", "side")),
+    (("title",), (*_CHAT, "initial", "check", "amplitude")),
+    (("steady",), (*_CHAT, "speed", "run")),
+    (("subject",), (*_CHAT, "holder", "side", "later")),
+    (("upkeep",), (*_CHAT, "holder", "side", "blade", "before", "balancing", "initial")),
+    (("nothing", "failure"), ()),
 )
 _DELICATE = ("mass", "trial", "test", "phase", "angle", "removed", "kept", "check", "residual", "correction")
 _OF_A_TRIAL = ("trial", "test", "mass", "plane", "number", "ordinal", "filler")
 _ANGLE_OR_DOUBT = re.compile(r"\d\s*[°º](?!\s*[CF]\b)|[?@∠]|\d\s*[x×]|[x×]\s*\d")
+_TEMPERATURE = re.compile(r"\d\s*[°º]?\s*[CF]\b")
+_NAMES_OF_RUNS = (("initial", ""), ("check", ""))
 _QUOTED, _KEYED = 12, 50
 
 
@@ -41,7 +45,7 @@ def is_harmless_subject(label: str) -> bool:
     """
     wording = parse_wording(re.sub(r"[°º]\s*[CF]\b|\b(?:kW|bar|psi)\b", "", label))
     found = phrase(wording.text)
-    subjects = [each for each in found.tokens if "subject" in each.terms]
+    subjects = [each for each in found.tokens if each.terms & {"subject", "setup"}]
     if found.has("holder"):  # "Sensor no" tells readings apart.
         subjects = [each for each in subjects if each.terms.isdisjoint({"numbered", "position", "naming"})]
     return bool(subjects) and not found.spare(*_EVERYDAY, "numbered") and not _has_strange_word(wording.aside)
@@ -49,7 +53,7 @@ def is_harmless_subject(label: str) -> bool:
 
 def _has_strange_word(text: str) -> bool:
     """Short ones are units and codes."""
-    return any(len(word) > 3 for word in phrase(text).spare(*_ABOUT_THE_JOB))
+    return any(len(word) > 3 for word in phrase(text).spare(*_EVERYDAY, *_OF_RUNS))
 
 
 def is_harmless_value(label: str, value: str) -> bool:
@@ -98,10 +102,17 @@ def is_harmless(text: str) -> bool:
     found = phrase(text)
     if len(text) > LONGEST_LABEL or _ANGLE_OR_DOUBT.search(text):
         return False
-    if is_blank(text) or not found.spare("failure") or _is_plain_about_weights(found):
+    if is_blank(text) or _is_plain_about_weights(found) or parse_run_name(text)[:2] in _NAMES_OF_RUNS:
         return True
     has_no = any("numbered" in token.terms and token.text != "#" for token in found.tokens)
-    return not found.spare(*_ABOUT_THE_JOB) and not has_no and not (found.has("blade") and found.has("number"))
+    keeps_to_a_topic = any(found.has(*topic) and found.only(*topic, *others) for topic, others in _TOPICS)
+    return keeps_to_a_topic and not has_no and not _has_telling_number(found)
+
+
+def _has_telling_number(found: Phrase) -> bool:
+    """As in "blade 3" or "runs at 900", but not in "at 20 °C"."""
+    has_value = any("filler" in a.terms and a.text.islower() and "number" in b.terms for a, b in pairwise(found.tokens))
+    return (has_value and not _TEMPERATURE.search(found.text)) or {"blade", "number"} <= found.terms
 
 
 def _is_plain_about_weights(found: Phrase) -> bool:
@@ -109,8 +120,16 @@ def _is_plain_about_weights(found: Phrase) -> bool:
         # A question of its own asks which weights stayed on.
         return says_stayed_on(found.text) and not found.spare("kept", *_OF_A_TRIAL)
     if found.has("removed"):
-        return found.has("trial", "test") and not found.spare("removed", "after", "each", "run", *_OF_A_TRIAL)
+        # If it came off "after run 3", it was on in the runs between.
+        is_dated = any("run" in one.terms and "number" in other.terms for one, other in pairwise(found.tokens))
+        is_plain = found.has("trial", "test") and found.only("removed", "after", "each", "run", *_OF_A_TRIAL)
+        return is_plain and not is_dated
     return not found.spare("mass", "correction", "balancing", "check", "added", "fastened", "filler", "plane")
+
+
+def may_matter(text: str, is_midway: bool = False) -> bool:
+    """What was cleaned or refitted midway makes the later runs differ from the earlier ones."""
+    return not is_harmless(text) or (is_midway and phrase(text).has("upkeep"))
 
 
 def _digest(text: str) -> str:
@@ -122,7 +141,7 @@ def ask_about_notes(findings: Findings, answers: SheetAnswers, notes: Iterable[C
     accepted = {digest for key in answers.notes for digest in key.split()}
     doubtful: dict[str, Cell] = {}
     for cell in notes if ALL_NOTES not in accepted else ():
-        if cell.text not in doubtful and not is_harmless(cell.text) and _digest(cell.text) not in accepted:
+        if cell.text not in doubtful and _digest(cell.text) not in accepted:
             doubtful[cell.text] = cell
     key = " ".join(sorted(map(_digest, doubtful)))
     key = _digest(key) if len(doubtful) > _KEYED else key

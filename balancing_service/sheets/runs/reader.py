@@ -4,6 +4,7 @@ import gc
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from itertools import product
 
 from balancing_service.engine.balancing import BalanceInput
 from balancing_service.engine.core.errors import InputError, Path, Problem
@@ -26,8 +27,9 @@ from .dates import Dates
 from .drafting import Draft, Drafter
 from .fingerprints import fingerprint
 from .grouping import Grouper, JobRows
-from .notes import ask_about_notes
+from .notes import ask_about_notes, may_matter
 from .run_cells import RunReader
+from .run_names import parse_run_name
 from .run_rows import RunSorter
 
 MAX_JOBS = 50_000
@@ -245,16 +247,17 @@ def _in_lines(lines: list[Line], dates: bool) -> Iterator[str]:
 
 
 def _notes(block: Block, columns: list[int]) -> Iterator[Cell]:
-    """The text around a table; and its notes, unless the sheet says that they are only remarks."""
-    yield from block.remarks
-    if not any(line.values for line in block.states("sheet", "notes")):
-        yield from (joined(line.values) for line in block.states(*NOTES) if line.values)
-        yield from (
-            block.sheet.cell(row, at)
-            for row in block.rows
-            for at in columns
-            if not looks_numeric(row.cells.get(at, "0"))
-        )
+    """What may matter of the text around a table; and of its notes, unless the sheet says that they are remarks."""
+    between = range(block.rows[0].number + 1, block.rows[-1].number) if block.rows else ()
+    yield from (cell for cell in block.remarks if may_matter(cell.text, cell.row in between))
+    if any(line.values for line in block.states("sheet", "notes")):
+        return
+    lines = (joined(line.values) for line in block.states(*NOTES) if line.values)
+    yield from (cell for cell in lines if may_matter(cell.text, cell.row in between))
+    for row, at in product(block.rows, columns):
+        if not looks_numeric(note := row.cells.get(at, "0")):
+            kinds = [parse_run_name(text[:200]).kind for text in row.cells.values() if text[0].isalpha()]
+            yield from [block.sheet.cell(row, at)] * may_matter(note, "trial" in kinds)
 
 
 def _validated(draft: Draft, findings: Findings) -> SheetJob | None:

@@ -5,18 +5,21 @@ from collections.abc import Iterable
 from ..answers import IGNORE
 from ..files.cells import quoted
 from ..findings import Findings
-from ..headings import fold
+from ..headings import converts, fold
 from ..planes import Planes, is_plane_name
 from ..vocabulary import phrase, plane_key
 from .columns import Layout
 from .run_cells import RunCells
-from .run_names import FITTED, FITTED_ABOVE, VERIFICATION_RUN
+from .run_names import FITTED, FITTED_ABOVE, VERIFICATION_RUN, kind_in_report
 from .weight_cells import WeightCells
 
 _KINDS = (IGNORE, "initial", "trial", "check", "runout", VERIFICATION_RUN, FITTED)
 
 
-def settle_kinds(findings: Findings, layout: Layout, runs: list[RunCells], described: Planes) -> list[RunCells]:
+def settle_kinds(
+    findings: Findings, layout: Layout, runs: list[RunCells], described: Planes, is_across: bool
+) -> list[RunCells]:
+    is_report = all(run.kind != "trial" for run in runs) and (is_across or all(map(_reads_unbalance, runs)))
     heads_trials = all(mass.terms & {"trial", "test"} for mass, _ in layout.weights)
     heads_additions = any("added" in mass.terms for mass, _ in layout.weights)
     tried: set[str] = set()
@@ -26,6 +29,8 @@ def settle_kinds(findings: Findings, layout: Layout, runs: list[RunCells], descr
             _guess_from_weights(
                 findings, run, index == 0 and len(runs) > 1, heads_trials, not planes & tried and index > 0
             )
+        elif is_report and not run.is_answered:
+            run.kind = run.kind or kind_in_report(run.written)
         tried |= planes
         run.name = run.name._replace(is_trim=run.name.is_trim or heads_additions)
         if doubt := _doubt(run, described):
@@ -38,6 +43,13 @@ def settle_kinds(findings: Findings, layout: Layout, runs: list[RunCells], descr
             )
             findings.assume("verification_as_check", run.at, message)
     return _with_fitted_weights(findings, runs)
+
+
+def _reads_unbalance(run: RunCells) -> bool:
+    units = (reading.unit for reading in run.readings.values())
+    return not run.weights and all(
+        not measure and (converts(unit, "g") or converts(unit, "g·mm")) for unit, measure in units
+    )
 
 
 def _guess_from_weights(

@@ -17,6 +17,8 @@ FITTED, FITTED_ABOVE = "fitted weights", "weights of the run above"
 VERIFICATION_RUN = "verification with extra weight"
 
 _EXTRA_WEIGHT = re.compile(r"verif(ication|y)(run)?\d*(with)?(an?)?(known)?extra(weight|mass)(s|es)?\d*")
+# The letter of the vector diagram, beside "O+T". Anywhere else it may be a plane or a word.
+_ORIGINAL = re.compile(r"^O(?: run)?$|\(O\)")
 _PLAIN_KINDS = frozenset({"runout", "initial", "trial", "check"})
 _HINTS = frozenset({"reference", "before", "test", "after", "correction", "residual", "trim", "added"})
 KIND_TERMS = _PLAIN_KINDS | _HINTS
@@ -52,12 +54,25 @@ def parse_run_name(name: str) -> RunName:
         return RunName(name)
     if _EXTRA_WEIGHT.fullmatch(fold(name)):
         return RunName("verification")
+    name = _ORIGINAL.sub(" initial ", name)
     weight = parse_weight(name, needs_units=True)
     found = phrase(weight.rest if weight.mass else name)
     rest = [token.text for at, token in enumerate(found.tokens) if _is_left(found.tokens, at)]
     signs = re.findall(r"[?*~≈%]", name)
     kind = None if _names_two_runs(found) else _kind(found)
+    kind = FITTED if kind == "check" and _names_weights(found) else kind
     return RunName(kind, " ".join(rest + signs), found.has("trim"), weight if weight.mass else None)
+
+
+def _names_weights(found: Phrase) -> bool:
+    """The readings beside a weight may be those that it is expected to give.
+
+    >>> [_names_weights(phrase(each)) for each in ("Trim weight", "Final correction", "Final with weights")]
+    [True, True, False]
+    """
+    weights = {"mass", "correction"} if found.has("trim", "last") else {"mass"}
+    first = next((token.terms for token in found.tokens if token.terms & {*weights, "after", "filler"}), frozenset())
+    return bool(first & weights) and not found.has("run", "measured", "amplitude")
 
 
 def _names_two_runs(found: Phrase) -> bool:
@@ -72,6 +87,18 @@ def _names_two_runs(found: Phrase) -> bool:
         if "number" in token.terms and before.terms & {"trial", "test", "mass", "number", "filler"}
     }
     return len(numbers) > 1 and found.has("trial", "test") and not found.has("kept")
+
+
+def kind_in_report(name: str) -> str | None:
+    """In a shop's report, which has no trials, the residual unbalance is what the machine read last."""
+    return parse_run_name(f"{name} measured" if phrase(name).has("residual") else name).kind
+
+
+def number_of(name: str) -> int | None:
+    """Of a name that says nothing more, such as "Run 2"."""
+    found = phrase(name)
+    numbers = [token.text for token in found.tokens if token.text.isdecimal()]
+    return int(numbers[0]) if numbers and found.has("run") and found.only("run", "number", "numbered") else None
 
 
 def _is_left(tokens: tuple[Token, ...], at: int) -> bool:

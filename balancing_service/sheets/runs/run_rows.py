@@ -9,7 +9,9 @@ from ..findings import Findings
 from ..headings import fold
 from .blocks import Block
 from .columns import Layout
-from .run_names import WEIGHTED_RUNS, parse_run_name
+from .run_names import WEIGHTED_RUNS, number_of, parse_run_name
+
+_STAGES = {"runout": 0, "initial": 1, "trial": 2, "check": 3}
 
 
 @dataclass(slots=True)
@@ -110,7 +112,28 @@ class RunSorter:
                 run.readings.setdefault(entry.sensor.casefold(), entry.readings)
         if all(run.named.number.isdecimal() for run in runs):
             runs.sort(key=lambda run: int(run.named.number))
+        elif self._is_newest_first([run.named for run in runs]):
+            runs.reverse()
+            at = self.block.sheet.cell(runs[0].named.row)
+            self.findings.assume("newest_first", at, "The runs are listed with the latest first.")
         return runs
+
+    def _is_newest_first(self, runs: list[Entry]) -> bool:
+        """Down a sheet, a check run and then an initial run may be the end of one job and the start of the next."""
+        if runs[0].kind in ("runout", "initial"):
+            return False
+        kinds = [run.kind for run in runs]
+        is_across = self.block.header.number in self.block.sheet.made
+        # A sheet that we wrote calls each run by its kind, and has the job's own order.
+        is_whole = (
+            {"check", "trial"} <= set(kinds) and kinds != [run.name for run in runs] and "verification" not in kinds
+        )
+        if "initial" in kinds and (is_across or is_whole):
+            stages = [_STAGES[kind] for kind in kinds if kind in _STAGES]
+        else:
+            stages = [number for run in runs if (number := number_of(run.name)) is not None]
+            stages *= len(stages) == len(runs)
+        return len(set(stages)) > 1 and stages == sorted(stages, reverse=True)
 
     def _join(self, run: RunRows, entry: Entry) -> None:
         sheet, first = self.block.sheet, run.named

@@ -62,6 +62,9 @@ class Phrase(NamedTuple):
     def has(self, *terms: str) -> bool:
         return not self.terms.isdisjoint(terms)
 
+    def only(self, *known: str) -> bool:
+        return not self.spare(*known)
+
     def spare(self, *known: str) -> list[str]:
         """The words that mean none of these.
 
