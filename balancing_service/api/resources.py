@@ -77,7 +77,7 @@ def idempotent(post: Callable[..., Response]) -> Callable[..., Response]:
         # With the caller's rights in the fingerprint, a weaker token of the same user cannot read the answer.
         rights = getattr(request.auth, "scope", None)
         sent = [request.get_full_path(), rights, _content(request, secret_fields)]
-        first = once(request.user, key, sent, write)  # type: ignore[arg-type]
+        first = once(request.user, key, sent, write, locks_late=True)  # type: ignore[arg-type]
         return fresh[0] if fresh else Response(first["body"], first["status"], headers=first["headers"])
 
     answer.is_idempotent = True  # type: ignore[attr-defined]
