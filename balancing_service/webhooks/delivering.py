@@ -1,23 +1,22 @@
 """The worker's part: one attempt at one delivery."""
 
-import random
 import threading
 import time
-from concurrent.futures import Future, wait
-from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from http import HTTPStatus
 
 from django.conf import settings
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils import timezone
 
 from .. import __version__
-from ..queueing.lifecycle import LeaseLost, after, finishing, update_held
+from ..encryption import UnreadableSecret
+from ..queueing.lifecycle import finishing, update_held
 from ..queueing.models import Status
 from . import outbox
-from .models import PING, RETRY_AFTER_S, Delivery, Webhook
+from .attempts import hand_back, next_attempt_at, when_done
+from .models import PING, Delivery, Webhook
 from .signing import signed_headers
 from .transport import PostResult, in_background, post
 
@@ -31,34 +30,23 @@ _open_attempts = threading.BoundedSemaphore(100)
 def deliver(delivery: Delivery) -> None:
     webhook = Webhook.objects.filter(pk=delivery.webhook_id).first()
     if not webhook or webhook.paused or not settings.SEND_WEBHOOKS or not _open_attempts.acquire(blocking=False):
-        update_held(delivery, status=Status.QUEUED, wake_at=None, attempts=delivery.attempts - 1)
+        hand_back(delivery)
         return
     started = timezone.now()
     attempt = in_background(partial(_send, webhook, delivery))
     attempt.add_done_callback(lambda _: _open_attempts.release())
-    if wait([attempt], settings.WEBHOOK_WORKER_WAIT_SECONDS).done:
-        _record(delivery, started, attempt.result())
-        return
-    # The worker may serve analyses too, so it does not wait. If the process ends meanwhile, the lease runs out.
-    if settings.LEASE_SECONDS < 2 * settings.WEBHOOK_TIMEOUT_SECONDS:
-        update_held(delivery, wake_at=after(settings.WEBHOOK_TIMEOUT_SECONDS + settings.LEASE_SECONDS))
-    attempt.add_done_callback(partial(_record_late, delivery, started))
+    when_done(delivery, attempt, partial(_record, delivery, started), limit_s=settings.WEBHOOK_TIMEOUT_SECONDS)
 
 
 def _send(webhook: Webhook, delivery: Delivery) -> PostResult:
-    body, secrets = delivery.body.encode(), [webhook.secret]
-    if webhook.old_secret_expires_at and webhook.old_secret_expires_at > timezone.now():
-        secrets.append(webhook.old_secret)
+    try:
+        body, secrets = delivery.body.encode(), [webhook.secret]
+        if webhook.old_secret_expires_at and webhook.old_secret_expires_at > timezone.now():
+            secrets.append(webhook.old_secret)
+    except UnreadableSecret as error:
+        return PostResult(fault=f"Nothing was sent. {error}")
     headers = {"Content-Type": "application/json", "User-Agent": f"balancing-service/{__version__}"}
     return post(webhook.url, headers | signed_headers(str(delivery.event_id), int(time.time()), body, secrets), body)
-
-
-def _record_late(delivery: Delivery, started: datetime, attempt: Future[PostResult]) -> None:
-    try:
-        with suppress(LeaseLost):
-            _record(delivery, started, attempt.result())
-    finally:
-        connection.close()
 
 
 @transaction.atomic
@@ -71,9 +59,7 @@ def _record(delivery: Delivery, started: datetime, outcome: PostResult) -> None:
     if outcome.status == HTTPStatus.GONE:
         Webhook.objects.filter(pk=delivery.webhook_id).update(paused=True)
     if fault and delivery.event_type != PING and delivery.attempts < delivery.max_attempts:
-        # Spread out, so that what failed together does not come back together.
-        pause_s = RETRY_AFTER_S[delivery.attempts - 1] * random.uniform(0.9, 1.1)
-        due = after(max(pause_s, min(outcome.retry_after_s, _LONGEST_ASKED_PAUSE_S)))
+        due = next_attempt_at(delivery, min(outcome.retry_after_s, _LONGEST_ASKED_PAUSE_S))
         update_held(delivery, log=log, status=Status.QUEUED, not_before=due, wake_at=None)
         outbox.release(delivery.webhook_id)
     else:

@@ -17,7 +17,7 @@ from ..events import feed
 from ..events.models import Event
 from ..events.schemas import Change, changes_of
 from ..queueing.lifecycle import enqueue
-from ..queueing.models import Status
+from ..queueing.models import QueuedWork, Status
 from .models import Delivery, Webhook
 
 LOG_KEPT_FOR = timedelta(days=30)
@@ -30,7 +30,11 @@ def dispatch() -> None:
     fan_out()
     for webhook_id in list(_ready().values_list("pk", flat=True)):
         release(webhook_id)
-    old = Delivery.objects.filter(finished_at__lt=timezone.now() - LOG_KEPT_FOR)
+    forget_finished(Delivery)
+
+
+def forget_finished(model: type[QueuedWork]) -> None:
+    old = model._default_manager.filter(finished_at__lt=timezone.now() - LOG_KEPT_FOR)
     if old_ids := list(old.values_list("pk", flat=True)[:_AT_ONCE]):
         old.filter(pk__in=old_ids).delete()
 
