@@ -124,7 +124,7 @@ def undone():
 
 def a_row_of(model, job):
     """The last of the job's own, if it has any."""
-    names = {field.name for field in model._meta.fields}
+    names = {field.name for field in model._meta.concrete_fields}
     of_job = {"session": job.pk} if "session" in names else {"run__session": job} if "run" in names else {}
     order = [name for name in ("created_at",) if name in names]
     return job if model is Session else model.objects.filter(**of_job).order_by(*order, "pk").last()
@@ -180,7 +180,7 @@ def insert_copy(row):
         field.column: other_for(field, row)
         if field.unique or field.name in unique
         else stored(field, getattr(row, field.attname))
-        for field in meta.fields
+        for field in meta.concrete_fields
     } | ({"is_current": False} if isinstance(row, Session) else {})
     columns = ", ".join(f'"{name}"' for name in values)
     sql(f"INSERT INTO {meta.db_table} ({columns}) VALUES ({', '.join(['%s'] * len(values))})", *values.values())
@@ -214,7 +214,7 @@ def assert_every_damage_is_located(plant):
     for model in CHECKED:
         row = a_row_of(model, plant)
         assert row, f"the story must leave a row in {model._meta.db_table}"
-        fields = [each for each in model._meta.fields if not each.primary_key and each.name not in QUEUEING]
+        fields = [each for each in model._meta.concrete_fields if not each.primary_key and each.name not in QUEUEING]
         fields = [each for each in fields if str(each) != "certificates.Certificate.created_at"]
         # One piece of code compares all of the register's columns. The others are compared one by one.
         fields = [each for each in fields if each.attname in KEPT[model].columns][-1:] if model in KEPT else fields

@@ -12,6 +12,7 @@ PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True}
 DESKTOP = {"viewport": {"width": 1366, "height": 900}}
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+_PATIENCE_MS = 30_000
 
 
 def chromium_path():
@@ -31,12 +32,15 @@ class Browser:
     """
 
     def __init__(self, executable):
-        from playwright.sync_api import sync_playwright
+        from playwright.sync_api import expect, sync_playwright
 
+        expect.set_options(timeout=_PATIENCE_MS)
         self._executable, self._playwright = executable, sync_playwright().start()
         self._loop = asyncio.get_running_loop()
         try:
-            self._chromium = self._playwright.chromium.launch(executable_path=executable)
+            # The same engine without windows opens a page in a quarter of the time. It cannot install an app.
+            shell = None if os.environ.get("BALANCING_CHROMIUM") else shutil.which("chromium-headless-shell")
+            self._chromium = self._playwright.chromium.launch(executable_path=shell or executable)
         finally:
             asyncio._set_running_loop(None)
 
@@ -68,7 +72,7 @@ class Browser:
 
 
 def _watched(page):
-    page.set_default_timeout(30_000)
+    page.set_default_timeout(_PATIENCE_MS)
     errors = page.console_errors = []
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     page.on("pageerror", lambda error: errors.append(str(error)))

@@ -3,6 +3,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from ....conflicts import Conflict
+from ....postgresql.roles import as_owner
 from ...rebuilding import rebuild_derived_tables
 
 
@@ -12,7 +13,8 @@ class Command(BaseCommand):
 
     def handle(self, **options: Any) -> None:
         try:
-            counts = rebuild_derived_tables()
+            with as_owner():
+                counts = rebuild_derived_tables()
         except Conflict as refusal:
             raise CommandError(str(refusal)) from None
         for table, count in counts.items():
