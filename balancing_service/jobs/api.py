@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any
 
 import django_filters as filters
-from django.db.models import Prefetch, QuerySet, prefetch_related_objects
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.generics import get_object_or_404
@@ -23,10 +23,10 @@ from .services.analyses import queue_calculation
 _VERDICTS = [(verdict, verdict) for verdict in ("pass", "fail", "inconclusive", "not_assessed")]
 
 
-def run_reply(run: Run) -> dict[str, Any]:
+def run_reply(run: Run, *, is_new: bool = False) -> dict[str, Any]:
     corrections = [
         present(schemas.RunChange, correction, corrected_by=correction.corrected_by.identity())
-        for correction in run.corrections.all()
+        for correction in ([] if is_new else run.corrections.all())
     ]
     return present(
         schemas.RecordedRun, run, **run.measurement, recorded_by=run.recorded_by.identity(), corrections=corrections
@@ -34,15 +34,16 @@ def run_reply(run: Run) -> dict[str, Any]:
 
 
 def session_reply(session: Session) -> dict[str, Any]:
-    """Takes a session from `selectors.sessions_in_full`."""
+    """Takes a session from `selectors.sessions_in_full`, or one that has just been created."""
     assert session.latest_analysis
-    instrument = selectors.measured_with(session)
+    instrument, is_new = selectors.measured_with(session), session.first_runs is not None
+    runs = session.runs.all() if session.first_runs is None else session.first_runs
     return present(
         schemas.BalancingSession,
         session,
         **session.setup,
         created_by=session.created_by.identity(),
-        runs=[run_reply(run) for run in session.runs.all()],
+        runs=[run_reply(run, is_new=is_new) for run in runs],
         latest_analysis=present(schemas.SessionAnalysis, session.latest_analysis),
         measured_with=instrument and instrument.model_dump(mode="json"),
         rotor_changed=selectors.rotor_changed(session),
@@ -109,7 +110,7 @@ class Sessions(EditableResource):
     reply_schema, filterset_class = schemas.BalancingSession, SessionFilters
     orderings = _SESSION_ORDERINGS
     long_parts = (
-        *("latest_analysis__result", "runs__measurement", "runs__notes"),
+        *("latest_analysis__entry__text", "runs__measurement", "runs__notes"),
         *("runs__corrections__old_values", "runs__corrections__reason"),
     )
 
@@ -124,9 +125,7 @@ class Sessions(EditableResource):
         return [reply["id"], reply["revision"], reply["state"]]
 
     def add(self, given: schemas.SessionInput) -> Session:
-        session = sessions.create_session(given, by=self.request.user)
-        prefetch_related_objects([session], Prefetch("runs", selectors.runs_in_full()))
-        return session
+        return sessions.create_session(given, by=self.request.user)
 
     def lock(self, record: Session) -> None:
         sessions.locked(record)
@@ -138,7 +137,10 @@ class Sessions(EditableResource):
     @action(detail=True, methods=["post"])
     @idempotent
     def analyse(self, request: Request, pk: str) -> Response:
-        """Queues a new analysis with the rotor as it is now, for example after its mass was filled in."""
+        """Queues a new analysis with the rotor as it is now, for example after its mass was filled in.
+
+        If nothing has changed since the latest analysis, and that has not failed, the session keeps it.
+        """
         self.change(self.get_object(), {})
         return self.respond(self.get_object(), 202)
 
@@ -184,7 +186,7 @@ class Analyses(CreatableResource):
 
     queryset = Analysis.objects.none()
     input_schema, reply_schema, filterset_class = schemas.AnalysisInput, schemas.Analysis, AnalysisFilters
-    created_status = 202
+    created_status, long_parts = 202, ("entry__text",)
 
     def get_queryset(self) -> QuerySet[Analysis]:
         return selectors.analyses_of(self.request.user)

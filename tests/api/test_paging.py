@@ -67,9 +67,11 @@ def test_a_page_of_large_records_is_shorter_and_loses_none(settings, technician,
         start_job()
     url = route.format(machine["id"])
     whole = technician.send("GET", url)
-    settings.PAGE_BYTES = len(whole.content) // 3
+    settings.PAGE_BYTES = len(whole.content) // 2
     assert walked(technician, url) == [each["id"] for each in whole.json()["results"]]
-    assert 1 < len(technician.get(url)["results"]) < 4
+    first = technician.send("GET", url)
+    assert len(first.json()["results"]) > 1
+    assert len(first.content) < settings.PAGE_BYTES
     settings.PAGE_BYTES = 1
     assert [len(page["results"]) for page in pages_from(technician, url)] == [1] * 7
 
