@@ -197,6 +197,19 @@ class ResultRecord(EntryRecord):
         return dict(zip((run.number for run in self.session.counted_runs), self.input["session"]["runs"], strict=True))
 
 
+class ProviderLoginRecord(ArchiveRecord):
+    """A fresh login at the company's OpenID Connect provider, as its ID token stated it."""
+
+    issuer: str
+    subject: str
+    logged_in_at: Moment
+
+
+ConfirmedWith = Annotated[str | None, _ADDED_LATER]
+"""`one_time_code`, `passkey` or `provider`, if the signer used that instead of a password."""
+ConfirmingLogin = Annotated[ProviderLoginRecord | None, _ADDED_LATER]
+
+
 class SignedResult(ArchiveRecord):
     """Which result was signed, and what the signer proved and knew."""
 
@@ -208,6 +221,8 @@ class SignedResult(ArchiveRecord):
     """As the approver saw it. None in any other signature."""
     serial_number: Annotated[str | None, _ADDED_LATER] = None
     """The rotor's, at the time of an approval."""
+    confirmed_with: ConfirmedWith = None
+    provider_login: ConfirmingLogin = None
 
 
 class ExceptionRecord(ArchiveRecord):
