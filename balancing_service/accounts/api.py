@@ -16,14 +16,20 @@ from .access import Right, Role
 from .addresses import public_url
 from .lockout import is_locked
 from .models import Grant, Token, User
-from .services import tokens, users
+from .services import second_factors, tokens, users
 from .services.passwords import issue_password_link
 
 
 def user_reply(user: User) -> dict[str, Any]:
     """Takes a user from `selectors.in_full`."""
     roles = [{"role": grant.role, "site": grant.site_id} for grant in user.grants.all()]
-    return present(schemas.UserAccount, user, roles=roles, has_password=user.has_password, locked=is_locked(user))
+    group_roles = [
+        held | {"group": grant.from_group}
+        for held, grant in zip(roles, user.grants.all(), strict=True)
+        if grant.from_group
+    ]
+    facts = {"has_password": user.has_password, "locked": is_locked(user)}
+    return present(schemas.UserAccount, user, roles=roles, group_roles=group_roles, **facts)
 
 
 def token_reply(token: Token, secret: str | None = None) -> dict[str, Any]:
@@ -39,7 +45,8 @@ class Me(APIView):
         """Who the token belongs to, that user's roles, and how the token narrows them."""
         user = selectors.in_full(User.objects.all()).get(pk=request.user.pk)
         reply, sites = user_reply(user), request.user.access.sites()
-        reply["roles"] = [held for held in reply["roles"] if sites is None or held["site"] in (None, *sites)]
+        for name in ("roles", "group_roles"):
+            reply[name] = [held for held in reply[name] if sites is None or held["site"] in (None, *sites)]
         return Response(reply | {"token": token_reply(request.auth)})
 
     @extend_schema(
@@ -107,6 +114,15 @@ class Users(EditableResource):
     def unlock(self, request: Any, pk: str) -> Response:
         """Forgets the wrong passwords that locked it."""
         users.unlock(self.get_object(), by=request.user)
+        return self.respond(self.get_object())
+
+    @extend_schema(summary="Reset a user's second factors", request=None)
+    @action(detail=True, methods=["post"], url_path="reset-second-factors")
+    @idempotent
+    def reset_second_factors(self, request: Any, pk: str) -> Response:
+        """For a lost phone. Removes the passkeys, the authenticator app and the recovery codes, and ends the logins
+        that were made with them. It goes on record. The answer is 409 for your own user."""
+        second_factors.reset_second_factors(self.get_object(), by=request.user)
         return self.respond(self.get_object())
 
     @extend_schema(summary="Revoke all of a user's tokens", request=None)

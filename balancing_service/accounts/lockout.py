@@ -1,16 +1,22 @@
-"""The lock after repeated wrong passwords. django-axes counts them; this reads and clears its counts."""
+"""The lock after repeated wrong passwords or codes. django-axes counts them; this reads and clears its counts."""
 
+import copy
+import logging
 from datetime import datetime
 
 from axes.models import AccessAttempt
 from django.conf import settings
+from django.contrib.auth.signals import user_login_failed
 from django.db.models import OuterRef, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
-from django.http import HttpRequest, HttpResponse
+from django.dispatch import receiver
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.utils import timezone
 
 from ..engine.core.sentence import Sentence
 from .models import User
+
+log = logging.getLogger("balancing_service.logins")
 
 
 def _recent_attempts() -> QuerySet[AccessAttempt]:
@@ -44,10 +50,31 @@ def lock_message(username: str) -> str | None:
     minutes = int((until - timezone.now()).total_seconds() // 60) + 1
     wait = Sentence("{count} minutes", count=minutes) if minutes > 1 else Sentence("1 minute")
     return Sentence(
-        "This account is locked after {limit} wrong passwords. Try again in {wait}, or ask an admin to unlock it.",
+        "This account is locked after {limit} wrong passwords or codes. "
+        "Try again in {wait}, or ask an admin to unlock it.",
         limit=settings.AXES_FAILURE_LIMIT,
         wait=wait,
     )
+
+
+def without_fields(request: HttpRequest) -> HttpRequest:
+    """For django-axes, which stores a failed attempt with its form's fields. A near miss gives a secret away."""
+    bare = copy.copy(request)
+    bare.GET = bare.POST = QueryDict()
+    return bare
+
+
+def count_failure(request: HttpRequest, username: str) -> None:
+    """For a wrong code. Django reports a wrong password itself."""
+    user_login_failed.send(__name__, credentials={"username": username}, request=without_fields(request))
+
+
+@receiver(user_login_failed)
+def _log_failure(credentials: dict[str, str], **_: object) -> None:
+    # What is no username may be a password in the wrong box.
+    name = User.objects.filter(username=credentials.get("username")).values_list("username", flat=True).first()
+    locked = ". The account is locked" if name and locked_until(name) else ""
+    log.warning("A password or code for %s was refused%s", name or "an unknown name", locked)
 
 
 def forget_failures(username: str) -> None:

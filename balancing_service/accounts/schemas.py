@@ -58,6 +58,17 @@ class RoleAtSite(InputModel):
     """Null for all sites, present and future."""
 
 
+class GroupRole(ResultModel):
+    """A role that lasts while the company's provider names this group at each login."""
+
+    role: RoleName
+    """What the user may do."""
+    site: UUID | None
+    """Null for all sites."""
+    group: str
+    """As the provider calls it."""
+
+
 class Preferences(InputModel):
     """What users choose for themselves."""
 
@@ -115,11 +126,17 @@ class UserAccount(RecordReply):
     wants_mail: bool
     """Whether the user gets mail about their jobs, approvals and due dates."""
     roles: list[RoleAtSite]
+    group_roles: list[GroupRole]
+    """Those of `roles` that come from a group. An admin gave the others."""
     has_password: bool
-    """Logging in and signing need one."""
+    """It serves to log in and to sign."""
+    has_second_factor: bool
+    """A passkey or an authenticator app."""
+    has_company_login: bool
+    """The account is linked to a person at the company's OpenID Connect provider."""
     password_set_at: datetime | None
     locked: bool
-    """Wrong passwords have locked the login. Tokens still work."""
+    """Wrong passwords or codes have locked the login. Tokens still work."""
 
 
 class PasswordLinkReply(ResultModel):

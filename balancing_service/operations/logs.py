@@ -1,13 +1,18 @@
-"""Log lines that carry the request's id and no secret."""
+"""Log lines that carry the request's id, user and address, and no secret."""
 
 import json
 import logging
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from functools import cached_property
 
 from django.conf import settings
+from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
 
 from ..queueing.request_id import current_request_id
 
@@ -29,11 +34,33 @@ _SECRETS = [
 _SHORTEST_SECRET = 8
 """Hiding every "a" for the sake of a password "a" would ruin the log, and give the password away."""
 
+_request: ContextVar[HttpRequest | None] = ContextVar("logged_request", default=None)
+
+
+@contextmanager
+def serving(request: HttpRequest) -> Iterator[None]:
+    """Lines that are logged meanwhile name the request's user and address."""
+    before = _request.set(request)
+    try:
+        yield
+    finally:
+        _request.reset(before)
+
+
+def _caller(request: object) -> dict[str, str]:
+    # Only a user who is loaded already: the line may be about a database that is away.
+    user = getattr(request, "user", None)
+    if type(user) is SimpleLazyObject:
+        user = getattr(request, "_cached_user", None)
+    known = {"user": getattr(user, "username", ""), "address": getattr(request, "META", {}).get("REMOTE_ADDR")}
+    return {name: value for name, value in known.items() if value}
+
 
 class TextFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         line = self.fields(record)
         head = [line[name] for name in ("time", "level", "logger", "request_id") if name in line]
+        head += [f"{name}={line[name]}" for name in ("user", "address") if name in line]
         message = str(line["message"]).replace("\r", "\\r").replace("\n", "\\n")
         return " ".join(map(str, [*head, message])) + (f"\n{line['exception']}" if "exception" in line else "")
 
@@ -49,6 +76,7 @@ class TextFormatter(logging.Formatter):
         headers = getattr(getattr(record, "request", None), "META", {})
         if request_id := current_request_id() or headers.get("HTTP_X_REQUEST_ID"):
             line["request_id"] = request_id
+        line |= _caller(_request.get() or getattr(record, "request", None))
         if record.exc_info:
             line["exception"] = self.formatException(record.exc_info)
         return {name: self._without_secrets(value) if isinstance(value, str) else value for name, value in line.items()}
@@ -64,7 +92,7 @@ class TextFormatter(logging.Formatter):
     def _own_secrets(self) -> list[str]:
         password = str(settings.DATABASES["default"].get("PASSWORD") or "")
         known = (settings.SECRET_KEY, settings.METRICS_TOKEN, password, os.environ.get("AWS_SECRET_ACCESS_KEY", ""))
-        return [secret for secret in known if len(secret) >= _SHORTEST_SECRET]
+        return [secret for secret in (*known, settings.OIDC_CLIENT_SECRET) if len(secret) >= _SHORTEST_SECRET]
 
 
 class JSONFormatter(TextFormatter):

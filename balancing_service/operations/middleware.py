@@ -13,6 +13,7 @@ from django.http import HttpRequest, HttpResponse
 from ..api.problems import problem
 from ..outages import longest_silence_s
 from ..queueing.request_id import acting_for
+from .logs import serving
 from .metrics import count_request
 from .urls import urlpatterns
 
@@ -50,7 +51,7 @@ def observed(get_response: Handler) -> Handler:
         started = time.perf_counter()
         given = request.META.get("HTTP_X_REQUEST_ID", "")
         request_id = request.META["HTTP_X_REQUEST_ID"] = given if _USABLE_ID.fullmatch(given) else secrets.token_hex(16)
-        with acting_for(request_id):
+        with acting_for(request_id), serving(request):
             response = get_response(request)
             status, seconds = response.status_code, time.perf_counter() - started
             if log.isEnabledFor(logging.INFO):

@@ -18,7 +18,7 @@ from ..jobs.selectors import sessions_of
 from . import background, schemas, selectors
 from .models import Signature
 from .services import approvals
-from .services.passwords import confirm_password
+from .services.passwords import signer_for
 
 
 class _OnSession(APIView):
@@ -57,11 +57,11 @@ class SessionReview(_OnSession):
 
 
 class _Signing(_OnSession):
-    """Parses `input_schema`, confirms the password if it has one, and calls `service`."""
+    """Parses `input_schema`, confirms the signer if it asks for that, and calls `service`."""
 
     input_schema: ClassVar[type[InputModel]]
     service: ClassVar[Callable[..., Signature]]
-    secret_fields = ("password",)
+    secret_fields = ("password", "one_time_password")
 
     def post(self, request: Request, session_id: str) -> Response:
         session = self.session()
@@ -70,7 +70,7 @@ class _Signing(_OnSession):
         if isinstance(given, schemas.PasswordInput):
             approvals.require_may_decide(session, by)
             # Before the transaction of `_sign`, whose rollback would forget a wrong guess.
-            by = confirm_password(request._request, by, given.password.get_secret_value())
+            by = signer_for(request._request, by, given)
         return self._sign(request, session, given, by)
 
     post.is_idempotent = True  # type: ignore[attr-defined]

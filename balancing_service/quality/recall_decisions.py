@@ -9,7 +9,6 @@ from django.db.models import Q
 
 from ..accounts.access import Right
 from ..accounts.models import User
-from ..accounts.services.passwords import link_behind_password
 from ..archive.models import Entry
 from ..archive.records import SessionRecord
 from ..archive.services import append
@@ -46,7 +45,7 @@ def decide(recall: Recall, given: RecallDecisionInput, *, by: Signer) -> list[Re
         if wanted not in found:
             raise InputError(Sentence("This job is not part of the recall."), "sessions", index)
         _require_decidable(found[wanted], given.decision, by.user)
-    return [_archive(recall, job, given, by.user) for job in found.values()]
+    return [_archive(recall, job, given, by) for job in found.values()]
 
 
 def _require_decidable(job: Any, decision: Decision, user: User) -> None:
@@ -61,8 +60,8 @@ def _require_decidable(job: Any, decision: Decision, user: User) -> None:
         raise PermissionDenied(detail)
 
 
-def _archive(recall: Recall, job: Session, given: RecallDecisionInput, user: User) -> RecallRecord:
-    instrument, link = recall.failure.instrument, link_behind_password(user)
+def _archive(recall: Recall, job: Session, given: RecallDecisionInput, by: Signer) -> RecallRecord:
+    instrument = recall.failure.instrument
     assert job.latest_analysis_id
     context = job.analyses.filter(pk=job.latest_analysis_id).values_list("context", flat=True).get()
     result = Entry.objects.filter(source_id=job.latest_analysis_id).defer("text").first()
@@ -75,8 +74,7 @@ def _archive(recall: Recall, job: Session, given: RecallDecisionInput, user: Use
         instrument_serial_number=instrument.serial_number,
         result_sequence=result.sequence if result else None,
         result_hash=result.hash if result else None,
-        password_confirmed=True,
-        password_link_issued_by=link.issuer if link else None,
+        **by.evidence(),
     )
     declared = RecallDeclaration(decision=given.decision, meaning=MEANINGS[given.decision], reason=given.reason)
     entry = append(
@@ -85,7 +83,7 @@ def _archive(recall: Recall, job: Session, given: RecallDecisionInput, user: Use
         source_id=uuid4(),
         given=recalled.stored(),
         result=declared.stored(),
-        by=user.identity(),
+        by=by.user.identity(),
         rotor=context["rotor"],
         session=SessionRecord.model_validate(context["session"]).stored(),
     )

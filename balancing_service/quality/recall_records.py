@@ -4,7 +4,7 @@ from datetime import date
 from typing import Literal
 from uuid import UUID
 
-from ..archive.records import ArchiveRecord, EntryRecord, RotorRecord, SessionRecord
+from ..archive.records import ArchiveRecord, ConfirmedWith, ConfirmingLogin, EntryRecord, RotorRecord, SessionRecord
 
 Decision = Literal["stands", "invalid"]
 ENTRY_KINDS: dict[Decision, str] = {"stands": "recall_stands", "invalid": "recall_invalid"}
@@ -25,6 +25,8 @@ class RecalledResult(ArchiveRecord):
     """None if the job's analysis had failed."""
     password_confirmed: bool
     password_link_issued_by: str | None
+    confirmed_with: ConfirmedWith = None
+    provider_login: ConfirmingLogin = None
 
 
 class RecallDeclaration(ArchiveRecord):

@@ -26,8 +26,10 @@ class _OnResult(InputModel):
 
 
 class PasswordInput(InputModel):
-    password: Annotated[SecretStr, Field(min_length=1, max_length=4096)]
-    """Your own. Five wrong ones lock the account, as at the login page."""
+    password: Annotated[SecretStr, Field(min_length=1, max_length=4096)] | None = None
+    """Your own. Give either this or `one_time_password`. Five wrong ones lock the account, as at the login page."""
+    one_time_password: Annotated[SecretStr, Field(min_length=1, max_length=20)] | None = None
+    """The code that your authenticator app shows. It signs once, but may be repeated with its Idempotency-Key."""
 
 
 class SubmissionInput(_OnResult):

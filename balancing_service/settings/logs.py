@@ -7,7 +7,7 @@ from . import environment
 _FORMATTERS = {"json": "JSONFormatter", "text": "TextFormatter"}
 _LEVELS = ("DEBUG", "INFO", "WARNING", "ERROR", "CRITICAL")
 # Below WARNING these repeat our own lines, or print addresses and signed headers.
-_TALKATIVE = ("amqp", "axes", "boto3", "botocore", "celery", "kombu", "s3transfer", "urllib3")
+_TALKATIVE = ("amqp", "boto3", "botocore", "celery", "kombu", "s3transfer", "urllib3")
 
 _format = environment.text("BALANCING_LOG_FORMAT", "json").lower()
 if _format not in _FORMATTERS:
@@ -24,6 +24,7 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": _level},
     "loggers": {
         **{name: {"level": "WARNING"} for name in _TALKATIVE},
+        "axes": {"level": "ERROR"},
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},

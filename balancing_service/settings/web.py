@@ -18,7 +18,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "balancing_service.web.language.in_readers_language",
-    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "balancing_service.web.accounts.gate.Gate",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "balancing_service.web.errors.RefusalMiddleware",

@@ -16,7 +16,7 @@ from ...engine import InputError, Problem
 from ...engine.core.sentence import Sentence
 from ..access import Right
 from ..digests import digest_of, new_secret
-from ..lockout import forget_failures, lock_message
+from ..lockout import forget_failures, lock_message, without_fields
 from ..models import PasswordLink, User
 from ..selectors import users_managed_by, users_within
 from .users import end_password_links, held_for_admin, save_user
@@ -29,7 +29,7 @@ _TOO_SIMILAR = Sentence("The password is too similar to your name or username.")
 
 def confirm_password(request: HttpRequest, user: User, password: str, field: str = "password") -> None:
     """A wrong one counts towards the lock, as at the login. Call it outside a transaction, which would undo that."""
-    if authenticate(request, username=user.username, password=password) is None:
+    if authenticate(without_fields(request), username=user.username, password=password) is None:
         raise InputError(lock_message(user.username) or Sentence("This is not your password."), field)
     forget_failures(user.username)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ... import plots
+from ...archive.records import SignedResult
 from ...engine.words import translatable
 from ...quality.services.signing import CONCESSION_MEANING, MEANINGS
 from ..addresses import is_loopback
@@ -23,6 +24,12 @@ _METHODS = {
 }
 _PHASES = {"lag": translatable("Phase is lag."), "lead": translatable("Phase is lead.")}
 # As they stand in the archive. Any other declaration is printed as it was signed.
+_SIGNED_WITH = {
+    "password": translatable("Signed electronically, with a password. Archive entry {sequence}."),
+    "one_time_code": translatable("Signed electronically, with a one-time code. Archive entry {sequence}."),
+    "passkey": translatable("Signed electronically, with a passkey. Archive entry {sequence}."),
+    "provider": translatable("Signed electronically, with a fresh company login. Archive entry {sequence}."),
+}
 _KNOWN_MEANINGS = (*MEANINGS.values(), CONCESSION_MEANING)
 
 
@@ -195,9 +202,7 @@ def _signatures(source: Source) -> Iterator[Block]:
             "time": source.time(entry.created_at),
             "meaning": known.get(entry.result.meaning, entry.result.meaning),
             "comment": entry.result.reason,
-            "record": say("Signed electronically, with a password. Archive entry {sequence}.", sequence=entry.sequence)
-            if entry.input.password_confirmed
-            else say("Signed electronically. Archive entry {sequence}.", sequence=entry.sequence),
+            "record": say(_how_signed(entry.input), sequence=entry.sequence),
         }
         for kind, role in roles.items()
         if (entry := source.signatures.get(kind))
@@ -236,3 +241,8 @@ def _proof(source: Source) -> Iterator[Block]:
     code = plots.qr_code(url, language=source.particulars.language)
     qr = {"title": say("QR code for the check of authenticity"), "svg": code}
     yield {"type": "proof", "text": f"{text} {how_to_check}", "url": url, "qr": qr, "hashes": hashes}
+
+
+def _how_signed(signed: SignedResult) -> str:
+    means = "password" if signed.password_confirmed else signed.confirmed_with
+    return _SIGNED_WITH.get(means or "", translatable("Signed electronically. Archive entry {sequence}."))

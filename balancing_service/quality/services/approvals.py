@@ -68,7 +68,7 @@ def approve(session: Session, given: ApprovalInput, *, by: Signer) -> Signature:
         session,
         _Action.APPROVAL,
         result,
-        by.user,
+        by,
         reason=given.comment,
         waiver=given.waiver if review.needs_waiver else "",
         breaches=review.breaches,
@@ -81,7 +81,7 @@ def approve(session: Session, given: ApprovalInput, *, by: Signer) -> Signature:
     if original:
         _move(original, _State.SUPERSEDED)
         why = session.amendment_reason
-        sign(original, _Action.SUPERSESSION, _latest_result(original), by.user, reason=why, related_session=session)
+        sign(original, _Action.SUPERSESSION, _latest_result(original), by, reason=why, related_session=session)
         mark_current(session)
     return signature
 
@@ -92,7 +92,7 @@ def reject(session: Session, given: RejectionInput, *, by: Signer) -> Signature:
     review = _for_decision(session, by.user, "rejected")
     result = result_seen(review, given.result_hash)
     _move(review.session, _State.OPEN)
-    return sign(review.session, _Action.REJECTION, result, by.user, reason=given.reason)
+    return sign(review.session, _Action.REJECTION, result, by, reason=given.reason)
 
 
 @transaction.atomic

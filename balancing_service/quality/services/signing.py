@@ -3,7 +3,6 @@
 from typing import Any
 
 from ...accounts.models import User
-from ...accounts.services.passwords import link_behind_password
 from ...archive.models import Entry
 from ...archive.records import Declaration, SessionRecord, SignedResult
 from ...archive.services import append
@@ -12,6 +11,7 @@ from ...engine.words import translatable
 from ...events.services import record_event
 from ...jobs.models import Session
 from ..models import Signature
+from .passwords import Signer
 from .standings import after_signature
 
 _Action = Signature.Action
@@ -29,6 +29,7 @@ CONCESSION_MEANING = translatable(
     "I have reviewed this result, which is not a pass, and accept the rotor by concession."
 )
 _JOB_DISCARD_MEANING = translatable("I discard this job. A failure in it still stands.")
+_NOT_CONFIRMED: dict[str, Any] = {"password_confirmed": False, "password_link_issued_by": None}
 _EVENTS = {
     _Action.SUBMISSION: "session.submitted",
     _Action.WITHDRAWAL: "session.withdrawn",
@@ -44,35 +45,33 @@ def sign(
     session: Session,
     action: Signature.Action,
     result: Entry | None,
-    by: User,
+    by: User | Signer,
     *,
     calibration: CalibrationStanding | None = None,
     **fields: Any,
 ) -> Signature:
     """Archives the user's act on the result, and stores its signature and its event. Lock the session first."""
     meaning = CONCESSION_MEANING if fields.get("concession") else MEANINGS[action]
+    user = by.user if isinstance(by, Signer) else by
     signature = Signature(
         session=session,
         rotor_id=session.rotor_id,
         site_id=session.site_id,
         action=action,
         meaning=_JOB_DISCARD_MEANING if action == _Action.DISCARD and not session.amends_id else meaning,
-        signed_by=by,
-        signer=by.identity(),
+        signed_by=user,
+        signer=user.identity(),
         result_sequence=result.sequence if result else 0,
         result_hash=result.hash if result else "",
         **fields,
     )
     assert session.latest_analysis
-    is_confirmed = action in (_Action.APPROVAL, _Action.REJECTION, _Action.SUPERSESSION)
-    link = link_behind_password(by) if is_confirmed else None
     signed = SignedResult(
         result_sequence=signature.result_sequence,
         result_hash=signature.result_hash,
-        password_confirmed=is_confirmed,
-        password_link_issued_by=link.issuer if link else None,
         calibration=calibration,
         serial_number=signature.serial_number,
+        **by.evidence() if isinstance(by, Signer) else _NOT_CONFIRMED,
     )
     declared = Declaration(
         decision="concession" if signature.concession else action.value,

@@ -115,7 +115,7 @@ def account(request: PageRequest) -> HttpResponse:
     grants = user.grants.select_related("site").order_by("site__code", "role")
     context = {
         "form": form,
-        "grants": [(_ROLES[grant.role], grant.site) for grant in grants],
+        "grants": [(_ROLES[grant.role], grant.site, grant.from_group) for grant in grants],
         "link": passwords.link_behind_password(user),
         "page": page,
         "tokens": [

@@ -1,4 +1,4 @@
-"""The forms that ask for a password."""
+"""The forms that ask for a password or a code."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from django import forms
 from django.contrib.auth.forms import AuthenticationForm
 from django.utils.translation import gettext, gettext_lazy
 
-from balancing_service.accounts.lockout import lock_message
+from balancing_service.accounts.lockout import lock_message, without_fields
 from balancing_service.accounts.models import User
 
 from ..forms import PageForm
@@ -20,12 +20,18 @@ def _password_field(label: Any, autocomplete: str, help_text: Any = "") -> forms
     return forms.CharField(label=label, strip=False, max_length=1000, widget=widget, help_text=help_text)
 
 
+def code_field(label: Any) -> forms.CharField:
+    keypad = {"inputmode": "numeric", "autocomplete": "one-time-code"}
+    return forms.CharField(label=label, max_length=20, widget=forms.TextInput(keypad))
+
+
 class LoginForm(AuthenticationForm):
     locked = False
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["username"].label = gettext("Username")
+        self.request = self.request and without_fields(self.request)
 
     def clean_username(self) -> str:
         """Phones capitalise the first letter."""

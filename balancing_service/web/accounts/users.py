@@ -19,7 +19,7 @@ from balancing_service.accounts.addresses import public_url
 from balancing_service.accounts.lockout import is_locked
 from balancing_service.accounts.models import Grant, User
 from balancing_service.accounts.schemas import UserInput
-from balancing_service.accounts.services import users
+from balancing_service.accounts.services import company_accounts, second_factors, users
 from balancing_service.accounts.services.passwords import issue_password_link
 from balancing_service.accounts.services.tokens import in_force
 from balancing_service.assets.models import Site
@@ -53,21 +53,23 @@ class UserForm(PageForm):
         self.fields["roles"].choices = [  # type: ignore[attr-defined]
             (name, [(f"{role}:{site}", label) for role, label in Role.choices]) for site, name in places
         ]
+        grants = person.grants.all() if person else []
+        self.groups = {f"{grant.role}:{grant.site_id or ''}": grant.from_group for grant in grants}
         if person:
-            held = [f"{grant.role}:{grant.site_id or ''}" for grant in person.grants.all()]
-            self.initial = {name: getattr(person, name) for name in ("full_name", "email", "is_active")} | {
-                "roles": held
-            }
+            self.initial = {name: getattr(person, name) for name in ("full_name", "email", "is_active")}
+            self.initial["roles"] = list(self.groups)
 
     def clean_roles(self) -> list[dict[str, str | None]]:
         pairs = (choice.split(":") for choice in self.cleaned_data["roles"])
         return [{"role": role, "site": site or None} for role, site in pairs]
 
-    def places(self) -> list[tuple[str, list[tuple[str, str, bool]]]]:
-        """Each site with its roles: value, label and whether it is ticked."""
+    def places(self) -> list[tuple[str, list[tuple[str, str, bool, str]]]]:
+        """Each site with its roles: value, label, whether it is ticked, and the group that gives it."""
         ticked = set(self["roles"].value() or [])
-        choices = self.fields["roles"].choices  # type: ignore[attr-defined]
-        return [(name, [(value, label, value in ticked) for value, label in roles]) for name, roles in choices]
+        return [
+            (name, [(value, label, value in ticked, self.groups.get(value, "")) for value, label in roles])
+            for name, roles in self.fields["roles"].choices  # type: ignore[attr-defined]
+        ]
 
 
 class Change(NamedTuple):
@@ -86,7 +88,8 @@ def user_list(request: PageRequest) -> HttpResponse:
     form = UserSearch(request.GET)
     text = form.cleaned_data["q"] if form.is_valid() else ""
     page = paginate(request, _managed(request).filter(matching(text, "username", "full_name")), ("username",))
-    context = {"form": form, "page": page, "people": [(person, is_locked(person)) for person in page]}
+    context: dict[str, Any] = {"form": form, "page": page, "people": [(person, is_locked(person)) for person in page]}
+    context["sets_rules"] = request.user.access.allows(Right.ADMINISTER, None)
     return render(request, f"web/accounts/{'user_rows' if is_fragment(request) else 'users'}.html", context)
 
 
@@ -141,6 +144,22 @@ def revoke_tokens(request: PageRequest, pk: UUID) -> HttpResponse:
     return redirect("user-edit", pk)
 
 
+@require_POST
+def reset_second_factors(request: PageRequest, pk: UUID) -> HttpResponse:
+    person = get_object_or_404(_managed(request), pk=pk)
+    second_factors.reset_second_factors(person, by=request.user)
+    messages.success(request, f"The second factors of {person} are removed.")
+    return redirect("user-edit", pk)
+
+
+@require_POST
+def unlink(request: PageRequest, pk: UUID) -> HttpResponse:
+    person = get_object_or_404(_managed(request), pk=pk)
+    company_accounts.unlink(person, by=request.user)
+    messages.success(request, f"{person} is no longer linked to the company login.")
+    return redirect("user-list")
+
+
 def _show_link(request: PageRequest, person: User) -> HttpResponse:
     link, path = issue_password_link(person, by=request.user)
     context = {"person": person, "url": public_url(request, path), "expires_at": link.expires_at}
@@ -157,6 +176,7 @@ def _history(person: User, admin: User) -> list[Change]:
     grants = admin.access.visible(Grant.history.filter(user=person), "site", Right.ADMINISTER)
     for grant in grants.select_related("history_user", "site")[:_HISTORY_SHOWN]:
         what = f"Role {grant.role} at {grant.site or 'all sites'} {'taken' if grant.history_type == '-' else 'given'}"
+        what += f". {grant.history_change_reason}" if grant.history_change_reason else ""
         changes.append(Change(grant.history_date, what, grant.history_user))
     return sorted(changes, key=lambda change: change.when, reverse=True)[:_HISTORY_SHOWN]
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django import forms
-from django.utils.translation import gettext_lazy as _
 
 from ..double_submit import key_field
 from ..forms import PageForm
@@ -15,11 +14,6 @@ def date_field(label: str, **options: Any) -> forms.DateField:
 
 def text_field(label: Any, **options: Any) -> forms.CharField:
     return forms.CharField(label=label, max_length=10_000, widget=forms.Textarea, **options)
-
-
-def password_field() -> forms.CharField:
-    secret = forms.PasswordInput({"autocomplete": "off"})
-    return forms.CharField(label=_("Your password"), strip=False, max_length=4096, widget=secret)
 
 
 class OnceForm(PageForm):

@@ -17,12 +17,12 @@ from balancing_service.quality import recall_items
 from balancing_service.quality.recall import Recall, recall_from
 from balancing_service.quality.recall_decisions import MEANINGS, decide
 from balancing_service.quality.recall_schemas import MAX_DECIDED, RecallDecisionInput, RecallExportQuery
-from balancing_service.quality.services.passwords import confirm_password
 
+from ..accounts.proof import proof_field, signer_of
 from ..double_submit import write_once
 from ..forms import ChoiceCards
 from ..requests import PageRequest
-from .fields import OnceForm, password_field, text_field
+from .fields import OnceForm, text_field
 
 _NOTES = {
     "stands": f"“{MEANINGS['stands']}” The doubt is lifted from the rotor and its certificate.",
@@ -40,7 +40,10 @@ class RecallForm(OnceForm):
         choices=[("stands", "They stand"), ("invalid", "They are invalid")], widget=ChoiceCards(notes=_NOTES)
     )
     reason = text_field("Reason", help_text="Such as the instrument's error against the margin, or a new job.")
-    password = password_field()
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.add_field("password", proof_field(self.user))
 
     def clean_sessions(self) -> list[str]:
         if len(ticked := self.cleaned_data["sessions"]) > MAX_DECIDED:
@@ -67,7 +70,7 @@ def page(request: PageRequest, pk: UUID, calibration_id: UUID) -> HttpResponse:
     if form.is_valid():
         with form.catching_refusals():
             given = RecallDecisionInput.parse(form.values())
-            signer = confirm_password(request, user, form.cleaned_data["password"])
+            signer = signer_of(request, form.cleaned_data["password"])
             count = write_once(request, lambda: str(len(decide(recall, given, by=signer))))
             messages.success(request, f"Your decision is archived. Results closed: {count}.")
             return redirect(request.path)

@@ -27,14 +27,14 @@ from balancing_service.quality.background import changes_since_first_verdict, fa
 from balancing_service.quality.exceptions import sentence_of
 from balancing_service.quality.models import Signature
 from balancing_service.quality.services import approvals
-from balancing_service.quality.services.passwords import confirm_password
 from balancing_service.quality.status import holds_on
 
+from ..accounts.proof import proof_field, signer_of
 from ..double_submit import write_once
 from ..paging import paginate
 from ..readers import reader_of
 from ..requests import PageRequest
-from .fields import OnceForm, password_field, text_field
+from .fields import OnceForm, text_field
 from .signing import approval_context, session_for
 from .wording import DECISION_RULES, FLAG_LABELS, limit_in_words, signature_title
 
@@ -67,7 +67,7 @@ class DecisionForm(OnceForm):
                 why = _("Why the rotor is accepted. It will never be shown as a pass.")
                 self.add_field("concession", text_field(_("Concession"), help_text=why))
             self.add_field("comment", forms.CharField(label=_("Comment"), required=False, max_length=10_000))
-        self.add_field("password", password_field())
+        self.add_field("password", proof_field(self.user))
 
     def values(self) -> dict[str, Any]:
         given = super().values()
@@ -133,7 +133,7 @@ def _decide(request: PageRequest, review: selectors.Review, form: DecisionForm) 
     if not form.is_valid():
         return None
     with form.catching_refusals():
-        signer = confirm_password(request, request.user, form.cleaned_data["password"])
+        signer = signer_of(request, form.cleaned_data["password"])
         values, session = form.values() | {"result_hash": seen}, review.session
 
         def sign() -> str:

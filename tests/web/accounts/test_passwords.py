@@ -47,7 +47,7 @@ def test_a_username_is_read_in_any_case(user):
 def test_the_fifth_wrong_password_locks_with_a_message(user, known):
     username = user.username if known else "nobody"
     assert [reply.status_code for reply in lock(username.upper())] == [200, 200, 200, 200, 429]
-    assert "locked after 5 wrong passwords. Try again in 15 minutes" in log_in(username).text
+    assert "locked after 5 wrong passwords or codes. Try again in 15 minutes" in log_in(username).text
 
 
 def test_tries_during_the_lock_do_not_lengthen_it(user):

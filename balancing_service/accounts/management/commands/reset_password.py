@@ -7,8 +7,9 @@ from django.db import transaction
 from ...lockout import forget_failures
 from ...migrating import migrate
 from ...models import User
-from ...selectors import admins_of_all_sites
+from ...selectors import admins_of_all_sites, second_factors_of
 from ...services.passwords import issue_password_link
+from ...services.second_factors import reset_second_factors
 from ...services.users import save_user
 
 
@@ -19,8 +20,11 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("username", metavar="USER")
         parser.add_argument("--activate", action="store_true", help="also bring back a deactivated user")
+        parser.add_argument(
+            "--second-factor", action="store_true", help="also remove the passkeys, app and recovery codes"
+        )
 
-    def handle(self, *, username: str, activate: bool, **options: Any) -> None:
+    def handle(self, *, username: str, activate: bool, second_factor: bool, **options: Any) -> None:
         migrate()
         with transaction.atomic():
             user = User.objects.select_for_update(no_key=True).filter(username=username).first()
@@ -34,6 +38,11 @@ class Command(BaseCommand):
                 user.is_active = True
                 save_user(user, by=None, reason="Activated on the command line")
             forget_failures(user.username)
+            was_reset = second_factor and reset_second_factors(user, by=None)
             link, path = issue_password_link(user, by=None)
+        if was_reset:
+            self.stdout.write(f"The second factors of {username} are removed.")
+        elif second_factors_of(user).exists():
+            self.stdout.write(f"{username} still needs their second factor. If it is lost, add --second-factor.")
         self.stdout.write(f"{username} is unlocked. This link works once, until {link.expires_at:%Y-%m-%d %H:%M} UTC:")
         self.stdout.write((settings.PUBLIC_URL or "http://127.0.0.1:8000") + path)

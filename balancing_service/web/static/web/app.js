@@ -38,14 +38,37 @@
   on("click", "#page-alert button", () => (pageAlert.hidden = true));
 
   // Logging in again in another tab changes the token, and the cookie has the new one.
+  const latestToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1];
+
+  on("submit", "form[method=post]", ({ elements: { csrfmiddlewaretoken: box } }) => {
+    if (box) box.value = latestToken() ?? box.value;
+  });
+
   document.addEventListener("htmx:configRequest", ({ detail }) => {
     if (detail.verb === "get") return;
-    const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1];
+    const token = latestToken();
     if (token) delete detail.parameters.csrfmiddlewaretoken;
     detail.headers["X-CSRFToken"] = token ?? document.body.dataset.csrfToken;
   });
 
+  // Someone who types is not idle. If their login has ended, they hear of it before they send anything.
+
+  const ACTIVITY_MS = 60_000;
+  let reportedAt = Date.now();
+
+  for (const type of ["input", "pointerdown"]) {
+    document.addEventListener(type, async () => {
+      if (!document.body.dataset.csrfToken || !navigator.onLine || Date.now() - reportedAt < ACTIVITY_MS) return;
+      reportedAt = Date.now();
+      const headers = { "X-CSRFToken": latestToken() ?? document.body.dataset.csrfToken };
+      const reply = await fetch("/login/active/", { method: "POST", headers }).catch(() => null);
+      if (reply?.status === 401) showAlert(await reply.text(), { offerLogin: true });
+    });
+  }
+
   // Forms
+
+  document.querySelector("form[data-send-at-once]")?.submit();
 
   const DOUBLE_TAP_MS = 2000;
 
