@@ -21,7 +21,7 @@ from .recall import Recall, recall_from
 from .recall_decisions import decide
 from .recall_records import RecallRecord
 from .report_api import TABLE_FILES, Report, parameters_of
-from .services.passwords import Signer, confirm_password
+from .services.passwords import Signer, signer_for
 
 
 def _recall_if_any(view: Any) -> Recall | None:
@@ -117,7 +117,7 @@ class RecallExport(Report):
 
 class RecallDecisions(APIView):
     request: Any
-    input_schema, secret_fields = schemas.RecallDecisionRequest, ("password",)
+    input_schema, secret_fields = schemas.RecallDecisionRequest, ("password", "one_time_password")
 
     @extend_schema(
         summary="Decide on recalled results", operation_id="recall_decide", responses={201: schemas.RecallDecisions}
@@ -129,7 +129,7 @@ class RecallDecisions(APIView):
         user.access.require_somewhere(Right.APPROVE)
         given = self.input_schema.parse(body_of(request))
         # Before the transaction of `_decide`, whose rollback would forget a wrong guess.
-        signer = confirm_password(request._request, user, given.password.get_secret_value())
+        signer = signer_for(request._request, user, given)
         return self._decide(request, recall, given, signer)
 
     post.is_idempotent = True  # type: ignore[attr-defined]
