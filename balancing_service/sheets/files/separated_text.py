@@ -10,12 +10,12 @@ from balancing_service.engine.core.errors import InputError
 
 from .cells import CellCount, Row, Table, TableFile, require_columns, tidy
 from .decoding import decode
+from .formula_guard import unguarded
 from .ruled_text import lines_of, ruled_reader
 from .web_tables import is_plain_web_table, web_records
 
 # The likelier a sign is to occur inside a cell, the later it comes.
 SEPARATORS = ("\t", ";", "|", ",")
-FORMULA_START = re.compile(r"['\s]*[=+\-@＝＋－＠]")
 
 _SEPARATOR_LINE = re.compile(r'\ufeff?"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
@@ -95,8 +95,6 @@ def _rows(records: Callable[[], Iterator[list[str]]]) -> list[Row]:
 def _cell(given: str) -> str:
     """Undoes the two ways in which exports keep a spreadsheet from computing a text."""
     cell = tidy(given)
-    if cell.startswith("'") and FORMULA_START.match(cell):
-        return cell[1:].strip()
     if cell.startswith('="') and (found := _TEXT_FORMULA.fullmatch(cell)):
         return found[1].strip()
-    return cell
+    return tidy(unguarded(given.strip())) if "'" in cell else cell

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal
 
 from .cells import printable
-from .separated_text import FORMULA_START
+from .formula_guard import guarded
 
 FileFormat = Literal["csv", "xlsx"]
 Value = str | int | float | bool | dt.date | None
@@ -22,14 +22,13 @@ CONTENT_TYPES: dict[FileFormat, str] = {
 
 _CHUNK_BYTES = 2**16
 _WORKSHEET_ROWS = 1_048_576
-# A spreadsheet set up for semicolons would split an unquoted cell at one, and compute what follows.
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]|^0\d|^sep=', re.IGNORECASE)
 
 
 def write_table(rows: Iterable[Sequence[Value]], file_format: FileFormat, *, title: str = "Table") -> Iterator[bytes]:
     """The file's bytes, in chunks. `rows` is read once, as the chunks are asked for. `title` names the worksheet.
 
-    CSV is UTF-8 with a byte-order mark. There, text that starts with = + - or @ gets an apostrophe before it,
+    CSV is UTF-8 with a byte-order mark. There, what could start a formula gets an apostrophe before it,
     which `read_tables` takes off again.
 
     >>> b"".join(write_table([["=1+1", "007", -2.5, None]], "csv")).decode("utf-8-sig")
@@ -63,8 +62,7 @@ def _csv_cell(value: Value) -> str:
     text = as_text(value)
     if not isinstance(value, str):
         return text
-    if FORMULA_START.match(text):
-        text = "'" + text
+    text = guarded(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
