@@ -54,11 +54,13 @@ def _run_django_command() -> None:
     from django.core.management import execute_from_command_line
     from django.db import OperationalError
 
+    from ..outages import Outage
+
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "balancing_service.settings")
     try:
         settings.INSTALLED_APPS  # noqa: B018  Django would hide a bad setting behind "unknown command".
         execute_from_command_line()
-    except ImproperlyConfigured as error:
+    except (ImproperlyConfigured, Outage) as error:
         sys.exit(str(error))
     except OperationalError as error:
         sys.exit(f"The database cannot be used: {error}")

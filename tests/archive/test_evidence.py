@@ -43,6 +43,7 @@ NOT_EVIDENCE = {
     "They tell other systems of what the archive records": [
         *("events_event", "events_feedhead", "webhooks_webhook", "webhooks_delivery", "api_idempotentrequest"),
     ],
+    "They tell people of it": ["mail_message", "mail_feedplace", "mail_announcedduedate"],
     "They lead to jobs and assets, which are checked. A job's notes name its file": [
         *("exchange_import", "exchange_importitem", "exchange_importedjob", "exchange_importmapping"),
     ],
