@@ -18,7 +18,8 @@ from dataclasses import dataclass
 import psycopg
 import redis
 
-from tests.servers import POSTGRES_URL, Deployment, wait_for
+from tests.own_postgres import OwnPostgres
+from tests.servers import Deployment, wait_for
 
 from .fault_stream import JobStream, audit, webhook_receiver
 
@@ -53,9 +54,14 @@ def empty_redis(stream: JobStream, chance: random.Random) -> None:
 
 
 def cut_database_connections(stream: JobStream, chance: random.Random) -> None:
-    with psycopg.connect(POSTGRES_URL, autocommit=True) as database:
-        cut = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = %s"
-        database.execute(cut, [stream.service.database])
+    ours = f"FROM pg_stat_activity WHERE datname = '{stream.service.database}'"
+    stream.service.postgres.execute(f"SELECT pg_terminate_backend(pid) {ours}")
+
+
+def crash_postgresql(stream: JobStream, chance: random.Random) -> None:
+    stream.service.postgres.crash()
+    time.sleep(chance.uniform(0, 2))
+    stream.service.postgres.start()
 
 
 def kill_the_server(stream: JobStream, chance: random.Random) -> None:
@@ -89,6 +95,7 @@ FAULTS: dict[str, list[Fault]] = {
         restart_redis,
         cut_database_connections,
         empty_redis,
+        crash_postgresql,
         kill_the_server,
         kill_the_sweep,
     ],
@@ -119,8 +126,9 @@ def run(scenario: str, jobs: int, faults: int, seed: int) -> Outcome:
     chance, kinds = random.Random(seed), FAULTS[scenario]
     plan = [kinds[number % len(kinds)] for number in range(faults)]
     chance.shuffle(plan)
-    service = Deployment("production" if scenario == "production" else "embedded", workers=2, settings=_SETTINGS)
     with ExitStack() as stack:
+        postgres = stack.enter_context(OwnPostgres()) if scenario == "production" else None
+        service = Deployment("production" if postgres else "embedded", workers=2, settings=_SETTINGS, postgres=postgres)
         stack.callback(service.close)
         if scenario == "full-disk":
             stack.enter_context(_small_disk(service))
