@@ -6,12 +6,10 @@ import pytest
 
 from balancing_service.accounts.models import Grant, User
 from balancing_service.accounts.services.tokens import issue_token
-from balancing_service.queueing.lifecycle import perform
-from balancing_service.queueing.models import Status
-from balancing_service.queueing.sweep import work_models
 from tests import simulated_fan
 from tests.api_client import Api
 from tests.first_release import archived_by_1_0_0  # noqa: F401
+from tests.queued_work import perform_queued
 
 SLOW = tuple(f"tests/{name}/" for name in ("workers", "operations", "packaging", "compatibility", "accounts", "web"))
 
@@ -78,20 +76,6 @@ def rotor(admin, machine):
 
 @pytest.fixture
 def work(db):
-    """`work()` does what the workers would do with every row that is queued and due."""
-
-    def perform_queued():
-        done = set()
-        while due := [
-            (model, row_id)
-            for model in work_models()
-            for row_id in model.objects.filter(status=Status.QUEUED).order_by("created_at").values_list("pk", flat=True)
-            if row_id not in done
-        ]:
-            for model, row_id in due:
-                perform(model, row_id)
-                done.add(row_id)
-
     return perform_queued
 
 

@@ -19,6 +19,7 @@ from balancing_service.accounts.models import Grant, User
 from balancing_service.accounts.services.tokens import issue_token
 from balancing_service.assets.models import Instrument, Machine, Site
 from tests.api import tour
+from tests.api.tour_records import filled, oldest
 from tests.api_client import Api, openapi_document, template_of
 from tests.webhooks.fixtures import network, receiver, send
 
@@ -145,48 +146,6 @@ def page_routes(patterns=None, prefix=""):
             yield from page_routes(pattern.url_patterns, route)
         elif "api/" not in route and route != "metrics":
             yield route
-
-
-_MODELS = {
-    "analyses": "jobs.analysis", "calibrations": "assets.calibration",
-    "certificates": "certificates.certificate", "checkpoints": "archive.checkpoint", "deliveries": "webhooks.delivery",
-    "grades": "assets.grade", "import-mappings": "exchange.importmapping", "imports": "exchange.import",
-    "instruments": "assets.instrument", "jobs": "jobs.session", "machines": "assets.machine",
-    "mappings": "exchange.importmapping", "attachments": "attachments.attachment",
-    "service-reports": "service_reports.servicereport", "policy": "assets.site",
-    "recordings": "recordings.recording", "rotors": "assets.rotor", "runs": "jobs.run",
-    "saving": "jobs.analysis", "sessions": "jobs.session", "signatures": "quality.signature", "sites": "assets.site",
-    "tokens": "accounts.token", "users": "accounts.user", "webhooks": "webhooks.webhook",
-}  # fmt: skip
-
-
-def oldest(label):
-    records = apps.get_model(label).objects.order_by("created_at")
-    if label in ("assets.site", "accounts.user"):
-        return records.get(**{"code": "NORTH"} if label == "assets.site" else {"username": "technician-north"})
-    # Only a calibration that failed has a recall.
-    return records.last() if label == "assets.calibration" else records.first()
-
-
-def filled(route):
-    """The route with the ids of the tour's site, and whether any of them belongs to that site alone."""
-    labels = []
-
-    def fill(found):
-        if re.search("int:|sequence", found[2]):
-            return f"{found[1]}/1"
-        if found[1] == "files":
-            return "files/figures/screenshot.png"
-        if "slug:" in found[2]:
-            return f"{found[1]}/tolerance"
-        label = _MODELS[found[1]]
-        if label == "jobs.session" and re.search(r"/recordings/\{", route):
-            return f"{found[1]}/{oldest('recordings.recording').session_id}"
-        labels.append(label)
-        return f"{found[1]}/{oldest(label).pk}"
-
-    path = re.sub(r"([\w-]+)/([{<][\w:]+[}>])", fill, route)
-    return path, path != route and labels != ["assets.grade"] and not re.search("slug:|^manual/", route)
 
 
 def assert_shows_nothing_foreign(path, response):

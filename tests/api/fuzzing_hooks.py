@@ -1,30 +1,47 @@
-"""Loaded by Schemathesis. Points its requests at records that exist, so that they get past 404."""
+"""Loaded by Schemathesis. Points its requests at records that exist, so that they get past 404, and logs them."""
 
 import json
 import os
 import re
 import zlib
+from pathlib import Path
 
 import schemathesis
 
-_GIVEN = json.loads(os.environ["FUZZING_RECORDS"])
-_IDS, _RECEIVER = _GIVEN["ids"], _GIVEN["receiver"]
+_GIVEN = json.loads(Path(os.environ["FUZZING_RECORDS"]).read_text())
 # Left to itself it would find the caller in these lists, and lock itself out.
-_ALWAYS = ("users", "tokens")
+_ALWAYS = re.compile("/(users|tokens)/")
+_UUID = re.compile("[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+_answered = set()
+"""The ids in replies so far. The stateful phase passes them on, and they must stay."""
 
 
 @schemathesis.hook
 def before_call(context, case, kwargs):
-    for collection, name in re.findall(r"([\w-]+)/\{(\w+)\}", case.path):
-        if collection in _IDS and (collection in _ALWAYS or _mostly(case.path_parameters.get(name), case.body)):
-            case.path_parameters[name] = _IDS[collection]
+    made_up = list((case.path_parameters or {}).values())
+    if _ALWAYS.search(case.path) or (_is_made_up(*made_up) and _mostly(*made_up, case.body)):
+        for part, seeded in zip(case.path.split("/"), _GIVEN["paths"][case.path].split("/"), strict=True):
+            if part.startswith("{"):
+                case.path_parameters[part.strip("{}")] = seeded
     if isinstance(case.body, dict):
         for name, value in case.body.items():
-            if f"{name}s" in _IDS and isinstance(value, str) and _mostly(value):
-                case.body[name] = _IDS[f"{name}s"]
+            collection = f"{name.replace('_', '-')}s"
+            if collection in _GIVEN["ids"] and isinstance(value, str) and _is_made_up(value) and _mostly(value):
+                case.body[name] = _GIVEN["ids"][collection]
         # Sending is switched off as well. Made-up URLs are tried where nothing can connect: tests/webhooks.
         if "url" in case.body:
-            case.body["url"] = _RECEIVER
+            case.body["url"] = _GIVEN["receiver"]
+
+
+@schemathesis.hook
+def after_call(context, case, response):
+    _answered.update(_UUID.findall(response.content.decode(errors="replace")) if response.status_code < 300 else [])
+    with Path("requests.log").open("a") as log:
+        print(case.method.upper(), case.path, response.status_code, file=log)
+
+
+def _is_made_up(*values):
+    return not any(isinstance(value, str) and value in _answered for value in values)
 
 
 def _mostly(*values):
