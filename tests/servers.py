@@ -62,9 +62,11 @@ class Deployment:
     """`with Deployment("embedded" or "production") as service:` starts everything on an empty database.
 
     Production is a database of its own on PostgreSQL, a Redis of its own, the server, `workers` and the sweep.
+    `postgres` is an `OwnPostgres` to use instead of the machine's.
     """
 
-    def __init__(self, mode="embedded", *, workers=1, settings=None, serve_arguments=(), root=ROOT):
+    def __init__(self, mode="embedded", *, workers=1, settings=None, serve_arguments=(), root=ROOT, postgres=None):
+        self.postgres, self._cluster = postgres, postgres.url() if postgres else POSTGRES_URL
         self.mode, self.workers, self.serve_arguments, self.root = mode, workers, serve_arguments, root
         self.folder = Path(tempfile.mkdtemp(prefix="balancing-"))
         self.port, self.redis_port = free_port(), free_port()
@@ -76,12 +78,15 @@ class Deployment:
         self.env = {name: value for name, value in os.environ.items() if not name.startswith(own)}
         self.env |= {"BALANCING_DATA_DIR": str(self.folder / "data"), **(settings or {})}
         if self.database:
-            self.env["DATABASE_URL"] = urlsplit(POSTGRES_URL)._replace(path=f"/{self.database}").geturl()
+            self.env["DATABASE_URL"] = urlsplit(self._cluster)._replace(path=f"/{self.database}").geturl()
             self.env["REDIS_URL"] = f"redis://127.0.0.1:{self.redis_port}/0"
 
     def __enter__(self):
         try:
-            self._copy_database_of(_migrated(self.mode, self.env.get("DJANGO_SETTINGS_MODULE", "")))
+            if self.postgres:
+                self._migrate()
+            else:
+                self._copy_database_of(_migrated(self.mode, self.env.get("DJANGO_SETTINGS_MODULE", "")))
             self.start_all()
         except BaseException:
             self.close()
@@ -96,6 +101,10 @@ class Deployment:
     def create_database(self):
         if self.database:
             self._administer(f"CREATE DATABASE {self.database}")
+
+    def _migrate(self):
+        self.create_database()
+        self.token = self.manage("create_token", "admin", "--role", "admin").stdout.split()[-1]
 
     def _copy_database_of(self, template):
         self.token = template.token
@@ -113,7 +122,7 @@ class Deployment:
         shutil.rmtree(self.folder, ignore_errors=True)
 
     def _administer(self, statement):
-        with psycopg.connect(POSTGRES_URL, autocommit=True) as connection:
+        with psycopg.connect(self._cluster, autocommit=True) as connection:
             connection.execute(statement)
 
     def start_all(self):
@@ -225,6 +234,5 @@ def _migrated(mode, settings_module):
     """An empty database with an admin's token. Copying it is much quicker than migrating another."""
     template = Deployment(mode, settings={"DJANGO_SETTINGS_MODULE": settings_module} if settings_module else None)
     atexit.register(template.close)
-    template.create_database()
-    template.token = template.manage("create_token", "admin", "--role", "admin").stdout.split()[-1]
+    template._migrate()
     return template

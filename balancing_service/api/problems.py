@@ -18,6 +18,7 @@ from rest_framework import exceptions
 from ..conflicts import Conflict
 from ..engine import InputError, Problem
 from ..engine.core.models import ResultModel
+from ..outages import Outage
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -103,6 +104,11 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse:
                 response["WWW-Authenticate"] = challenge
             if wait_s := getattr(error, "retry_after_s", None):
                 response["Retry-After"] = str(wait_s)
+            return response
+        case Outage():
+            log.error("%s", error)
+            response = problem(503, error.detail)
+            response["Retry-After"] = "10"
             return response
         case OperationalError() | InterfaceError():
             log.error("The database is not available: %s", error)

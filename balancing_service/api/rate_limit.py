@@ -1,17 +1,33 @@
-"""A limit on each token's or visitor's requests. It is counted in the server's own memory: no query, no Redis."""
+"""A limit on each token's or visitor's requests, counted in memory; with several server processes, in Redis."""
 
 import ipaddress
 import threading
 import time
 from collections.abc import Hashable
 from contextlib import suppress
+from functools import cache
+from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
+from ..client_address import client_address
+from ..redis_client import redis_client
+
 _MINUTE_S = 60.0
+_REDIS_PAUSE_S = 10
+# `Allowances.take`, as one step in Redis.
+_TAKE = """
+local clock, cost, minute = redis.call('TIME'), tonumber(ARGV[1]), tonumber(ARGV[2])
+local now = clock[1] + clock[2] / 1e6
+local backlog = math.max((redis.call('GET', KEYS[1]) or now) - now, 0) + cost
+local excess = backlog - math.max(minute, cost)
+if excess > cost * 1e-3 then return tostring(excess) end
+redis.call('SET', KEYS[1], string.format('%.6f', now + backlog), 'EX', math.ceil(backlog))
+return 0
+"""
 
 
 class Allowances:
@@ -38,6 +54,24 @@ class Allowances:
 
 
 _allowances = Allowances()
+_redis_paused_until = 0.0
+
+
+def _wait_s(key: Hashable, per_minute: float) -> float:
+    global _redis_paused_until
+    if settings.SHARES_RATE_LIMITS and time.monotonic() > _redis_paused_until:
+        from redis import RedisError
+
+        try:
+            return float(_take_in_redis()([f"balancing:allowance:{key}"], [_MINUTE_S / per_minute, _MINUTE_S]))
+        except RedisError:  # Meanwhile each process counts for itself.
+            _redis_paused_until = time.monotonic() + _REDIS_PAUSE_S
+    return _allowances.take(key, per_minute, time.monotonic())
+
+
+@cache
+def _take_in_redis() -> Any:
+    return redis_client().register_script(_TAKE)
 
 
 class TokenRateLimit(BaseThrottle):
@@ -45,7 +79,7 @@ class TokenRateLimit(BaseThrottle):
 
     def allow_request(self, request: Request, view: object) -> bool:
         if settings.RATE_LIMIT and (token_id := getattr(request.auth, "pk", None)):
-            self.wait_s = _allowances.take(token_id, settings.RATE_LIMIT, time.monotonic())
+            self.wait_s = _wait_s(token_id, settings.RATE_LIMIT)
         return not self.wait_s
 
     def wait(self) -> float:
@@ -54,16 +88,17 @@ class TokenRateLimit(BaseThrottle):
 
 def visitor_wait_s(request: HttpRequest, per_minute: float) -> float:
     """For pages without a login: 0 if this visitor may pass, or else the seconds until they may."""
-    return _allowances.take(_visitor(request), per_minute, time.monotonic()) if per_minute else 0.0
+    return _wait_s(network_of(client_address(request.META)), per_minute) if per_minute else 0.0
 
 
-def _visitor(request: HttpRequest) -> str:
-    # Only the last address is the proxy's word. Those before it are the visitor's own.
-    forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2] if settings.BEHIND_TLS_PROXY else ""
-    for text in (forwarded.strip(), request.META.get("REMOTE_ADDR", "")):
-        with suppress(ValueError):
-            address = ipaddress.ip_address(text)
-            address = getattr(address, "ipv4_mapped", None) or address
-            # One IPv6 connection comes with a whole /64 of addresses.
-            return str(address if address.version == 4 else ipaddress.IPv6Network((int(address), 64), strict=False))
+def network_of(text: str) -> str:
+    """One IPv6 connection comes with a whole /64 of addresses.
+
+    >>> network_of("2001:db8::7"), network_of("::ffff:10.0.0.7")
+    ('2001:db8::/64', '10.0.0.7')
+    """
+    with suppress(ValueError):
+        address = ipaddress.ip_address(text)
+        address = getattr(address, "ipv4_mapped", None) or address
+        return str(address if address.version == 4 else ipaddress.IPv6Network((int(address), 64), strict=False))
     return "unknown"

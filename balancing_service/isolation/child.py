@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-_NICENESS = 10
+_NICENESS = 5
 
 
 def _give_way() -> None:

@@ -22,7 +22,7 @@ Answer = TypeVar("Answer")
 
 _LOOK_S = 0.05
 _LOOKS_PER_CENSUS = 5
-_KEPT_IDLE_S = 60
+_KEPT_IDLE_S = 600
 _KEPT_UP_TO_MB = 250
 # A child that waits for something uses no processor. One that only gives way to others must not be taken for it.
 _WAITING_FACTOR, _WAITING_S = 4, 60
@@ -52,7 +52,7 @@ class Crashed(Stopped):
 
 
 class Children:
-    """Up to `count` processes, started when needed and kept for a minute. Each owner has one at a time."""
+    """Up to `count` processes, started when needed and kept for ten minutes. Each owner has one at a time."""
 
     def __init__(self, count: int) -> None:
         self._count = count
@@ -168,6 +168,8 @@ def _watch() -> None:
         time.sleep(_LOOK_S)
         with _lock:
             _lock.wait_for(lambda: _living)
+            if all(each.idle_since for each in _living) and looks % _LOOKS_PER_CENSUS:
+                continue
             for child in list(_living):
                 if not child.idle_since and looks % _LOOKS_PER_CENSUS == 0:
                     child.find_family()

@@ -1,9 +1,13 @@
 """Probes for a load balancer or an orchestrator. They are open, so they say "ok" or "down" and nothing else."""
 
-from django.db import Error, connection
+from functools import partial
+
+from django.core.files.storage import default_storage
+from django.db import connection
 from django.http import HttpRequest, JsonResponse
 
-from .heartbeats import PARTS, BrokerDown, living_parts
+from .deadlines import Question
+from .heartbeats import PARTS, living_parts
 
 
 def healthz(request: HttpRequest) -> JsonResponse:
@@ -20,17 +24,21 @@ def readyz(request: HttpRequest) -> JsonResponse:
 
 
 def parts_up(*, on_this_host: bool = False) -> dict[str, bool]:
-    try:
-        living, has_broker = living_parts(on_this_host=on_this_host), True
-    except BrokerDown:
-        living, has_broker = set(), False
-    return {"database": _database_answers(), "broker": has_broker} | {part: part in living for part in PARTS}
+    """Takes two seconds at most. What has not answered by then is down."""
+    questions = (_DATABASE, _FILES, _LIVING[on_this_host])
+    for question in questions:
+        question.start()
+    has_database, has_files, living = (question.answer() for question in questions)
+    is_up = {"database": bool(has_database), "files": bool(has_files), "broker": living is not None}
+    return is_up | {part: part in (living or ()) for part in PARTS}
 
 
 def _database_answers() -> bool:
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")  # A bare SELECT 1 would not touch SQLite's file.
-            return cursor.fetchone() is not None
-    except Error:
-        return False
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")  # A bare SELECT 1 would not touch SQLite's file.
+        return cursor.fetchone() is not None
+
+
+_DATABASE = Question(_database_answers)
+_FILES = Question(lambda: default_storage.answers())  # type: ignore[attr-defined]
+_LIVING = {here: Question(partial(living_parts, on_this_host=here)) for here in (False, True)}

@@ -1,6 +1,7 @@
 """Prometheus metrics. Requests are counted in each server process; the queue's figures are read from the database."""
 
 import hmac
+import os
 from collections import Counter as Tally
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
@@ -11,6 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, generate_latest
 from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 
 from ..api.problems import problem
@@ -22,20 +24,27 @@ _METHODS = frozenset({"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"
 _NEWEST_ROWS = 10_000
 
 _registry = CollectorRegistry()
-_requests = Counter("balancing_requests", "Requests answered", ["route", "method", "status"], registry=_registry)
+# With `serve --processes`, each counts into a file in this folder, and whichever is asked adds them up.
+_IS_SHARED = "PROMETHEUS_MULTIPROC_DIR" in os.environ
+_counted_in = None if _IS_SHARED else _registry
+_requests = Counter("balancing_requests", "Requests answered", ["route", "method", "status"], registry=_counted_in)
 _durations = Histogram(
     "balancing_request_seconds",
     "Time until the reply begins",
     ["route"],
     buckets=(0.01, 0.03, 0.1, 0.3, 1, 3, 10),
-    registry=_registry,
+    registry=_counted_in,
 )
 
 
 def count_request(request: HttpRequest, status: int, seconds: float) -> None:
     # Labels come from fixed sets, so that no client can make the series grow.
     route = request.resolver_match.view_name if request.resolver_match else "other"
-    _requests.labels(route, request.method if request.method in _METHODS else "other", status).inc()
+    count_answer(route, request.method, status, seconds)
+
+
+def count_answer(route: str, method: str | None, status: int, seconds: float) -> None:
+    _requests.labels(route, method if method in _METHODS else "other", status).inc()
     _durations.labels(route).observe(seconds)
 
 
@@ -96,4 +105,4 @@ def _gauge(name: str, meaning: str, label: str, values: Mapping[str, float]) -> 
 
 
 _registry.register(_ServiceState())
-ProcessCollector(registry=_registry)
+(MultiProcessCollector if _IS_SHARED else ProcessCollector)(registry=_registry)

@@ -17,6 +17,7 @@ from django.utils.module_loading import import_string
 
 from ..engine import InputError, Problem
 from ..engine.core.sentence import Sentence
+from ..outages import Outage
 from ..statements import PreparedUpdate, update
 from .broker import wake_worker
 from .failures import stored_failure
@@ -28,6 +29,7 @@ Row = TypeVar("Row", bound=QueuedWork)
 
 # The host that queued a row may run a little ahead of the worker's.
 _CLOCK_SKEW = timedelta(seconds=0.25)
+_AFTER_OUTAGE_S = 10
 
 log = logging.getLogger(__name__)
 _kept_here: ContextVar[list[QueuedWork] | None] = ContextVar("kept_here", default=None)
@@ -95,6 +97,9 @@ def _run(row: QueuedWork) -> None:
             again = {"attempts": row.attempts - 1, "wake_at": after(settings.RESEND_SECONDS)}
             update_held(row, **again, status=Status.QUEUED, lane=Lane.HEAVY)
             transaction.on_commit(lambda: wake_worker(row))
+        except Outage as error:  # However long it lasts, it uses up no attempt.
+            log.warning("%s %s has to wait: %s", row._meta.verbose_name, row.pk, error)
+            try_again(row, seconds=_AFTER_OUTAGE_S, attempts=row.attempts - 1)
         except LeaseLost:
             raise
         except Exception:

@@ -2,8 +2,9 @@
 
 from . import environment
 
-WORK_MEMORY_MB = max(100.0, environment.number("BALANCING_WORK_MEMORY_MB", 2048))
-WORK_SECONDS = max(1.0, environment.number("BALANCING_WORK_SECONDS", 1800))
+# Less would not let a child process start.
+WORK_MEMORY_MB = max(250.0, environment.number("BALANCING_WORK_MEMORY_MB", 2048))
+WORK_SECONDS = max(5.0, environment.number("BALANCING_WORK_SECONDS", 1800))
 
 # `serve --processes` turns this on. Requests are then counted in Redis.
 SHARES_RATE_LIMITS = False

@@ -97,12 +97,12 @@ def test_a_crash_outside_a_view_is_a_problem_and_is_logged_with_its_id(admin, mo
     assert crash["request_id"] == reply["X-Request-ID"]
 
 
-def test_readiness_names_what_is_silent_and_writes_nothing(db, monkeypatch):
+def test_readiness_names_what_is_silent(db, monkeypatch):
     monkeypatch.setattr(heartbeats, "_alive_until", {})
     heartbeats.beat(heartbeats.PARTS)
     with CaptureQueriesContext(connection) as queries:
         assert Client().get("/readyz").status_code == 200
-    assert [query["sql"].split()[0] for query in queries] == ["SELECT"]
+    assert not queries, "the request's own thread never waits for the database"
     monkeypatch.setattr(heartbeats, "SILENCE_S", 0)
     heartbeats.beat(["sweep"])
     reply = Client().get("/readyz")
@@ -154,7 +154,7 @@ def test_metrics_scan_none_of_the_large_tables(db, settings):
     with CaptureQueriesContext(connection) as queries:
         scrape()
     with connection.cursor() as cursor:
-        steps = [step[-1] for query in queries[1:] for step in cursor.execute(f"EXPLAIN QUERY PLAN {query['sql']}")]
+        steps = [step[-1] for query in queries for step in cursor.execute(f"EXPLAIN QUERY PLAN {query['sql']}")]
     large = [step for step in steps if "jobs_analysis" in step or "webhooks_delivery" in step]
     assert len(large) == 4
     assert not [step for step in large if step.startswith("SCAN") and not step.endswith("_wake")]

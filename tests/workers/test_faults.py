@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from benchmarks import faults
+from tests.own_postgres import require_program
 from tests.servers import require_services
 
 
@@ -16,7 +17,8 @@ def assert_nothing_lost(outcome):
 
 def test_production_loses_nothing_through_one_fault_of_each_kind():
     require_services()
-    assert_nothing_lost(faults.run("production", jobs=60, faults=6, seed=1))
+    require_program("initdb")
+    assert_nothing_lost(faults.run("production", jobs=60, faults=7, seed=1))
 
 
 def test_the_embedded_mode_loses_nothing_when_it_is_killed():

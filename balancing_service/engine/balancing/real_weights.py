@@ -203,10 +203,19 @@ def search_allowance_s(planes: Sequence[Plane]) -> float:
 
 def placement_seconds(planes: Sequence[Plane], masses_g: Sequence[float]) -> float:
     """A rough cost of placing these masses, one in each plane. A plane with a cap may be searched several times."""
-    costs = [
-        search_seconds(len(plane.position_angles_deg) or 1, len(plane.stock_masses_g), _most_weights(plane, mass_g))
-        * (len(_AIMS) if mass_g > _AIMS[2] * (plane.max_mass_g or math.inf) else 1)
-        for plane, mass_g in zip(planes, masses_g, strict=True)
-        if plane.stock_masses_g
-    ]
-    return min(sum(costs), _SEARCH_BUDGET_S)
+    searching_s = stacking_s = 0.0
+    for plane, mass_g in zip(planes, masses_g, strict=True):
+        if sizes := len(plane.stock_masses_g):
+            aims = len(_AIMS) if mass_g > _AIMS[2] * (plane.max_mass_g or math.inf) else 1
+            if positions := len(plane.position_angles_deg):
+                searching_s += aims * search_seconds(positions, sizes, _most_weights(plane, mass_g))
+            else:
+                stacking_s += aims * _stacking_seconds(sizes, _most_weights(plane, mass_g))
+    return min(searching_s, _SEARCH_BUDGET_S) + stacking_s
+
+
+def _stacking_seconds(sizes: int, most: int) -> float:
+    """`_stack` runs for each count that `_fewest` tries, and each of its rounds adds each size to each stack."""
+    widths = [min(math.comb(sizes + stacked, sizes), _STACKS_KEPT) for stacked in range(_MOST_STACKED)]
+    counts = range(max(most - _FEWER_TRIED, 0), most + 1)
+    return 2e-4 + 5e-7 * (sizes + 3) * sum(sum(widths[:count]) for count in counts)

@@ -1,4 +1,4 @@
-import sys
+import socket
 from contextlib import nullcontext
 from typing import Any
 
@@ -12,12 +12,11 @@ from balancing_service.demo.tour import run_demo
 
 from ...addresses import EVERY_ADDRESS, as_host, network_hosts
 from ...embedded import embedded_workers
-from ...http_server import HttpServer
+from ...serving.processes import serve_in_processes
+from ...serving.server import HttpServer, listen
 from ...stopping import stop_on_signal
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
-# A request hands the interpreter over at every query. Beside a busy thread, each return would cost the default 5 ms.
-_SWITCH_INTERVAL_S = 0.0005
 
 
 class Command(BaseCommand):
@@ -27,21 +26,25 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets phones connect, and prints their address")
         parser.add_argument("--port", type=int, default=8000)
-        parser.add_argument("--threads", type=int, default=8, help="requests handled at once")
+        parser.add_argument("--threads", type=int, default=8, help="requests handled at once by each process")
+        parser.add_argument("--processes", type=int, default=1, help="server processes; more than one needs REDIS_URL")
         parser.add_argument("--demo", action="store_true", help="add simulated data, and print a way in")
 
-    def handle(self, *, host: str, port: int, threads: int, demo: bool, **options: Any) -> None:
+    def handle(self, *, host: str, port: int, threads: int, processes: int, demo: bool, **options: Any) -> None:
+        if not 0 < port < 2**16 or min(threads, processes) < 1:
+            raise CommandError("--port must be from 1 to 65535, and --threads and --processes at least 1.")
+        if processes > 1 and not settings.REDIS_URL:
+            raise CommandError("--processes needs REDIS_URL and workers of their own. The embedded ones serve one.")
         migrate()
         hosts = [] if host in _LOOPBACK else network_hosts(host)
         if host not in _LOOPBACK and not settings.NAMED_HOSTS:
             settings.ALLOWED_HOSTS = ["*"]  # Phones reach a laptop by whatever address it has today.
         elif not settings.PUBLIC_URL:
             settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, *hosts]
-        server = self._listen(host, port, threads)
+        listeners = self._listen(host, port)
         # A browser cannot open "every address".
         address = settings.PUBLIC_URL or f"http://{as_host(EVERY_ADDRESS.get(host, host))}:{port}"
         stop = stop_on_signal()
-        sys.setswitchinterval(_SWITCH_INTERVAL_S)
         with nullcontext() if settings.REDIS_URL else embedded_workers():
             if demo:
                 for line in run_demo(address):
@@ -51,13 +54,14 @@ class Command(BaseCommand):
                 self._offer_to_phones(hosts, port)
             self.stdout.write(f"Serving on {address}/ (API: {address}/api/v1/docs/). Stop with Ctrl+C.")
             self.stdout.flush()
-            server.run_until(stop)
+            if processes > 1:
+                serve_in_processes(listeners, processes, threads, stop)
+            else:
+                HttpServer(listeners, threads).run_until(stop)
 
-    def _listen(self, host: str, port: int, threads: int) -> HttpServer:
-        if not 0 < port < 2**16 or threads < 1:
-            raise CommandError("--port must be from 1 to 65535, and --threads at least 1.")
+    def _listen(self, host: str, port: int) -> list[socket.socket]:
         try:
-            return HttpServer(host, port, threads)
+            return listen(host, port)
         except (OSError, ValueError) as error:
             raise CommandError(f"Cannot listen on {host}:{port}: {error}. Choose another --host or --port.") from None
 

@@ -1,0 +1,172 @@
+"""One user sends the worst that is allowed, of each kind in turn, while another does small jobs. All under 1 GB.
+
+python -m benchmarks.fairness [errors] [calculations] [jobs] [largest] [backlog] [uploads] [strangers]
+
+The embedded mode, where everything shares one server. Its children get 750 MB, and the memory is that of them all.
+"""
+
+import json
+import multiprocessing
+import socket
+import statistics
+import sys
+import threading
+import time
+import uuid
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from http.client import HTTPConnection, HTTPException
+from typing import Any
+
+import psutil
+from urllib3 import encode_multipart_formdata
+
+from tests import simulated_fan
+from tests.engine.balancing.stock_jobs import stock_job
+from tests.servers import Deployment, wait_for
+
+from .balance_cost import largest_job
+from .timing import duration, report
+from .traffic import seconds_to_result
+from .workers import _recording as recording
+
+_CAP_MB, _CHILDREN_MB = 1024, 750
+_CLIENTS, _SECONDS = 12, 12
+
+Request = tuple[str, bytes, str]
+"""A path, a body and its type."""
+Ids = dict[str, str]
+
+
+def _json(path: str, body: Any) -> Request:
+    return path, json.dumps(body, separators=(",", ":")).encode(), "application/json"
+
+
+def errors(ids: Ids) -> list[Request]:
+    def faulty(runs: int) -> Request:
+        return _json("sessions/", {"rotor": ids["rotor"], "runs": [{"kind": "trial", "readings": [{}] * 1000}] * runs})
+
+    return [faulty(500), faulty(4), faulty(80), ("sites/", b"[" + b"[]," * 11_000_000 + b"[]]", "application/json")]
+
+
+def calculations(ids: Ids) -> list[Request]:
+    return [_json("calculations/balance/", stock_job(planes, sizes=30)) for planes in (30, 15, 4, 2)]
+
+
+def jobs(ids: Ids) -> list[Request]:
+    return [_json("analyses/", {"kind": "balance", "machine": ids["machine"], "input": stock_job(30, sizes=50)})]
+
+
+def largest(ids: Ids) -> list[Request]:
+    return [_json("analyses/", {"kind": "balance", "machine": ids["machine"], "input": largest_job(typo=True)})]
+
+
+def backlog(ids: Ids) -> list[Request]:
+    return [_json("sessions/", {"rotor": ids["rotor"], **simulated_fan.job()["session"]})]
+
+
+def uploads(ids: Ids) -> list[Request]:
+    form = encode_multipart_formdata({"file": ("fan.wav", recording(seconds=100) + bytes(189 * 2**20))})
+    return [(f"sessions/{ids['session']}/recordings/", *form)]
+
+
+def strangers(ids: Ids) -> list[Request]:
+    return []
+
+
+_KINDS = {kind.__name__: kind for kind in (errors, calculations, jobs, largest, backlog, uploads, strangers)}
+
+
+def _send(kind: str, ids: Ids, port: int, token: str, started: Any, stop: Any, results: Any) -> None:
+    """In a process that gives way, as a sender on another computer would take no processor from the server."""
+    requests, statuses = _KINDS[kind](ids), Counter[Any]()
+    psutil.Process().nice(19)
+
+    def client(number: int) -> None:
+        path, body, content_type = requests[number % len(requests)]
+        while not stop.is_set():
+            headers = {"Authorization": f"Bearer {token}", "Content-Type": content_type}
+            with suppress(OSError, HTTPException):
+                link = HTTPConnection("127.0.0.1", port)
+                link.request("POST", f"/api/v1/{path}", body, headers | {"Idempotency-Key": str(uuid.uuid4())})
+                reply = link.getresponse()
+                reply.read()
+                statuses[reply.status] += 1
+
+    def never_finish() -> None:
+        head = b"POST /api/v1/imports/ HTTP/1.1\r\nHost: localhost\r\nContent-Length: 200000000\r\n\r\n"
+        links: list[socket.socket] = []
+        while not stop.wait(0.005 * (len(links) > 1000)):
+            with suppress(OSError):
+                links.append(socket.create_connection(("127.0.0.1", port)))
+                links[-1].sendall(head + bytes(2**16))
+                statuses["unfinished"] += 1
+            del links[:-1500]
+
+    for number in range(_CLIENTS if requests else 1):
+        threading.Thread(target=client if requests else lambda _: never_finish(), args=(number,), daemon=True).start()
+    started.set()
+    stop.wait()
+    results.put(dict(statuses))
+
+
+def _sampled(measure: Callable[[], float], seconds: float) -> list[float]:
+    samples, end = [], time.monotonic() + seconds
+    while time.monotonic() < end:
+        samples.append(measure())
+        time.sleep(0.2)
+    return samples
+
+
+def _probe_s(service: Deployment) -> float:
+    start, link = time.perf_counter(), HTTPConnection("127.0.0.1", service.port)
+    link.request("GET", "/healthz")
+    assert link.getresponse().status == 200
+    link.close()
+    return time.perf_counter() - start
+
+
+def _megabytes(service: Deployment) -> float:
+    server, total = psutil.Process(service.processes["server"].pid), 0
+    for each in [server, *server.children(recursive=True)]:
+        with suppress(psutil.NoSuchProcess):
+            total += each.memory_info().rss
+    return total / 2**20
+
+
+def measure(kind: str) -> bool:
+    with Deployment(settings={"BALANCING_WORK_MEMORY_MB": str(_CHILDREN_MB)}) as service:
+        token = service.manage("create_token", "greedy", "--role", "technician").stdout.split()[-1]
+        rotor, theirs = service.new_fan(), service.new_fan()
+        ids = {"rotor": theirs["id"], "machine": theirs["machine"], "session": service.start_job(theirs, [])["id"]}
+        idle = statistics.median(_sampled(lambda: seconds_to_result(service, rotor), 4))
+        context = multiprocessing.get_context("spawn")
+        started, stop, results = context.Event(), context.Event(), context.Queue()
+        sender = context.Process(target=_send, args=(kind, ids, service.port, token, started, stop, results))
+        sender.start()
+        try:
+            wait_for(started.is_set, what="the sender")
+            seconds = _SECONDS * (3 if kind == "largest" else 1)
+            with ThreadPoolExecutor() as pool:
+                probes = pool.submit(_sampled, lambda: _probe_s(service), seconds)
+                sizes = pool.submit(_sampled, lambda: _megabytes(service), seconds)
+                waits = _sampled(lambda: seconds_to_result(service, rotor), seconds)
+            stop.set()
+            statuses = results.get(timeout=60)
+        finally:
+            sender.kill()
+    print(f"{kind}: the sender got {statuses}")
+    wait, probe, size = statistics.median(waits), max(probes.result()), max(sizes.result())
+    note = f"median {duration(wait)} against {duration(idle)}; longest of {len(waits)}: {duration(max(waits))}"
+    met = [
+        report("  another user's job ÷ idle", wait / idle, at_most=3, note=note),
+        report("  longest /healthz ÷ 1 s", probe, at_most=1, note=duration(probe)),
+        report("  most memory ÷ 1 GB", size / _CAP_MB, at_most=1, note=f"{size:.0f} MB"),
+    ]
+    return all(met) and 500 not in statuses
+
+
+if __name__ == "__main__":
+    raise SystemExit(not all([measure(kind) for kind in sys.argv[1:] or _KINDS]))  # noqa: C419
