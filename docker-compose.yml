@@ -1,4 +1,4 @@
-# The production mode on one host. Put the two passwords in .env first: see docs/operator.md.
+# The production mode on one host. Put the four passwords in .env first: see docs/operator.md.
 name: balancing
 
 x-service: &service
@@ -12,11 +12,14 @@ x-service: &service
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   volumes: ["data:/data"]
-  environment:
-    DATABASE_URL: postgres://balancing:${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}@postgres:5432/balancing
+  environment: &environment
+    DATABASE_URL: postgres://balancing_service:${POSTGRES_SERVICE_PASSWORD:?Set POSTGRES_SERVICE_PASSWORD in .env}@postgres:5432/balancing
     REDIS_URL: redis://:${REDIS_PASSWORD:?Set REDIS_PASSWORD in .env}@redis:6379/0
     BALANCING_DATA_DIR: /data
     BALANCING_LOG_LEVEL: ${BALANCING_LOG_LEVEL:-INFO}
+    # These are in .env too, and the service must not learn them.
+    POSTGRES_PASSWORD: ""
+    POSTGRES_OWNER_PASSWORD: ""
   # Every other setting in .env reaches the service as it is.
   env_file: [{path: .env, required: false}]
   logging: &logging
@@ -36,6 +39,7 @@ services:
     image: postgres:17
     restart: unless-stopped
     shm_size: 256mb
+    mem_limit: ${POSTGRES_MEMORY:-2g}
     logging: *logging
     environment:
       POSTGRES_DB: balancing
@@ -48,8 +52,27 @@ services:
       interval: 5s
       retries: 12
 
+  # Makes the owner's and the service's roles, on a new volume or an old one.
+  roles:
+    image: postgres:17
+    restart: "no"
+    mem_limit: 128m
+    user: postgres
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    logging: *logging
+    command: [psql, --no-psqlrc, --quiet, --host, postgres, --port, "5432", --username, balancing, --dbname, balancing, --file, /postgres-roles.sql]
+    environment:
+      PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
+      POSTGRES_OWNER_PASSWORD: ${POSTGRES_OWNER_PASSWORD:?Set POSTGRES_OWNER_PASSWORD in .env}
+      POSTGRES_SERVICE_PASSWORD: ${POSTGRES_SERVICE_PASSWORD:?Set POSTGRES_SERVICE_PASSWORD in .env}
+    volumes: ["./postgres-roles.sql:/postgres-roles.sql:ro"]
+    depends_on:
+      postgres: {condition: service_healthy}
+
   redis:
     image: redis:7
+    mem_limit: 512m
     restart: unless-stopped
     logging: *logging
     # Nothing is saved: the database is the truth, and the sweep sends lost messages again.
@@ -65,11 +88,17 @@ services:
     <<: *service
     command: [balancing-service, migrate, --no-input]
     restart: "no"
+    mem_limit: 2g
+    environment:
+      <<: *environment
+      DATABASE_URL: postgres://balancing_owner:${POSTGRES_OWNER_PASSWORD:?Set POSTGRES_OWNER_PASSWORD in .env}@postgres:5432/balancing
     depends_on:
-      postgres: {condition: service_healthy}
+      roles: {condition: service_completed_successfully}
 
   server:
     <<: *service
+    # A process takes about 250 MB, and its calculations up to BALANCING_WORK_MEMORY_MB more: see docs/limits.md.
+    mem_limit: ${SERVER_MEMORY:-3g}
     command: [balancing-service, serve, --host, 0.0.0.0, --port, "8000"]
     ports: ["${BALANCING_LISTEN:-127.0.0.1:8000}:8000"]
     healthcheck:
@@ -78,6 +107,7 @@ services:
 
   worker-quick:
     <<: *service
+    mem_limit: ${QUICK_WORKER_MEMORY:-1g}
     command: [celery, --app, workers, worker, --queues, quick, --concurrency, "2", --hostname, quick@%h, --without-gossip, --without-mingle]
     healthcheck:
       <<: *patience
@@ -85,6 +115,7 @@ services:
 
   worker-heavy:
     <<: *service
+    mem_limit: ${HEAVY_WORKER_MEMORY:-5g}
     command: [celery, --app, workers, worker, --queues, heavy, --concurrency, "2", --hostname, heavy@%h, --without-gossip, --without-mingle]
     stop_grace_period: 5m
     healthcheck:
@@ -93,6 +124,7 @@ services:
 
   worker-outbound:
     <<: *service
+    mem_limit: 1g
     command: [celery, --app, workers, worker, --queues, outbound, --concurrency, "1", --hostname, outbound@%h, --without-gossip, --without-mingle]
     healthcheck:
       <<: *patience
@@ -100,6 +132,7 @@ services:
 
   sweep:
     <<: *service
+    mem_limit: 1g
     command: [balancing-service, sweep]
     healthcheck:
       <<: *patience
@@ -109,6 +142,7 @@ services:
   caddy:
     image: caddy:2
     profiles: [https]
+    mem_limit: 512m
     restart: unless-stopped
     logging: *logging
     cap_drop: [ALL]

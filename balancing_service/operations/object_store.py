@@ -42,7 +42,7 @@ class ObjectStore(S3Storage):
         """Unlike a look for a file, a listing also fails when the bucket is gone."""
         try:
             with _reaching_the_store():
-                self.connection.meta.client.list_objects(Bucket=self.bucket_name, Prefix=self.location, MaxKeys=1)
+                self.bucket.meta.client.list_objects(Bucket=self.bucket_name, Prefix=self.location, MaxKeys=1)
         except StoreOutage:
             return False
         return True

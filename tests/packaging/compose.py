@@ -1,4 +1,4 @@
-"""The services of docker-compose.yml as processes. Only hosts, ports, paths and the database's account change."""
+"""The services of docker-compose.yml as processes. Only hosts, ports and paths change."""
 
 import re
 import subprocess
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import yaml
 
+from tests.own_postgres import find_program
 from tests.servers import ROOT, Deployment, wait_for
 
 COMPOSE_FILE = ROOT / "docker-compose.yml"
@@ -14,6 +15,8 @@ _PROGRAMS = {
     "balancing-service": [sys.executable, "manage.py"],
     "celery": [str(Path(sys.executable).with_name("celery"))],
     "python": [sys.executable],
+    "psql": [find_program("psql")],
+    "pg_isready": [find_program("pg_isready")],
 }
 
 
@@ -28,8 +31,11 @@ def services(dotenv):
 
 
 class Composed(Deployment):
-    def __init__(self, dotenv):
-        super().__init__("production")
+    """`postgres` stands for the service of that name, with the superuser and database that its image makes."""
+
+    def __init__(self, dotenv, postgres):
+        super().__init__("embedded")
+        self.postgres = postgres
         self.services, self.dotenv = services(dotenv), dotenv
         self._places = {
             "0.0.0.0": "127.0.0.1",
@@ -37,7 +43,9 @@ class Composed(Deployment):
             "6379": str(self.redis_port),
             "8000": str(self.port),
             "/data": self.env["BALANCING_DATA_DIR"],
-            f"postgres://balancing:{dotenv['POSTGRES_PASSWORD']}@postgres:5432/balancing": self.env["DATABASE_URL"],
+            "@postgres:": "@127.0.0.1:",
+            "5432": str(postgres.port),
+            "/postgres-roles.sql": str(ROOT / "postgres-roles.sql"),
         }
         self._outside = {name: value for name, value in self.env.items() if not name.endswith(("_URL", "_DATA_DIR"))}
         self.env = self.environment_of("server")
@@ -46,7 +54,7 @@ class Composed(Deployment):
         return re.sub("|".join(map(re.escape, self._places)), lambda match: self._places[match[0]], text)
 
     def _command(self, words):
-        program, *arguments = map(self._here, words)
+        program, *arguments = ("127.0.0.1" if word == "postgres" else self._here(word) for word in words)
         return [*_PROGRAMS.get(program, [program]), *arguments]
 
     def environment_of(self, name):
@@ -63,20 +71,24 @@ class Composed(Deployment):
         super().start(name)
         self.env = self.environment_of("server")
 
+    def run(self, name, *command, **changes):
+        """As `docker compose run` does."""
+        command, environment = command or self.services[name]["command"], self.environment_of(name) | changes
+        return subprocess.run(self._command(command), cwd=ROOT, env=environment, capture_output=True, text=True)
+
     def is_healthy(self, name):
         _, *check = self.services[name]["healthcheck"]["test"]
-        done = subprocess.run(self._command(check), cwd=ROOT, env=self.environment_of(name), capture_output=True)
-        return done.returncode == 0
+        return self.run(name, *check).returncode == 0
 
     def __enter__(self):
         try:
-            self.create_database()
             self.start("redis")
-            self.start("migrate")
-            assert self.processes.pop("migrate").wait() == 0, self.logs()
+            for name in ("roles", "migrate"):
+                self.start(name)
+                assert self.processes.pop(name).wait() == 0, self.logs()
             wait_for(lambda: self.is_healthy("redis"), what="Redis")
             usual = {name for name, service in self.services.items() if "profiles" not in service}
-            for name in sorted(usual - {"postgres", "redis", "migrate", "server"}):
+            for name in sorted(usual - {"postgres", "redis", "roles", "migrate", "server"}):
                 self.start(name)
             self.start("server")
             self.token = self.manage("create_token", "admin", "--role", "admin").stdout.split()[-1]
