@@ -15,6 +15,7 @@ from .reading import entries_in_order
 
 _TYPED = {"reason", "notes", "waiver", "concession", "work_order", "caption", "file_name"}
 _TYPED |= {"findings", "load", "recommendations"}
+_TYPED |= {"customer", "drawing_number", "tooling", "fitted_parts"}
 _SHORTEST_SERIAL = 3
 """A shorter one cannot be told from any other number in a note."""
 
@@ -23,7 +24,7 @@ class Extract:
     """The certificates of one customer, or one certificate, with the entries of their jobs. Verify the chain first."""
 
     def __init__(self, machine: Machine, length: int, *, customer: str | None, certificate: str | None) -> None:
-        history, serials, files = CertificateHistory(), set(), set()
+        history, serials, customers, files = CertificateHistory(), set(), set(), set()
         self._taken_off: set[str] = set()
         """Attachments. One may have been taken off because it shows another customer's machine."""
         for entry in entries_in_order(machine.pk, up_to=length):
@@ -33,12 +34,16 @@ class Extract:
                 self._taken_off.add(entry.content["input"]["attachment"])
             if rotor := entry.content["rotor"]:
                 serials.add((rotor["serial_number"], str(entry.session_id)))
+            if name := (entry.content["session"] or {}).get("customer"):
+                customers.add((name, str(entry.session_id)))
         self.certificates = _chosen(list(history), customer, certificate)
         self._ids = {each.id for each in self.certificates}
         self._sessions = {each.session for each in self.certificates}
         self._recorded_files = files
         own = [each.customer for each in self.certificates] + [name for name, job in serials if job in self._sessions]
         others = {*(each.customer for each in history), *(name for name, _ in serials if len(name) >= _SHORTEST_SERIAL)}
+        own += [name for name, job in customers if job in self._sessions]
+        others |= {name for name, _ in customers}
         self._foreign_names = {_words(name) for name in others} - {_words(name) for name in own} - {()}
         self._foreign_lengths = {len(name) for name in self._foreign_names}
 

@@ -74,7 +74,7 @@ class CertificateRequest(InputModel):
     session: UUID
     """An approved session."""
     customer: Label = ""
-    """By default, the session's site."""
+    """By default, the session's customer, or else its site."""
     customer_address: Lines = ""
     """Up to 6 lines and 500 characters."""
     units: Units = "metric"

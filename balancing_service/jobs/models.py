@@ -12,10 +12,12 @@ from ..assets.models import Instrument, Machine, Rotor, Site
 from ..columns import JSONText, Record
 from ..queueing.models import QueuedWork, Status
 
-_ASSIGNED = models.Q(state="open", assignee__isnull=False)
-_UNASSIGNED = models.Q(state="open", assignee__isnull=True)
-_DUE = models.Q(state="open", due_on__isnull=False)
-_PLANNED = models.Q(state="open", planned=True)
+# A query has to repeat the condition of a partial index to use it.
+TO_DO = models.Q(state="open") & ~models.Q(verdict="pass")
+PASSED = models.Q(state="open", verdict="pass")
+PLANNED = models.Q(state="open", planned=True)
+_ASSIGNED, _UNASSIGNED = models.Q(assignee__isnull=False), models.Q(assignee__isnull=True)
+_DUE = TO_DO & models.Q(due_on__isnull=False)
 
 
 class Session(Record):
@@ -100,12 +102,14 @@ class Session(Record):
             models.Index(fields=["site", "updated_at"]),
             models.Index(fields=["external_id"], condition=~models.Q(external_id=""), name="session_external_id"),
             models.Index(fields=["created_at"], condition=models.Q(state="submitted"), name="all_awaiting_approval"),
-            models.Index(fields=["assignee", "created_at"], condition=_ASSIGNED, name="assigned_jobs"),
-            models.Index(fields=["created_by", "created_at"], condition=_UNASSIGNED, name="unassigned_jobs"),
+            models.Index(fields=["assignee", "created_at"], condition=TO_DO & _ASSIGNED, name="assigned_to_do"),
+            models.Index(fields=["created_by", "created_at"], condition=TO_DO & _UNASSIGNED, name="own_to_do"),
+            models.Index(fields=["assignee", "created_at"], condition=PASSED & _ASSIGNED, name="assigned_passed"),
+            models.Index(fields=["created_by", "created_at"], condition=PASSED & _UNASSIGNED, name="own_passed"),
             models.Index(fields=["due_on", "created_at"], condition=_DUE, name="all_due_jobs"),
             models.Index(fields=["site", "due_on", "created_at"], condition=_DUE, name="due_jobs"),
-            models.Index(fields=["created_at"], condition=_PLANNED, name="all_planned_jobs"),
-            models.Index(fields=["site", "created_at"], condition=_PLANNED, name="planned_jobs"),
+            models.Index(fields=["created_at"], condition=PLANNED, name="all_planned_jobs"),
+            models.Index(fields=["site", "created_at"], condition=PLANNED, name="planned_jobs"),
         ]
         constraints = [
             models.UniqueConstraint(fields=["rotor"], condition=models.Q(is_current=True), name="one_current_session"),

@@ -4,8 +4,10 @@ import hashlib
 import json
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 from uuid import UUID
+
+from pydantic import Field
 
 from ..archive.records import ResultRecord, RunRecord, SessionWithRuns
 from ..assets.policy import Policy
@@ -14,9 +16,10 @@ from ..engine.core.models import ResultModel
 
 _PLANE_LIMITS = ("name", "position_mm", "radius_mm", "permissible_gmm")
 _DEFAULTS = {name: field.default for name, field in Rotor.model_fields.items() if name != "criterion"}
-SCALE_FIELDS = ("method", "unit", "phase", "weight_angles", "coefficients", "points")
+SCALE_FIELDS = ("method", "unit", "phase", "weight_angles", "coefficients", "points", "tooling_index")
 """The parts of a set-up that turn readings into unbalance."""
 ERROR_FIELDS = ("uncertainty_percent", "reading_errors")
+_ADDED_LATER = Field(exclude_if=lambda value: not value)
 
 
 class ResultFacts(ResultModel):
@@ -24,6 +27,7 @@ class ResultFacts(ResultModel):
     queued_at: datetime
     performed_at: datetime
     serial_number: str = ""
+    planned: Annotated[bool, _ADDED_LATER] = False
 
     run_count: int = 1
     run: int = 1
@@ -38,6 +42,8 @@ class ResultFacts(ResultModel):
     """A digest of the rotor's `limit_fields`."""
     scale: str = ""
     """A digest of the set-up's `SCALE_FIELDS`."""
+    tooling: Annotated[str, _ADDED_LATER] = ""
+    """A digest of the tooling index, if there is one."""
     rule: str = "simple"
     site_rule: str = "simple"
     errors: dict[str, Any] = {}
@@ -65,6 +71,7 @@ def facts_of(entry: ResultRecord, policy: Policy) -> ResultFacts:
         queued_at=session.queued_at or entry.created_at,
         performed_at=session.performed_at,
         serial_number=entry.rotor.serial_number,
+        planned=session.planned,
         run_count=len(session.runs),
         run=run.number if run else 0,
         run_entered_at=run.recorded_at if run else session.performed_at,
@@ -75,7 +82,9 @@ def facts_of(entry: ResultRecord, policy: Policy) -> ResultFacts:
         run_measured_at=run.measured_at if run else None,
         ratio=worst_ratio(result),
         limit=_digest(limit_fields(entry.input["rotor"])),
-        scale=_digest([setup.get(name) for name in SCALE_FIELDS]),
+        # Without an index, the digest is the one that earlier releases stored.
+        scale=_digest([setup.get(name) for name in SCALE_FIELDS if name in setup or name != "tooling_index"]),
+        tooling=_digest(setup["tooling_index"]) if "tooling_index" in setup else "",
         rule=result["decision_rule"],
         site_rule=policy.floor,
         errors={name: setup[name] for name in ERROR_FIELDS if setup.get(name) is not None},

@@ -6,6 +6,7 @@ from ..accounts.models import User
 from ..assets.instrument_schemas import InstrumentUsed
 from ..engine import balancing
 from .models import Analysis, Run, RunCorrection, Session
+from .snapshot import rotor_input
 
 
 def sessions_that_count(sessions: QuerySet[Session]) -> QuerySet[Session]:
@@ -51,6 +52,6 @@ def rotor_changed(session: Session) -> bool:
     """Whether the latest analysis used other rotor data than the rotor has now."""
     if session.latest_analysis is None:
         return False
-    used, now = session.latest_analysis.input["rotor"], session.rotor.engine_input()
+    used, now = session.latest_analysis.input["rotor"], rotor_input(session)
     # Equal rotors differ as data when a later release has added a field with a default.
     return used != now and balancing.Rotor.parse(used) != balancing.Rotor.parse(now)

@@ -1,6 +1,7 @@
 """Turns a stored session into the engine's input, and into its record for the archive."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from django.utils import timezone
 
@@ -28,10 +29,16 @@ def job_input(session: Session, runs: Sequence[Run], *, edited: Run | None = Non
         setup["run_numbers"] = [run.number for run in counted]
     try:
         known = known_resonances(session.machine_id) or None
-        given = BalanceInput.parse({"rotor": session.rotor.engine_input(), "session": setup, "known_resonances": known})
+        given = BalanceInput.parse({"rotor": rotor_input(session), "session": setup, "known_resonances": known})
         return with_instrument(given, session.instrument) if session.instrument else given
     except InputError as error:
         raise InputError.of([_relocated(problem, counted, edited) for problem in error.problems]) from None
+
+
+def rotor_input(session: Session) -> dict[str, Any]:
+    """A job can be planned before its rotor's planes are known. The engine then gets a blank rotor, with no limit."""
+    rotor = session.rotor.engine_input()
+    return {"planes": [{"name": "P1"}]} if session.planned and not rotor.get("planes") else rotor
 
 
 def _relocated(problem: Problem, counted: Sequence[Run], edited: Run | None) -> Problem:

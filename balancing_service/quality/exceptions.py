@@ -68,6 +68,7 @@ _LABELS = {
     "method": translatable("method"),
     "unit": translatable("unit of the readings"),
     "coefficients": translatable("influence coefficients"),
+    "tooling_index": translatable("tooling index"),
     "static_only": translatable("static unbalance only"),
     "verification_required": translatable("verification run"),
 }
@@ -87,6 +88,11 @@ def exception(code: Code, session: UUID, **values: Any) -> ExceptionRecord:
     """Not yet signed. A value of None is left out."""
     known = {name: value for name, value in values.items() if value is not None}
     return ExceptionRecord(key=code, code=code, session=session, values=known, message=_sentence(code, known))
+
+
+def changed_index(session: UUID, **values: Any) -> ExceptionRecord:
+    """For a tooling index that was added, changed or taken off. The entries of the results hold its figures."""
+    return exception("setup_changed", session, differences=[["tooling_index", None, [], []]], **values)
 
 
 def sentence_of(record: ExceptionRecord) -> str:

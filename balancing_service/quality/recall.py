@@ -15,7 +15,7 @@ from ..accounts.models import User
 from ..archive.models import Entry
 from ..assets.calibration import in_effect, last_good_before
 from ..assets.models import Calibration, Instrument, Site
-from ..jobs.models import Analysis, Session
+from ..jobs.models import Analysis, Run, Session
 from ..jobs.selectors import sessions_of
 from ..proof.entries import entry_text
 from ..statements import Prepared
@@ -74,9 +74,10 @@ class Recall:
             if self.next_good:
                 end = datetime.combine(self.next_good.calibrated_on + timedelta(days=1), time(), zone)
                 # Runs may be older than the date that their session was given later.
-                here &= Q(performed_at__lt=end) | Q(created_at__lt=end)
+                has_older_run = Exists(Run.objects.filter(session=OuterRef("pk"), created_at__lt=end))
+                here &= Q(performed_at__lt=end) | Q(created_at__lt=end) & (Q(was_planned=False) | has_older_run)
             within |= here
-        return within
+        return within & Q(planned=False)
 
 
 def recall_from(calibration: Calibration) -> Recall | None:

@@ -21,6 +21,7 @@ _OWN = "own"
 _MENU: dict[str, list[tuple[str, str, Right | None]]] = {
     "": [
         (gettext_noop("Overview"), "home", None),
+        (gettext_noop("Jobs"), "job-list", Right.READ),
         (gettext_noop("Machines"), "machine-list", Right.READ),
         (gettext_noop("On this phone"), "field", Right.RECORD),
         (gettext_noop("Service reports"), "service-report-list", Right.READ),
@@ -52,6 +53,7 @@ _MANUAL_PAGES = {
     "imports": "imports",
     "jobs": "technician",
     "machines": "technician",
+    "planning": "planning",
     "quality": "quality",
     "recordings": "recordings",
     "service_reports": "service-reports",

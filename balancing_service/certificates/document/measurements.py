@@ -43,6 +43,7 @@ def results(source: Source) -> Iterator[Block]:
     yield facts(
         (say("Achieved grade"), "; ".join(grades)),
         (say("Verification"), _verification(source)),
+        (say("Tooling index"), say("Subtracted from these figures.") if source.job.session.tooling_index else ""),
         (say("Scope"), _scope(source, states[-1][1])),
     )
 
@@ -179,6 +180,8 @@ def runs(source: Source) -> Iterator[Block]:
         yield paragraph(say("A negative weight is metal that was removed at that angle."))
     if any(run.kind == "verification" for _, run in numbered):
         yield paragraph(say("The extra weight of a verification run is not part of the correction."))
+    if numbered and source.job.session.tooling_index:
+        yield paragraph(say("These readings are as they were taken, before the tooling index was subtracted."))
     if remarks := list(_run_remarks(source)):
         yield facts(*remarks)
 

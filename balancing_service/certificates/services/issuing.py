@@ -15,7 +15,7 @@ from ...archive.models import Entry
 from ...archive.records import ResultRecord, SignatureRecord
 from ...archive.services import append
 from ...archive.verification import fault_from
-from ...assets.models import Machine, Site
+from ...assets.models import Machine
 from ...assets.selectors import referred_to
 from ...attachments.storage import keep
 from ...conflicts import Conflict
@@ -65,7 +65,7 @@ def request_certificate(given: CertificateRequest, *, by: User, service_url: str
         named = f"This session already has its certificate, {certificate.pk} ({certificate.number or 'queued'})."
         raise Conflict(Sentence("This job already has its certificate.").for_programs(named))
     certificate = certificate or Certificate(session=session, machine=session.machine, site=session.site)
-    return _queued(certificate, particulars_of(session.site, given), by, service_url)
+    return _queued(certificate, particulars_of(session, given), by, service_url)
 
 
 @transaction.atomic
@@ -87,7 +87,7 @@ def request_reissue(earlier: Certificate, given: ReissueRequest, *, by: User, se
     # Not validated again: a site's name, which stands in for a customer's, may be longer than a request allows.
     request = CertificateRequest.model_construct(None, **kept | given.model_dump(exclude={"reason"}, exclude_none=True))
     reissue = Reissue(certificate=earlier.pk, number=earlier.number or "", reason=given.reason)
-    particulars = particulars_of(session.site, request).model_copy(update={"reissue": reissue})
+    particulars = particulars_of(session, request).model_copy(update={"reissue": reissue})
     certificate = certificate or Certificate(session=session, machine=session.machine, site=session.site)
     certificate.replaces = earlier
     return _queued(certificate, particulars, by, service_url)
@@ -149,7 +149,7 @@ def draft_report(session: Session, units: str = "metric", language: str = "en") 
         for_admins = f"Entry {entry.sequence} of the archive does not match its hash. Run verify_archive."
         raise Conflict(changed.for_programs(for_admins))
     given = CertificateRequest.parse({"session": session.pk, "units": units, "language": language})
-    particulars, signatures = particulars_of(session.site, given), signing_entries(session)
+    particulars, signatures = particulars_of(session, given), signing_entries(session)
     return _printed(Source(ResultRecord.of(entry), particulars, timezone.now(), signatures, holds=_holds(session)))
 
 
@@ -269,12 +269,12 @@ def _record(certificate: Certificate, source: Source, file: IssuedFile) -> None:
         record_event("certificate.reissued", reissue.certificate, **replaced, **about)
 
 
-def particulars_of(site: Site, given: CertificateRequest) -> Particulars:
-    issuer = details_of(current_issuer())
+def particulars_of(session: Session, given: CertificateRequest) -> Particulars:
+    issuer, site = details_of(current_issuer()), session.site
     return Particulars.model_validate(
         {
             "issuer": issuer | {"name": issuer["name"] or str(site)},
-            "customer": {"name": given.customer or str(site), "address": given.customer_address},
+            "customer": {"name": given.customer or session.customer or str(site), "address": given.customer_address},
             "site": {"name": str(site), "time_zone": site.time_zone},
             "units": given.units,
             "check_url": "",

@@ -15,7 +15,7 @@ import numpy as np
 
 from .measurements import Complexes, Measurements, Reals
 from .response import Response, pseudo_inverse
-from .scatter import BORROWED, physical_weights
+from .scatter import BORROWED, physical_weights, relative_error
 
 CONTRADICTION = 0.001
 # Beyond this change of speed, coefficients say nothing: a resonance may lie between.
@@ -161,9 +161,11 @@ class PhaseFit(Fit):
         self.chance = min(chance_of(self.misfit, self.freedom), worst)
         self._covariance, self._shifts = covariance[:, : planes + 1, : planes + 1], shifts[:, : planes + 1]
         self._effects = effects * self._scale
-        # A slow roll's error is in every run alike, so the runs cannot show it.
+        # The error of a slow roll or of a tooling index is in every run alike, so the runs cannot show it.
         runout = job.last("runout")
         self._runout = np.zeros(points) if runout is None else variances[runout]
+        if job.tooling is not None:
+            self._runout = (relative_error(job) * abs(job.tooling)) ** 2
 
     def _rows(self, variances: Reals, anchor: int, runs: list[int]) -> tuple[Complexes, Complexes, Reals]:
         """The equations: one for each run, and one for each plane whose coefficients are known beforehand."""

@@ -15,6 +15,7 @@ from .facts import shortlist
 from .reading_units import machine_unit
 from .rotor import Rotor
 from .session import Run, Session
+from .tooling import index_problems
 
 BEARINGS = ("A", "B")
 
@@ -65,6 +66,7 @@ def _problems(rotor: Rotor, session: Session) -> Iterator[Problem]:
             yield Problem(("session", "runs", index, *problem.path), problem.detail)
     yield from _radius_problems(rotor, session)
     yield from _coefficient_problems(session, planes, points)
+    yield from index_problems(rotor, session, points)
     for index, point in enumerate(session.points):
         if point.name not in points:
             yield Problem(("session", "points", index, "name"), _unknown_point(point.name, points))

@@ -18,7 +18,7 @@ from ..core.vectors import from_polar
 from .job import BalanceInput, point_names
 from .reading_units import machine_unit
 from .rotor import AngleSense, Rotor, filled
-from .session import PhaseSense, RunKind, Session
+from .session import PhaseSense, Run, RunKind, Session, ToolingShare
 
 Complexes = NDArray[np.complex128]
 Reals = NDArray[np.float64]
@@ -36,7 +36,9 @@ class Measurements:
     raw: Complexes
     """Runs by points, as read. A balancing machine's are in g or g·mm."""
     readings: Complexes
-    """The same without runout."""
+    """The same without runout, or without the tooling's share."""
+    tooling: Complexes | None
+    """The tooling index at each point, in the size of `raw`."""
     reading_scales: Reals
     """For each run, the size in `raw` of one of the job's units."""
     noise: Reals | None
@@ -101,9 +103,11 @@ def measure(job: BalanceInput) -> Measurements:
     session = job.session
     rotor = _with_radii(job.rotor.completed(), session)
     points = point_names(rotor, session)
-    scales = _reading_scales(session)
+    scales = _reading_scales(session, session.runs)
     raw = _readings(session, points) * scales[:, None]
     runouts = [index for index, run in enumerate(session.runs) if run.kind == "runout"]
+    tooling = _tooling(session, points)
+    not_the_rotors = raw[runouts[-1]] if runouts else tooling
     reads_gmm = session.method == "machine" and machine_unit(session.unit).base != "g"
     in_gmm = [reads_gmm and plane.radius_mm is None for plane in rotor.planes]
     pieces, weights_known = _pieces(rotor, session, in_gmm)
@@ -114,7 +118,8 @@ def measure(job: BalanceInput) -> Measurements:
         weight_angles=session.weight_angles or "against_rotation",
         points=points,
         raw=raw,
-        readings=raw - raw[runouts[-1]] if runouts else raw,
+        readings=raw if not_the_rotors is None else raw - not_the_rotors,
+        tooling=tooling,
         reading_scales=scales,
         noise=_noise(session, points, scales),
         weights=summed(pieces, len(rotor.planes)),
@@ -135,13 +140,22 @@ def _with_radii(rotor: Rotor, session: Session) -> Rotor:
     return rotor.model_copy(update={"planes": [filled(each, radius_mm=first.get(each.name)) for each in rotor.planes]})
 
 
-def _reading_scales(session: Session) -> Reals:
+def _reading_scales(session: Session, read: Sequence[Run | ToolingShare]) -> Reals:
     if session.method != "machine":
-        return np.ones(len(session.runs))
+        return np.ones(len(read))
     unit = machine_unit(session.unit)
     if unit.base != "N":
-        return np.full(len(session.runs), unit.size)
-    return np.array([1e6 * unit.size / to_rad_s(run.speed_rpm or 0.0) ** 2 for run in session.runs])
+        return np.full(len(read), unit.size)
+    return np.array([1e6 * unit.size / to_rad_s(each.speed_rpm or 0.0) ** 2 for each in read])
+
+
+def _tooling(session: Session, points: list[str]) -> Complexes | None:
+    if not (session.tooling_index and session.runs):
+        return None
+    by_point = {share.point: share for share in session.tooling_index}
+    shares, sense = [by_point[point] for point in points], -1 if _is_mirrored(session) else 1
+    vectors = polar_array([each.amplitude for each in shares], [sense * each.phase_deg for each in shares])
+    return vectors * _reading_scales(session, shares)
 
 
 def _readings(session: Session, points: list[str]) -> Complexes:

@@ -100,6 +100,19 @@ class ReadingErrors(InputModel):
     """The noise that is there however small the reading, in the job's `unit`."""
 
 
+class ToolingShare(InputModel):
+    """What the arbor adds to one point's reading: `tooling` of the calculation `tooling-index`."""
+
+    point: Name
+    """As in the readings."""
+    amplitude: Amplitude
+    """In the job's `unit`."""
+    phase_deg: AngleDeg
+    """Like a reading of this job: in its sense, and from its reference mark."""
+    speed_rpm: SpeedRpm | None = None
+    """The speed at which it was measured. Needed with the unit N."""
+
+
 class Run(InputModel):
     """One state of the rotor, and what was read in it."""
 
@@ -161,6 +174,8 @@ class Setup(InputModel):
     """The instrument measures static unbalance only, as a gravity machine does. It cannot pass several planes."""
     verification_required: StrictBool = False
     """A pass needs a `verification` run after the last check run. A site can require that of all its jobs."""
+    tooling_index: Annotated[list[ToolingShare], Field(min_length=1, max_length=MAX_POINTS)] | None = None
+    """The tooling's share at every point, which is subtracted from every reading. For a rotor on an arbor."""
 
     @model_validator(mode="after")
     def _check_setup(self) -> Self:

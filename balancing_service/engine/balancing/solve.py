@@ -10,6 +10,7 @@ from ..core.models import Notice
 from ..core.vectors import angle_of
 from ..critical_speeds.known import resonance_warnings
 from ..solvers import optimise_seconds
+from ..words import notice
 from .amplitude_only import amplitude_response
 from .corrections import Corrector, as_placed, dependence_warning, placement_warnings, trim_warnings
 from .diagnosis import Findings, diagnose, early_findings
@@ -103,6 +104,8 @@ def _solved(evidence: Evidence, findings: Findings) -> tuple[Fields, Outcome]:
         warnings += uncertainty_warnings(judge, fields["as_left"])
         if fields["as_left"].verdict == "pass":
             warnings += bearings_over_share(job.rotor, fields["as_left"].bearings)
+            if job.tooling is not None and (as_read := judge.worst_ratio(job.raw[check], response.estimator) or 0) > 1:
+                warnings.append(notice("tooling_index_decides", of_limit_percent=100 * as_read))
         if fields["as_left"].verdict == "fail":
             warnings += filter(None, [silence_notice(evidence, check)])
         fields |= _trims(evidence, corrector, fields["as_left"], findings)

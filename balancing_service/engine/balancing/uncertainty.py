@@ -123,6 +123,10 @@ def _with_phase(
         + of_conjugate**2 @ (pseudo.conj() @ rest**2)
         + 2 * (of_conjugate * (direct @ (variance * rest).T)) @ of_run
     )
+    if job.tooling is not None:
+        # It is taken to be as good as one reading. It is in every run alike, so it leaves the coefficients alone.
+        variance, pseudo = _moments(job.tooling, errors, errors.floor * job.reading_scales[run])
+        variances, pseudos = variances + abs(direct) ** 2 @ variance, pseudos + direct**2 @ pseudo
     if given := response.given_planes:
         # A given coefficient is taken to be as good as one reading.
         variance, pseudo = _moments(response.influence[:, given] * unbalance[given], errors)

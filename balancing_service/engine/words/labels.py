@@ -21,6 +21,7 @@ FIELD_LABELS = calculators.FIELD_LABELS | {
     "reading_errors": translatable("amplitude and phase errors"),
     "service_speed_rpm": translatable("service speed"),
     "stock_masses_g": translatable("stock weights"),
+    "tooling_index": translatable("tooling index"),
     "uncertainty_percent": translatable("uncertainty ΔU"),
     "vibration_limit": translatable("vibration limit"),
     "weight_angles": translatable("direction of angles on the rotor"),

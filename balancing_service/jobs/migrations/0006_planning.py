@@ -119,38 +119,6 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="session",
             index=models.Index(
-                condition=models.Q(("assignee__isnull", False), ("state", "open")),
-                fields=["assignee", "created_at"],
-                name="assigned_jobs",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="session",
-            index=models.Index(
-                condition=models.Q(("assignee__isnull", True), ("state", "open")),
-                fields=["created_by", "created_at"],
-                name="unassigned_jobs",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="session",
-            index=models.Index(
-                condition=models.Q(("due_on__isnull", False), ("state", "open")),
-                fields=["due_on", "created_at"],
-                name="all_due_jobs",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="session",
-            index=models.Index(
-                condition=models.Q(("due_on__isnull", False), ("state", "open")),
-                fields=["site", "due_on", "created_at"],
-                name="due_jobs",
-            ),
-        ),
-        migrations.AddIndex(
-            model_name="session",
-            index=models.Index(
                 condition=models.Q(("planned", True), ("state", "open")), fields=["created_at"], name="all_planned_jobs"
             ),
         ),
@@ -160,6 +128,62 @@ class Migration(migrations.Migration):
                 condition=models.Q(("planned", True), ("state", "open")),
                 fields=["site", "created_at"],
                 name="planned_jobs",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="session",
+            index=models.Index(
+                condition=models.Q(
+                    ("state", "open"), models.Q(("verdict", "pass"), _negated=True), ("assignee__isnull", False)
+                ),
+                fields=["assignee", "created_at"],
+                name="assigned_to_do",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="session",
+            index=models.Index(
+                condition=models.Q(
+                    ("state", "open"), models.Q(("verdict", "pass"), _negated=True), ("assignee__isnull", True)
+                ),
+                fields=["created_by", "created_at"],
+                name="own_to_do",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="session",
+            index=models.Index(
+                condition=models.Q(("state", "open"), ("verdict", "pass"), ("assignee__isnull", False)),
+                fields=["assignee", "created_at"],
+                name="assigned_passed",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="session",
+            index=models.Index(
+                condition=models.Q(("state", "open"), ("verdict", "pass"), ("assignee__isnull", True)),
+                fields=["created_by", "created_at"],
+                name="own_passed",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="session",
+            index=models.Index(
+                condition=models.Q(
+                    ("state", "open"), models.Q(("verdict", "pass"), _negated=True), ("due_on__isnull", False)
+                ),
+                fields=["due_on", "created_at"],
+                name="all_due_jobs",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="session",
+            index=models.Index(
+                condition=models.Q(
+                    ("state", "open"), models.Q(("verdict", "pass"), _negated=True), ("due_on__isnull", False)
+                ),
+                fields=["site", "due_on", "created_at"],
+                name="due_jobs",
             ),
         ),
         migrations.AddConstraint(

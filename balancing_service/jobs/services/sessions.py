@@ -146,6 +146,7 @@ def copy_as_amendment(original: Session, reason: str, *, by: User) -> Session:
     session = Session(
         **{name: getattr(original, name) for name in kept}, amends=original, amendment_reason=reason, created_by=by
     )
+    session.assignee = session.due_on = None  # The planned work is done.
     runs = list(runs_in_full().filter(session=original))
     corrections = [(run, correction) for run in runs for correction in run.corrections.all()]
     for run in runs:
@@ -241,6 +242,9 @@ def _take_details(session: Session, given: SessionDetails, by: User) -> None:
         setattr(session, name, getattr(given, name))
     if session.machine.is_workshop:
         session.place = "shop"
+    if given.tooling_index and given.method == "influence" and session.place != "shop":
+        detail = Sentence("A rotor in its own bearings has no tooling. Leave the index out, or correct the place.")
+        raise InputError(detail, "tooling_index")
     session.performed_at = given.performed_at or timezone.now()
 
 

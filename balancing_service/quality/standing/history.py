@@ -113,7 +113,8 @@ class Job:
         return next(has_run, result).facts.performed_at
 
     def _time(self, result: Result, date: datetime, *, passes: bool) -> datetime:
-        facts, first = result.facts, (self.original.results or [result])[0].facts
+        facts = result.facts
+        first = next((each.facts for each in self.original.results if not each.facts.planned), facts)
         if not facts.run_added_later and facts.run <= first.run_count:
             return min(date, facts.run_entered_at)
         # An old pass that is typed in run by run must not take the place of a newer failure.

@@ -7,7 +7,7 @@ from ...archive.records import ExceptionRecord
 from ...assets.policy import is_looser
 from ...jobs.result_facts import limit_fields
 from ...jobs.result_index import found_verdicts
-from ..exceptions import Code, exception, limit_differences
+from ..exceptions import Code, changed_index, exception, limit_differences
 from . import what_if
 from .history import History, Job, Result
 from .repeats import untested_failure
@@ -143,6 +143,9 @@ def _changes_since_judged(history: History, job: Job, passed: Result) -> Iterato
         if earlier.finding == "found_bad" and "fail" in found_verdicts(entry.result):
             continue
         answer = what_if.as_it_was_judged(entry, history.entry(earlier))
+        if not answer.within_limits and earlier.facts.tooling != now.tooling:
+            yield changed_index(passed.session, of_limit_percent=answer.of_limit_percent)
+            return
         if not answer.within_limits:
             code: Code = "run_corrected" if earlier.facts.scale == now.scale else "setup_changed"
             yield exception(code, passed.session, of_limit_percent=answer.of_limit_percent)
@@ -168,6 +171,8 @@ def what_hides(job: Job, failure: Result) -> ExceptionRecord | None:
         code = "run_corrected"
     elif now.limit != then.limit:
         code = "limit_loosened"
+    elif now.tooling != then.tooling:
+        return changed_index(failure.session, of_limit_percent=round(100 * then.ratio, 1) or None)
     else:
         code = "setup_changed" if (now.rule, now.errors) == (then.rule, then.errors) else "rule_loosened"
     return exception(code, failure.session, of_limit_percent=round(100 * then.ratio, 1) or None)

@@ -3,7 +3,8 @@
 from typing import Any
 
 from ...archive.records import ExceptionRecord, ResultRecord
-from ..exceptions import exception
+from ..exceptions import changed_index, exception
+from . import what_if
 from .history import History, Job, Result
 
 # Each costs the reading of an entry, for every pass of the rotor.
@@ -11,7 +12,7 @@ _LATEST_JOBS = 3
 
 
 def untested_failure(history: History, job: Job, passed: Result) -> ExceptionRecord | None:
-    """The pass leaves out a point that failed, or its check run is the failed one entered again."""
+    """The pass leaves out a point that failed, needs another tooling index, or has the failed check run again."""
     if history.read_rest and not history.others_may_have_failed:
         return None
     earlier = [
@@ -47,6 +48,8 @@ def _settles(history: History, job: Job, result: Result, failure: Result) -> boo
 
 def _shortfall(history: History, failure: Result, passed: Result) -> ExceptionRecord | None:
     then, now = history.entry(failure), history.entry(passed)
+    if (answer := what_if.with_index_of(now, then)) and not answer.within_limits:
+        return changed_index(passed.session, of_limit_percent=answer.of_limit_percent)
     old, new = _readings(then, failure), _readings(now, passed)
     if old == new and failure.facts.limit == passed.facts.limit:
         if failure.facts.errors != passed.facts.errors and not failure.is_failure:

@@ -44,6 +44,20 @@ def under_rule(entry: ResultRecord, rule: str, errors: Mapping[str, Any]) -> Ans
     return _solve(limit_fields(entry.input["rotor"]), setup)
 
 
+def with_index_of(entry: ResultRecord, earlier: ResultRecord) -> Answer | None:
+    """With an earlier job's tooling index; or with none, if that was read otherwise. None if that changes nothing."""
+    now, then = entry.input["session"], earlier.input["session"]
+    is_alike = all(now.get(name) == then.get(name) for name in ("method", "unit")) and _points(now) == _points(then)
+    index = then.get("tooling_index") if is_alike else None
+    if index == now.get("tooling_index"):
+        return None
+    return _solve(limit_fields(entry.input["rotor"]), now | {"tooling_index": index})
+
+
+def _points(setup: Mapping[str, Any]) -> set[str]:
+    return {each["point"] for run in setup["runs"][:1] for each in run["readings"]}
+
+
 def with_first_readings(entry: ResultRecord, numbers: list[int]) -> Answer:
     """With these runs as they were first entered."""
     runs = entry.runs_by_number | {

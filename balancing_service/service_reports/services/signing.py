@@ -51,7 +51,7 @@ def sign_report(given: ServiceReportRequest, *, by: User) -> ServiceReport:
         "on_vibration": is_on_vibration(review.result),
         "approval_sequence": approval and approval.sequence,
         "calibration": review.calibration,
-        "particulars": particulars_of(session.site, given),
+        "particulars": particulars_of(session, given),
         "photos": _photos(session, given.photos),
         "replaces": replaced,
     }

@@ -69,6 +69,8 @@ def new_certificate(request: PageRequest, pk: str) -> HttpResponse:
     last = certificates.filter(machine=session.machine_id).first()
     reader = reader_of(request.user)
     customer = _as_typed(last.particulars) if last else {"customer": str(session.site)}
+    if session.customer and session.customer != customer["customer"]:
+        customer |= {"customer": session.customer, "customer_address": ""}
     initial = customer | {"units": reader.units, "language": reader.language}
     form = RequestForm(request.POST or None, user=request.user, initial=initial)
     if form.is_valid():

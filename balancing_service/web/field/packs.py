@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from balancing_service.accounts.models import User
 from balancing_service.assets.models import Instrument, Machine, Rotor
@@ -14,10 +14,11 @@ from balancing_service.engine.balancing import BalanceInput
 from balancing_service.engine.balancing.job import point_names
 from balancing_service.engine.words import Reader
 from balancing_service.jobs.models import Run, Session
+from balancing_service.jobs.schemas import SHOP_FIELDS
 from balancing_service.jobs.selectors import sessions_in_full
 from balancing_service.jobs.snapshot import job_input
 
-from ..jobs.setup_defaults import defaults_for, stated_rotation
+from ..jobs.setup_defaults import SetupDefaults, awaits_setup, defaults_for, defaults_to_pick_up, stated_rotation
 from ..jobs.setup_form import SetupForm, default_points
 from ..readers import reader_of
 from . import premises
@@ -40,10 +41,14 @@ def jobs_to_pack(user: User) -> QuerySet[Session]:
 def machine_pack(machine: Machine, user: User) -> Pack:
     rotors = rotors_of(user).filter(machine=machine, retired=False).order_by("name", "pk")[:_MOST_ROTORS]
     still_open = jobs_to_pack(user).filter(machine=machine, state=Session.State.OPEN)
-    jobs = [job_pack(each, user) for each in still_open.order_by("-performed_at")[:_MOST_JOBS]]
+    begun = still_open.filter(planned=False).order_by("-performed_at")[:_MOST_JOBS]
+    planned = still_open.filter(planned=True).order_by(F("due_on").asc(nulls_last=True), "created_at")[:_MOST_JOBS]
+    jobs = [job_pack(each, user) for each in (*begun, *planned)]
     return {
         **_machine(machine),
-        "rotors": [_rotor_pack(rotor, user) for rotor in rotors if rotor.properties.get("planes")],
+        "rotors": [
+            _rotor_pack(each, user, defaults_for(each, user)) for each in rotors if each.properties.get("planes")
+        ],
         "jobs": [*filter(None, jobs)],
     }
 
@@ -52,9 +57,8 @@ def _machine(machine: Machine) -> Pack:
     return {"id": machine.pk, "tag": machine.tag, "name": machine.name}
 
 
-def _rotor_pack(rotor: Rotor, user: User) -> Pack:
-    """With what a new job on it starts from."""
-    defaults = defaults_for(rotor, user)
+def _rotor_pack(rotor: Rotor, user: User, defaults: SetupDefaults) -> Pack:
+    """With what a job on it starts from."""
     form = SetupForm(None, user=user, rotor=rotor, initial=defaults.answers)
     choices = {
         name: [(value, str(label)) for value, label in form.fields[name].choices]  # type: ignore[attr-defined]
@@ -69,7 +73,7 @@ def _rotor_pack(rotor: Rotor, user: User) -> Pack:
     given = BalanceInput.parse({"rotor": rotor.engine_input(), "session": {}})
     return {
         "id": rotor.pk,
-        "name": rotor.name,
+        "name": rotor.label,
         "premises": premises.of_rotor(rotor).model_dump(),
         "model": rotor_for_phone(given, units, reader_of(user)),
         "defaults": {name: form.initial.get(name) for name in _DEFAULTS}
@@ -91,22 +95,29 @@ def _errors_of(instrument: Instrument, units: Sequence[str]) -> Pack:
 
 
 def job_pack(session: Session, user: User) -> Pack | None:
-    """None for a job that is too large for a phone. The session comes with its runs and their corrections."""
+    """None for a job that is too large for a phone, or whose rotor is not described yet.
+
+    The session comes with its runs and their corrections.
+    """
     reader, runs = reader_of(user), list(session.runs.all())
     if sum(len(run.measurement["readings"]) for run in runs) > _MOST_READINGS:
+        return None
+    if session.planned and not session.rotor.properties.get("planes"):
         return None
     given, guide = _engine_input(session, runs), getattr(session, "guide", None)
     return {
         "id": session.pk,
         "machine": _machine(session.machine),
-        "rotor": {"id": session.rotor_id, "name": session.rotor.name},
+        "rotor": {"id": session.rotor_id, "name": session.rotor.label},
         "is_open": session.state == Session.State.OPEN,
         "started_at": session.performed_at,
         "premises": premises.of_job(session, runs).model_dump(),
         "model": rotor_for_phone(given, [given.session.unit or ""], reader),
         "setup": given.session.model_dump(mode="json", exclude={"runs", "run_numbers"}),
         "details": session.setup
-        | {"instrument": session.instrument_id, "place": session.place, "work_order": session.work_order},
+        | {"instrument": session.instrument_id, "place": session.place, "work_order": session.work_order}
+        | {name: getattr(session, name) for name in SHOP_FIELDS},
+        "plan": _plan(session, user) if session.planned else None,
         "rotation": stated_rotation(session) or "clockwise",
         "first_kind": "check"
         if guide and guide.is_inspection
@@ -117,6 +128,13 @@ def job_pack(session: Session, user: User) -> Pack | None:
         "runs": [_run(run) for run in runs],
         "advice": _advice(session, reader),
     }
+
+
+def _plan(session: Session, user: User) -> Pack:
+    """With what the phone needs to ask for the set-up, if the planner has left that open."""
+    to_set_up = awaits_setup(session) and _rotor_pack(session.rotor, user, defaults_to_pick_up(session, user))
+    assignee = session.assignee and str(session.assignee)
+    return {"due_on": session.due_on, "assignee": assignee, "notes": session.notes, "to_set_up": to_set_up or None}
 
 
 def _engine_input(session: Session, runs: Sequence[Run]) -> BalanceInput:

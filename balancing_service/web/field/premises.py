@@ -1,5 +1,6 @@
 """What a phone knew of a job when it left, and in words, what has changed since."""
 
+import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -29,6 +30,8 @@ def of_rotor(rotor: Rotor) -> Premises:
 
 def of_job(session: Session, runs: Sequence[Run]) -> Premises:
     setup = {name: session.setup.get(name) for name in _SETUP_FIELDS}
+    if index := session.setup.get("tooling_index"):
+        setup["tooling_index"] = json.dumps(index)
     return Premises(
         rotor=of_rotor(session.rotor).rotor,
         setup=setup | {"instrument": str(session.instrument_id or "")},
@@ -52,6 +55,7 @@ def changes(known: Premises, now: Premises, runs: Sequence[Run], reader: Reader)
     if known.setup != now.setup:
         terms = [reader.say(TERMS[term]) for name in ("phase", "weight_angles") if (term := now.setup.get(name))]
         stated = [*filter(None, [now.setup.get("unit")]), *terms]
+        stated += [reader.label("tooling_index")] * ("tooling_index" in now.setup)
         yield reader.say("The set-up or the instrument was changed meanwhile. It is now: {setup}.", setup=stated)
     for run in runs:
         if str(run.pk) not in known.runs:

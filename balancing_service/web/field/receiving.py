@@ -25,6 +25,7 @@ from balancing_service.jobs.selectors import runs_in_full, sessions_of
 from balancing_service.jobs.services.sessions import add_run, change_session, correct_run, create_session, locked
 from balancing_service.plots import Rotation
 
+from ..jobs.setup_defaults import awaits_setup
 from ..jobs.wording import why_locked
 from ..models import JobGuide
 from ..readers import reader_of
@@ -99,7 +100,7 @@ def receive_photo(photo: Photo, file: File, *, by: User) -> dict[str, Any]:
         given = AttachmentInput.parse({"taken_at": photo.at, "caption": photo.caption})
         return {"photo": str(attach(session, file, given, by=by).pk)}
 
-    return once(by, f"{LASTING}{photo.key}", None, store)
+    return once(by, f"{LASTING}{photo.key}", None, store, locks_late=True)
 
 
 def _store(parcel: Parcel, by: User) -> dict[str, Any]:
@@ -122,7 +123,8 @@ def _store(parcel: Parcel, by: User) -> dict[str, Any]:
         case Correction():
             correct_run(get_object_or_404(session.runs, pk=change.run), change.values, by=by)
         case Setup():
-            change_session(session, change.values | {"rotation": change.rotation}, by=by)
+            picked_up = {"assignee": by.pk} if awaits_setup(session) and not session.assignee_id else {}
+            change_session(session, change.values | {"rotation": change.rotation} | picked_up, by=by)
             JobGuide.objects.get_or_create(session=session)
     return _receipt(locked(session), run)
 

@@ -28,6 +28,8 @@ _SCREENS = {
     "forget_machine": translatable("Remove from this phone"),
     "taken_at": translatable("As it was on {time}"),
     "job_from": translatable("Job from {time}"),
+    "planned": translatable("Planned"),
+    "due_on": translatable("Due {day}"),
     "run_count": translatable("Runs: {count}"),
     "waiting": translatable("Not sent yet: {count}"),
     "all_sent": translatable("Everything is sent"),

@@ -29,10 +29,11 @@ from .job import Job
 from .next_action import next_action
 from .remarks import Remarks
 from .run_form import RunForm
-from .setup_defaults import stated_rotation
+from .setup_defaults import awaits_setup, stated_rotation
 from .steps import next_step, possible_steps, progress, step_despite_suspect
 from .storing import store_run
 from .suspects import slip_in
+from .tooling import offers_index
 from .wording import reading_in_words, why_locked
 
 _PANELS_AFTER_VERDICT = ("job-report-panel", "job-quality-panel", "job-certificates-panel")
@@ -83,7 +84,7 @@ def _record(request: PageRequest, pk: UUID) -> HttpResponse:
         except InputError as error:
             form.add_problems(error)
         except Conflict as error:
-            messages.warning(request, _not_stored(form, error))
+            messages.warning(request, not_stored(form, error))
     if form.errors:
         return _show(request, pk, form)
     if not request.htmx:
@@ -91,7 +92,7 @@ def _record(request: PageRequest, pk: UUID) -> HttpResponse:
     return reswap(replace_url(_show(request, pk), request.path), "outerHTML show:window:top")  # type: ignore[arg-type]
 
 
-def _not_stored(form: RunForm, conflict: Conflict) -> str:
+def not_stored(form: RunForm, conflict: Conflict) -> str:
     """Repeats the readings, so that nobody has to run the machine again for them."""
     reader, readings = form.reader, form.run().readings[:READINGS_LISTED]
     typed = "; ".join(f"{each.point}: {reading_in_words(each, reader)}" for each in readings)
@@ -112,9 +113,12 @@ def _show(request: PageRequest, pk: UUID, refused: RunForm | None = None) -> Htt
         "editable": may_record and session.state == Session.State.OPEN and session.rotor.site_id == session.site_id,
         "may_record": may_record,
         "locked": why_locked(session),
-        "waiting": not session.latest_analysis.is_finished and not refused,
+        "started_by": runs[0]["stored"].recorded_by if session.was_planned and runs else session.created_by,
+        "awaits_setup": awaits_setup(session) and session.state == Session.State.OPEN,
+        "offers_index": offers_index(session, job),
     }
-    if not context["waiting"]:
+    context["waiting"] = not (session.latest_analysis.is_finished or refused or context["awaits_setup"])
+    if not (context["waiting"] or context["awaits_setup"]):
         context |= _analysed(request, session, job, refused, editable=context["editable"])
         context["next_action"] = next_action(context)
         context["voided_weights"] = runs[-1] if runs and runs[-1]["stored"].voided and runs[-1]["weights"] else None

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from balancing_service.accounts.access import Right
 from balancing_service.accounts.models import User
 from balancing_service.assets.models import Grade, Rotor, Site
-from balancing_service.assets.selectors import machines_of
+from balancing_service.assets.selectors import listed_machines
 from balancing_service.assets.services.rotors import rotor_input
 from balancing_service.engine import Problem
 from balancing_service.engine.balancing import MACHINE_TYPES
@@ -265,7 +265,7 @@ class RotorForm(PageForm):
         self._require_all(_WHEEL_SIZES, gettext("A wheel needs its diameter, its width and this position."))
         if self.rotor and (site := self.cleaned_data.get("site")):
             tag = self.cleaned_data.get("machine_tag")
-            of_site = machines_of(self.user).filter(site=site)
+            of_site = listed_machines(self.user).filter(site=site)
             machine = (of_site.filter(tag=tag).first() or of_site.filter(tag__iexact=tag).first()) if tag else None
             self.whereabouts = {"site": site.pk, "machine": machine and machine.pk}
             if tag and not machine:

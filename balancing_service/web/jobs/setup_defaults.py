@@ -25,6 +25,9 @@ _NEVER_KEPT = (
     "verification_required",
     "starts_with_runout",
     "place",
+    "assignee",
+    "due_on",
+    "external_id",
 )
 
 
@@ -58,6 +61,26 @@ def _from_last_job(rotor: Rotor, user: User, jobs: QuerySet[Session]) -> SetupDe
     if job := jobs.filter(created_by=user, guide__isnull=False).order_by("-created_at").first():
         return SetupDefaults({name: value for name, value in answers_of(job).items() if name in _HABITS}, job)
     return SetupDefaults({})
+
+
+def awaits_setup(session: Session) -> bool:
+    """Whether it was planned by someone who left its set-up to the technician."""
+    if not session.planned:
+        return False
+    is_set_up = hasattr(session, "guide") or session.setup.get("weight_angles")
+    return not (is_set_up and session.rotor.properties.get("planes"))
+
+
+def defaults_to_pick_up(session: Session, user: User) -> SetupDefaults:
+    """Those of a new job, under whatever the planner has stated."""
+    defaults = defaults_for(session.rotor, user, session.machine)
+    stated = {name: value for name, value in answers_of(session).items() if value}
+    if stated["method"] == "influence" and not (session.setup.get("unit") or session.setup["coefficients"]):
+        # The planner has named no method.
+        stated["method"] = defaults.answers.get("method", "machine" if session.place == "shop" else "influence")
+    if session.rotation:
+        stated["rotation"] = session.rotation
+    return replace(defaults, answers=defaults.answers | stated)
 
 
 def stated_rotation(session: Session) -> Rotation | None:

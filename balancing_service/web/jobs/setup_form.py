@@ -25,12 +25,13 @@ from ..double_submit import key_field
 from ..forms import ChoiceCards, QuantityField
 from ..models import JobGuide
 from ..readers import reader_of
+from .detail_fields import DetailFields, details_of
 from .number_lists import NumberListField
 from .point_fields import POINTS_PLACED, Place, PlacesForm, split_names, suggested_place, typed_places
 from .speed_fields import SpeedsForm, answers_for_points
 from .vibration_fields import VIBRATION_UNITS
 
-_MACHINE_UNITS = ("g", "g·mm", "oz", "oz·in", "N")
+MACHINE_UNITS = ("g", "g·mm", "oz", "oz·in", "N")
 _INSTRUMENTS_OFFERED = 500
 _READING_ERRORS = ("amplitude_percent", "phase_deg", "floor")
 _ROTATIONS = get_args(plots.Rotation)
@@ -55,7 +56,7 @@ def default_points(plane_count: int) -> list[str]:
     return [gettext("Point %(number)s") % {"number": n + 1} for n in range(plane_count)]
 
 
-class SetupForm(SpeedsForm):
+class SetupForm(SpeedsForm, DetailFields):
     marks_optional = False
 
     key = key_field()
@@ -102,7 +103,6 @@ class SetupForm(SpeedsForm):
     instrument = forms.ChoiceField(
         label=_("Instrument"), help_text=_("Its errors and calibration go on the record."), required=False
     )
-    work_order = forms.CharField(label=_("Work order"), max_length=200, required=False)
     starts_with_runout = forms.BooleanField(label=_("Start with a slow roll, to subtract runout"), required=False)
     objective = forms.ChoiceField(
         label=_("Corrections aim for"),
@@ -135,7 +135,6 @@ class SetupForm(SpeedsForm):
         choices=[("", _("As the method suggests")), ("site", _("On site")), ("shop", _("In a workshop"))],
         required=False,
     )
-    notes = forms.CharField(label=_("Notes"), widget=forms.Textarea, max_length=10_000, required=False)
 
     def __init__(
         self, data: Any, *, user: User, rotor: Rotor, initial: dict[str, Any], session: Session | None = None
@@ -150,10 +149,12 @@ class SetupForm(SpeedsForm):
             points, initial = default_points(2), initial | {"speeds_rpm": self.plan.speeds_rpm, "importance": None}
         defaults = {"unit": units[0], "machine_unit": units[1], "points": _joined(points), "point_names": points}
         super().__init__(data, user=user, initial=defaults | initial)
-        for name, usual in (("unit", VIBRATION_UNITS), ("machine_unit", _MACHINE_UNITS)):
+        for name, usual in (("unit", VIBRATION_UNITS), ("machine_unit", MACHINE_UNITS)):
             choices = dict.fromkeys([*usual, self.initial[name]])
             self.fields[name].choices = [(each, each or _("Not stated")) for each in choices]  # type: ignore[attr-defined]
         self._offer_instruments(rotor)
+        self.add_shop_fields()
+        self.add_date(rotor.site, session)
         self.fields["weight_angles"].widget.pictures = {
             each: _counting(each, reader.language) for each in get_args(AngleSense)
         }
@@ -252,7 +253,8 @@ class SetupForm(SpeedsForm):
             "reading_errors": errors or None,
             "uncertainty_percent": given["uncertainty_percent"],
             **{name: given[name] or None for name in ("phase", "weight_angles", "objective", "decision_rule")},
-            **{name: given[name] for name in ("rotation", "work_order", "notes", "verification_required")},
+            **{name: given[name] for name in ("rotation", "verification_required")},
+            **self.typed_details(),
         }
 
     def save_guide(self, session: Session) -> None:
@@ -282,8 +284,7 @@ def answers_of(session: Session) -> dict[str, Any]:
         "starts_with_runout": bool(guide and guide.starts_with_runout),
         "place": "" if session.place == ("shop" if on_machine else "site") else session.place,
         "instrument": str(session.instrument_id or ""),
-        "work_order": session.work_order,
-        "notes": session.notes,
+        **details_of(session),
     }
     stated = {point["name"]: point["importance"] for point in setup["points"]}
     runs = session.latest_analysis.input["session"]["runs"] if session.latest_analysis else []

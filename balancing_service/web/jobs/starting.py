@@ -13,13 +13,13 @@ from django.views.decorators.http import require_http_methods
 from balancing_service.accounts.access import Right
 from balancing_service.assets.models import Machine, Rotor
 from balancing_service.assets.selectors import machines_of, rotors_of
-from balancing_service.jobs.models import Session
+from balancing_service.jobs.models import PLANNED, Session
 from balancing_service.jobs.schemas import SessionInput
 from balancing_service.jobs.services.sessions import change_session, create_session
 
 from ..double_submit import write_once
 from ..requests import PageRequest
-from .setup_defaults import defaults_for, stated_rotation
+from .setup_defaults import awaits_setup, defaults_for, defaults_to_pick_up, stated_rotation
 from .setup_form import SetupForm, answers_of
 from .storing import job_to_change
 
@@ -71,23 +71,22 @@ def _set_up(request: PageRequest, machine: Machine, rotor: Rotor) -> HttpRespons
     last = defaults.job if defaults.same_rotor else None
     unfinished = last if last and last.state == Session.State.OPEN and last.verdict != "pass" else None
     context = {"form": form, "machine": machine, "rotor": rotor, "defaults": defaults, "unfinished": unfinished}
+    context["planned"] = rotor.sessions.filter(PLANNED, site=machine.site_id).order_by("due_on").first()
     return render(request, "web/jobs/setup.html", context)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def change_setup(request: PageRequest, pk: UUID) -> HttpResponse:
     session = job_to_change(request.user, pk)
-    form = SetupForm(
-        request.POST or None,
-        user=request.user,
-        rotor=session.rotor,
-        initial=answers_of(session) | {"rotation": stated_rotation(session)},
-        session=session,
-    )
+    defaults = defaults_to_pick_up(session, request.user) if awaits_setup(session) else None
+    initial = defaults.answers if defaults else answers_of(session) | {"rotation": stated_rotation(session)}
+    form = SetupForm(request.POST or None, user=request.user, rotor=session.rotor, initial=initial, session=session)
     if request.htmx:
         return _redrawn(request, form)
     if form.is_valid():
         changes = form.details()
+        if defaults and not session.assignee_id:
+            changes["assignee"] = request.user.pk
         # Coefficients are figures in one unit and one convention. Read in another, they would give a wrong weight.
         outdated = session.setup["coefficients"] and any(
             session.setup.get(name) not in (None, changes[name]) for name in _COEFFICIENTS_DEPEND_ON
@@ -105,4 +104,4 @@ def change_setup(request: PageRequest, pk: UUID) -> HttpResponse:
                 )
             return redirect("job-detail", session.pk)
     context = {"form": form, "machine": session.machine, "rotor": session.rotor, "session": session}
-    return render(request, "web/jobs/setup.html", context)
+    return render(request, "web/jobs/setup.html", context | {"defaults": defaults})

@@ -50,7 +50,7 @@ def possible_steps(job: Job) -> dict[str, Step]:
                 Step(f"trial-{number}", "trial", gettext("Trial in %(plane)s") % {"plane": plane.name}, plane, weights)
             )
     steps.append(Step("check", "check", gettext("Check run")))
-    if method != "amplitude_only":
+    if method != "amplitude_only" and not job.setup.tooling_index:
         steps.append(Step("runout", "runout", gettext("Slow roll")))
     if result:
         with_weights = [*_corrections(job, result), _trim(job, result), *_after_check(job, result)]
@@ -121,7 +121,7 @@ def next_step(job: Job, guide: JobGuide | None) -> Step | None:
     match advised.code:
         case "initial_run" if guide and guide.is_inspection:
             return steps["check"]
-        case "initial_run" if guide and guide.starts_with_runout and not job.has("runout"):
+        case "initial_run" if guide and guide.starts_with_runout and "runout" in steps and not job.has("runout"):
             return steps.get("runout")
         case "initial_run":
             return steps.get("initial")

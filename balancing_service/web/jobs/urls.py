@@ -1,6 +1,6 @@
 from django.urls import path
 
-from . import correcting, progress, rotors, starting, suspects, what_if
+from . import correcting, progress, rotors, starting, suspects, tooling, what_if
 
 urlpatterns = [
     path("machines/<uuid:pk>/rotors/new/", rotors.new_rotor, name="rotor-new"),
@@ -13,5 +13,6 @@ urlpatterns = [
     path("jobs/<uuid:pk>/suspects/", suspects.correct_suspects, name="job-suspects"),
     path("jobs/<uuid:pk>/what-if/", what_if.what_if, name="job-what-if"),
     path("jobs/<uuid:pk>/set-up/", starting.change_setup, name="job-setup"),
+    path("jobs/<uuid:pk>/tooling/", tooling.edit_index, name="job-tooling"),
     path("jobs/<uuid:pk>/runs/<int:number>/", correcting.correct, name="job-run"),
 ]

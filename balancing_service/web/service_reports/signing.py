@@ -101,12 +101,12 @@ def _result_to_sign(request: PageRequest, session: Session, form: ReportForm) ->
 
 
 def _remembered(request: PageRequest, session: Session) -> dict[str, Any]:
-    """The customer of the rotor's last report; and its texts, if it was of this job."""
+    """The job's customer, or that of the rotor's last report; and its texts, if it was of this job."""
     reader, reports = reader_of(request.user), reports_of(request.user).order_by("created_at")
     own = reports.filter(session__in=filter(None, [session.pk, session.amends_id])).last()
     last = own or reports.filter(session__rotor=session.rotor_id).last()
-    if last is None:
-        return {"customer": str(session.site), "units": reader.units, "language": reader.language}
+    if last is None or (not own and session.customer not in ("", last.basis.particulars.customer.name)):
+        return {"customer": session.customer or str(session.site), "units": reader.units, "language": reader.language}
     known = last.basis.particulars
     return {
         "customer": known.customer.name,

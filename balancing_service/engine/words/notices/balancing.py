@@ -256,6 +256,10 @@ TEMPLATES: dict[str, str] = {
         "The slow roll, run {run_number}, was at {speed_rpm}. It then holds unbalance, which is subtracted from every "
         "run. Make it below {most_rpm}, or void it."
     ),
+    "tooling_index_decides": (
+        "The rotor is within its limit only after the tooling index is subtracted. As read, it is at "
+        "{of_limit_percent} of the limit. Make sure that the index is this arbor's, as it is mounted."
+    ),
     "rotor_size_suspect": (
         "A rotor of {mass_kg} hardly has its weights at a radius of only {radius_mm}. The verdict depends on both: "
         "check them, and their units."

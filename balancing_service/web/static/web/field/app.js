@@ -26,6 +26,8 @@ function screenFor(user, machines, jobs) {
     return [[[machines, jobs], () => home(user, machines, jobs, place)]];
   }
   const job = asItStands(record);
+  if (job.is_open && job.plan?.to_set_up && !job.runs.length)
+    return [["planned", () => newJob(user, job.machine, job.plan.to_set_up, record)]];
   if (part === "setup") return [[null, () => editSetup(user, record, job)]];
   if (part === "runs" && job.runs[detail - 1]) return [[null, () => editRun(user, record, job, job.runs[detail - 1])]];
   return jobScreen(user, record, job, part === "steps" ? detail : undefined);

@@ -72,6 +72,22 @@ export function changeSetup(user, id, values, rotation) {
   });
 }
 
+// Gives a planned job its set-up. `pack` has what follows from that.
+export function pickUp(user, id, pack, details) {
+  return changeJob(user, id, (job) => {
+    const { setup, details: planned, plan } = job.pack;
+    const { decision_rule, verification_required } = setup;
+    job.waiting.push(newChange(user, "setup", details, { rotation: pack.rotation }));
+    job.pack = {
+      ...job.pack,
+      ...pack,
+      setup: { ...setup, ...pack.setup, decision_rule, verification_required },
+      details: { ...planned, ...details },
+      plan: { ...plan, to_set_up: null },
+    };
+  });
+}
+
 export function addRun(user, id, run, more) {
   return changeJob(user, id, (job) => {
     job.waiting.push(newChange(user, "run", run, more));

@@ -54,7 +54,7 @@ export function plainSteps(job) {
     ...(method !== "machine" && has(job, "initial") ? trials : []),
     plain("check"),
     has(job, "check") && plain("verification"),
-    method !== "amplitude_only" && plain("runout"),
+    method !== "amplitude_only" && !job.setup.tooling_index && plain("runout"),
   ].filter(Boolean);
 }
 

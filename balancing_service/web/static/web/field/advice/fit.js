@@ -49,11 +49,17 @@ export function displayStep(job) {
   return places === undefined ? 0 : 10 ** -places;
 }
 
-function readingVariances(job, response, step) {
-  const { BEST_READING, COVERAGE, OF_DISPLAY_STEP, OF_LARGEST, OF_LIMIT, READING } = rules.scatter;
-  const { amplitude_percent = 0, phase_deg = 0, floor = 0 } = job.setup.reading_errors ?? {};
+function relativeError(job) {
+  const { BEST_READING, COVERAGE, READING } = rules.scatter;
+  const { amplitude_percent = 0, phase_deg = 0 } = job.setup.reading_errors ?? {};
   const stated = Math.hypot(amplitude_percent / 100, radians(phase_deg)) / COVERAGE;
-  const relative = stated ? Math.max(stated, BEST_READING) : READING;
+  return stated ? Math.max(stated, BEST_READING) : READING;
+}
+
+function readingVariances(job, response, step) {
+  const { COVERAGE, OF_DISPLAY_STEP, OF_LARGEST, OF_LIMIT } = rules.scatter;
+  const floor = job.setup.reading_errors?.floor ?? 0;
+  const relative = relativeError(job);
   const lowest = Math.max(OF_DISPLAY_STEP * step, (Math.SQRT2 * floor) / COVERAGE);
   const { shares } = job.rotor;
   const tops = job.points.map((_, point) => job.largestAt(point));
@@ -206,7 +212,8 @@ export class Fit {
     this.chance = Math.min(chanceOf(this.misfit, this.freedom), ofWorst);
     this.isContradicted = this.chance < rules.fit.CONTRADICTION;
     this.widening = this.freedom > 0 ? Math.max(this.misfit / this.freedom, 1) : 1;
-    this.runoutVariances = variances[job.last("runout")] ?? job.points.map(() => 0);
+    const ofTooling = job.tooling?.map((share) => (relativeError(job) * abs(share)) ** 2);
+    this.runoutVariances = ofTooling ?? variances[job.last("runout")] ?? job.points.map(() => 0);
   }
 
   // The covariance of (V, A), summed over the points, each times its factor.

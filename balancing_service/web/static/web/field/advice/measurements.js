@@ -25,8 +25,9 @@ export class Measurements {
     this.raw = this.typed.map((row) =>
       row.map((each) => polar(each.amplitude, this.phaseSign * (each.phase_deg ?? 0))),
     );
-    const runout = this.raw[this.last("runout")];
-    this.readings = runout ? this.raw.map((row) => minus(row, runout)) : this.raw;
+    this.tooling = setup.tooling_index && runs.length ? this.points.map((point) => this.toolingAt(point)) : null;
+    const notTheRotors = this.raw[this.last("runout")] ?? this.tooling;
+    this.readings = notTheRotors ? this.raw.map((row) => minus(row, notTheRotors)) : this.raw;
     this.pieces = runs.map((run) =>
       run.weights.map((weight) => {
         const plane = this.planes.findIndex((each) => each.name === weight.plane);
@@ -39,6 +40,12 @@ export class Measurements {
       this.planes.map((_, plane) => total(pieces.filter((each) => each.plane === plane).map((each) => each.vector))),
     );
     this.bare = this.planes.map(() => ZERO);
+  }
+
+  toolingAt(point) {
+    const share = this.setup.tooling_index.find((each) => each.point === point);
+    if (!share) throw new Error(`The tooling index has no point ${point}`);
+    return polar(share.amplitude, this.phaseSign * share.phase_deg);
   }
 
   runsOf(...kinds) {

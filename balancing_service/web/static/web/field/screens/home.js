@@ -7,6 +7,10 @@ import { leaveBehind } from "../taking.js";
 function jobRow(record) {
   const job = asItStands(record);
   const count = countWaiting([record]);
+  const plan = !job.runs.length && job.plan;
+  const about = plan
+    ? [job.details.work_order, plan.assignee, plan.due_on && say("due_on", { day: plan.due_on })]
+    : [say("run_count", { count: job.runs.length })];
   return html(
     "li",
     {},
@@ -16,8 +20,8 @@ function jobRow(record) {
       html(
         "span",
         {},
-        html("strong", {}, say("job_from", { time: time(job.started_at) })),
-        html("small", {}, `${job.rotor.name} · ${say("run_count", { count: job.runs.length })}`),
+        html("strong", {}, plan ? say("planned") : say("job_from", { time: time(job.started_at) })),
+        html("small", {}, [job.rotor.name, ...about].filter(Boolean).join(" · ")),
       ),
       record.stop
         ? html("span.badge.fail", {}, say("needs_decision"))

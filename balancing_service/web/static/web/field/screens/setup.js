@@ -1,6 +1,6 @@
 // Starting a job on a rotor that was taken along, and putting its angle conventions right later.
 import { choices, errorOf, fold, form, header, html, labelled, select, textInput } from "../elements.js";
-import { changeSetup, startJob } from "../jobs.js";
+import { changeSetup, pickUp, startJob } from "../jobs.js";
 import { say } from "../reader.js";
 
 const CONVENTIONS = {
@@ -57,11 +57,20 @@ function detailsOf(rotor, answers, names) {
   };
 }
 
-export function newJob(user, machine, rotor) {
+// The phone does not ask for these, so what the planner has stated stays.
+const asPlanned = (details, stated) => ({
+  ...details,
+  instrument: details.instrument ?? stated.instrument,
+  reading_errors: stated.reading_errors ?? details.reading_errors,
+  place: stated.place === "shop" ? "shop" : details.place,
+});
+
+// With the record of a `planned` job, that one gets the set-up.
+export function newJob(user, machine, rotor, planned) {
   const { defaults } = rotor;
   const usualPoints = defaults.point_names.join(defaults.point_names.some((name) => name.includes(",")) ? "; " : ", ");
   const method = defaults.method === "inspection" ? "machine" : (defaults.method ?? "influence");
-  const answers = { ...defaults, method, points: usualPoints, work_order: "" };
+  const answers = { ...defaults, method, points: usualPoints, work_order: planned?.pack.details.work_order ?? "" };
   const methods = ["influence", "machine", ...(rotor.model.planes.length <= 2 ? ["amplitude_only"] : [])];
   let errors = {};
   const listOf = (name) => rotor.choices[name] && labelled(say(name), select(answers, name, rotor.choices[name]));
@@ -108,11 +117,7 @@ export function newJob(user, machine, rotor) {
       errors.points = say(twice ? "point_twice" : "points_missing", { point: twice });
     if (Object.keys(errors).length) return false;
     const details = detailsOf(rotor, answers, names);
-    const pack = {
-      machine: { id: machine.id, tag: machine.tag, name: machine.name },
-      rotor: { id: rotor.id, name: rotor.name },
-      is_open: true,
-      premises: rotor.premises,
+    const asSetUp = {
       model: rotor.model,
       setup: { ...details, ...rotor.site_rules, reading_errors: readingErrors(rotor, details) },
       rotation: answers.rotation,
@@ -122,12 +127,21 @@ export function newJob(user, machine, rotor) {
           : details.method === "machine"
             ? rotor.model.planes.map(({ name }) => name)
             : names,
+    };
+    if (planned) return pickUp(user, planned.id, asSetUp, asPlanned(details, planned.pack.details));
+    const pack = {
+      ...asSetUp,
+      machine: { id: machine.id, tag: machine.tag, name: machine.name },
+      rotor: { id: rotor.id, name: rotor.name },
+      is_open: true,
+      premises: rotor.premises,
       runs: [],
     };
     return location.replace(`#/jobs/${await startJob(user, pack, details)}`);
   };
   return [
     header(say("start_job"), [say("on_this_phone"), "#/"], `${machine.tag} · ${rotor.name}`),
+    planned?.pack.plan.notes && html("p.notice.info.lines", {}, planned.pack.plan.notes),
     form(draw, { save }),
   ];
 }
