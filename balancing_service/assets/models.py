@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.db import models
+from django.db.models.functions import Upper
 from simple_history.models import HistoricalRecords
 
 from ..accounts.models import User
@@ -88,7 +89,7 @@ class Rotor(Asset):
     """The engine's rotor fields, without the grade."""
 
     class Meta:
-        indexes = [models.Index(fields=["created_at"])]
+        indexes = [models.Index(fields=["created_at"]), models.Index(Upper("serial_number"), name="rotor_serial")]
         constraints = [
             models.UniqueConstraint(
                 fields=["external_id", "site"], condition=~models.Q(external_id=""), name="rotor_external_id_in_site"

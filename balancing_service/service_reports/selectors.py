@@ -18,7 +18,7 @@ ENDED = (Session.State.SUPERSEDED, Session.State.DISCARDED)
 
 
 def reports_of(user: User) -> QuerySet[ServiceReport]:
-    reports = ServiceReport.objects.select_related("session__machine", "session__site")
+    reports = ServiceReport.objects.select_related("session__machine", "session__rotor", "session__site")
     return user.access.visible(reports.defer("session__setup", "session__notes"), "session__site")
 
 

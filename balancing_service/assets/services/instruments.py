@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import Any
+from uuid import UUID
 
 from django.db import transaction
 
@@ -75,3 +76,12 @@ def record_calibration(instrument: Instrument, given: CalibrationInput, *, by: U
     if calibration.outcome != Calibration.Outcome.PASSED:
         record_event("calibration.failed", calibration.pk, site_id=instrument.site_id, **about)
     return calibration
+
+
+def usable_instrument(instrument_id: UUID, site_id: UUID, by: User) -> Instrument:
+    """The instrument, provided that new work at the site may name it."""
+    instrument = referred_to(instruments_of(by), instrument_id, "instrument")
+    require_in_use(instrument, "instrument")
+    if instrument.site_id not in (None, site_id):
+        raise InputError(Sentence("The instrument {name} belongs to another site.", name=str(instrument)), "instrument")
+    return instrument

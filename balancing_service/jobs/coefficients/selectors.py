@@ -1,6 +1,6 @@
 """Finding earlier jobs whose influence coefficients a session could use, and what each would give it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,6 +22,7 @@ from ...queueing.models import Status
 from ..models import Run, Session
 from ..selectors import sessions_of, sessions_that_count
 from ..snapshot import job_input
+from .pooling import Pooled, pool
 from .schemas import ArchivedJob, CoefficientSource
 
 MOST_OFFERED = 20
@@ -40,6 +41,20 @@ class EarlierJob:
     session: Session
     archived: ArchivedJob
     learnt: EarlierCoefficients
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Several jobs' coefficients as one set."""
+
+    pooled: Pooled
+    members: list[EarlierJob]
+    left_out: list[tuple[EarlierJob, str | Notice]]
+    speed_rpm: float | None
+
+    @property
+    def is_usable(self) -> bool:
+        return self.pooled.obstacle is None
 
 
 def archived_sessions(user: User) -> QuerySet[Session]:
@@ -72,6 +87,22 @@ def earlier_jobs(sessions: Iterable[Session]) -> Iterator[EarlierJob]:
             learnt = replace(learnt, check="disagreed")
         session = by_analysis[entry.source_id]
         yield EarlierJob(session, _archived(entry, session), learnt)
+
+
+def pool_from(sessions: Iterable[Session], wanted: BalanceInput, objection: Callable[[Session], str | None]) -> Pool:
+    """Each rotor counts once, with its latest job to which the caller has no `objection`."""
+    offered: dict[UUID, EarlierJob] = {}
+    left_out: list[tuple[EarlierJob, str | Notice]] = []
+    for job in sorted(earlier_jobs(sessions), key=lambda job: job.session.performed_at, reverse=True):
+        if reason := objection(job.session):
+            left_out.append((job, reason))
+        elif offered.setdefault(job.session.rotor_id, job) is not job:
+            left_out.append((job, Sentence("The rotor has a later job.")))
+    jobs = list(offered.values())
+    pooled = pool([job.learnt for job in jobs], wanted)
+    left_out += [(jobs[index], reason) for index, reason in pooled.left_out.items()]
+    members = [job for index, job in enumerate(jobs) if index not in pooled.left_out]
+    return Pool(pooled, members, left_out, wanted.session.runs[0].speed_rpm)
 
 
 def _warned_otherwise(result: dict[str, Any]) -> bool:

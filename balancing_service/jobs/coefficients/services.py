@@ -6,11 +6,11 @@ from django.utils import timezone
 from ...accounts.access import Right
 from ...accounts.models import User
 from ...engine.balancing import Rotor, Setup
-from ...engine.balancing.transfer import refusal, setup_changes
+from ...engine.balancing.transfer import Transfer, refusal, setup_changes
 from ..models import Session
 from ..services.sessions import change_session, locked
 from .schemas import CoefficientChoice
-from .selectors import coefficient_source
+from .selectors import Pool, coefficient_source
 
 
 @transaction.atomic
@@ -28,6 +28,21 @@ def take_coefficients(session: Session, given: CoefficientChoice, *, by: User) -
         "taken_at": timezone.now().isoformat(),
     }
     changes = setup_changes(source, Rotor.parse(session.rotor.engine_input()), Setup.parse(session.setup))
+    return change_session(session, changes, by=by, coefficients_from=origin)
+
+
+def take_pool(session: Session, pool: Pool, *, name: str, by: User) -> Session:
+    """For a usable pool in the session's own terms. Its jobs are named by their entries, and by no serial number."""
+    origin = {
+        "pool": name,
+        "same_rotor": False,
+        "scatter_percent": 100 * (pool.pooled.scatter or 0),
+        "jobs": [job.archived.model_dump(mode="json", include={"machine", "sequence", "hash"}) for job in pool.members],
+        "taken_by": by.identity(),
+        "taken_at": timezone.now().isoformat(),
+    }
+    taken = Transfer(obstacles=[], coefficients=pool.pooled.coefficients, coefficients_speed_rpm=pool.speed_rpm)
+    changes = setup_changes(taken, Rotor.parse(session.rotor.engine_input()), Setup.parse(session.setup))
     return change_session(session, changes, by=by, coefficients_from=origin)
 
 

@@ -76,7 +76,9 @@ def _managed(request: PageRequest) -> QuerySet[Site]:
 
 
 def site_list(request: PageRequest) -> HttpResponse:
-    sites = _managed(request).annotate(machine_count=Count("machines", filter=Q(machines__retired=False)))
+    sites = _managed(request).annotate(
+        machine_count=Count("machines", filter=Q(machines__retired=False, machines__is_workshop=False))
+    )
     context = {
         "page": paginate(request, sites, ("code",), size=50),
         "may_add": request.user.access.allows(Right.ADMINISTER, None),

@@ -3,7 +3,7 @@
 import hashlib
 
 from django import forms
-from django.db.models import Q
+from django.db.models import OuterRef, Q, Subquery
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
@@ -21,6 +21,7 @@ from balancing_service.certificates.services.withdrawing import may_withdraw
 from balancing_service.certificates.standing import fate_of, standings
 from balancing_service.engine.words import LANGUAGES
 from balancing_service.jobs.selectors import sessions_of
+from balancing_service.quality.models import Signature
 
 from .. import paging
 from ..forms import PageForm
@@ -54,6 +55,9 @@ def certificate_list(request: PageRequest) -> HttpResponse:
     if wanted := request.GET.get("number", "").replace("\0", "").strip()[:40]:
         by_serial = Q(serial=int(wanted)) if wanted.isdecimal() and len(wanted) < 18 else Q()
         certificates = certificates.filter(Q(number__in=[wanted, wanted.upper()]) | by_serial)
+    # As it was approved, which is what the certificate prints.
+    approval = Signature.objects.filter(session=OuterRef("session"), action=Signature.Action.APPROVAL)
+    certificates = certificates.annotate(serial_number=Subquery(approval.values("serial_number")[:1]))
     page = paging.paginate(request, certificates, ("-serial",), size=25)
     found = standings(page)
     rows = [(certificate, found.get(certificate.pk)) for certificate in page]

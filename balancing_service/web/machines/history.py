@@ -77,7 +77,11 @@ class JobRow:
 
 
 def jobs_on(machine: Machine) -> QuerySet[Session]:
-    jobs = Session.objects.filter(machine=machine).select_related("rotor", "created_by", "latest_analysis")
+    return for_rows(Session.objects.filter(machine=machine))
+
+
+def for_rows(jobs: QuerySet[Session]) -> QuerySet[Session]:
+    jobs = jobs.select_related("rotor", "created_by", "latest_analysis").prefetch_related("latest_analysis__entry")
     return jobs.defer("setup", "rotor__properties", "latest_analysis__input", "latest_analysis__context")
 
 
@@ -137,7 +141,7 @@ def trends(machine: Machine, reader: Reader) -> list[Figure]:
         weighed = [row for row in rows if (row.found or row.left) and not row.by_vibration]
         drawn = [draw(jobs, zone, reader) for draw, jobs in ((_vibration_trend, shaking), (_trend, weighed)) if jobs]
         if drawn:
-            figures.append([Figure(rotor.name, svg) for svg in drawn])
+            figures.append([Figure(rotor.label, svg) for svg in drawn])
         if len(figures) == _ROTORS_DRAWN:
             break
     return [figure for of_rotor in figures for figure in of_rotor]

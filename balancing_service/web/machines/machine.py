@@ -14,7 +14,7 @@ from balancing_service.accounts.addresses import public_url
 from balancing_service.api.keyset import Page
 from balancing_service.assets.models import Site
 from balancing_service.assets.schemas import MachineInput
-from balancing_service.assets.selectors import machines_of, rotors_of
+from balancing_service.assets.selectors import listed_machines, machines_of, rotors_of
 from balancing_service.assets.services.machines import change_machine, create_machine
 from balancing_service.certificates.addresses import is_loopback
 from balancing_service.plots import qr_code
@@ -52,10 +52,11 @@ def machine_page(request: PageRequest, pk: UUID) -> HttpResponse:
     entry_page = paginate(request, entries, ("-sequence",), size=10, parameter="archive")
     context = {
         "machine": machine,
+        "site": machine.site,
         "may_record": user.access.allows(Right.RECORD, machine.site_id),
         "rotor_page": rotor_page,
         "rotors": rotor_rows(rotor_page.rows, user),
-        "trends": trends(machine, reader_of(user)),
+        "trends": [] if machine.is_workshop else trends(machine, reader_of(user)),
         "job_page": _anchored(job_page, "jobs"),
         "jobs": job_rows(job_page.rows),
         "entry_page": _anchored(entry_page, "archive"),
@@ -93,7 +94,7 @@ def new_machine(request: PageRequest) -> HttpResponse:
 
 
 def edit_machine(request: PageRequest, pk: UUID) -> HttpResponse:
-    machine = get_object_or_404(machines_of(request.user), pk=pk)
+    machine = get_object_or_404(listed_machines(request.user), pk=pk)
     request.user.access.require(Right.RECORD, machine.site_id)
     initial = {name: getattr(machine, name) for name in MachineForm.base_fields}
     form = MachineForm(request.POST or None, user=request.user, initial=initial)
@@ -108,7 +109,7 @@ def edit_machine(request: PageRequest, pk: UUID) -> HttpResponse:
 
 def label(request: PageRequest, pk: UUID) -> HttpResponse:
     """The code holds the machine's id, so a label outlives a change of tag."""
-    machine = get_object_or_404(machines_of(request.user), pk=pk)
+    machine = get_object_or_404(listed_machines(request.user), pk=pk)
     url = public_url(request, reverse("machine-detail", args=[pk]))
     context = {
         "machine": machine,

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from . import archive, finding, first_machine, machine, overview
+from . import archive, finding, first_machine, machine, overview, rotor
 
 urlpatterns = [
     path("machines/first/", first_machine.first_machine, name="machine-first"),
@@ -12,4 +12,7 @@ urlpatterns = [
     path("machines/<uuid:pk>/edit/", machine.edit_machine, name="machine-edit"),
     path("machines/<uuid:pk>/label/", machine.label, name="machine-label"),
     path("machines/<uuid:pk>/archive/<int:sequence>/", archive.entry_page, name="archive-entry"),
+    path("rotors/<uuid:pk>/", rotor.rotor_page, name="rotor-detail"),
+    path("rotors/<uuid:pk>/workshop-job/", rotor.start_in_workshop, name="rotor-workshop-job"),
+    path("sites/<uuid:pk>/workshop/", rotor.open_workshop, name="workshop-open"),
 ]
