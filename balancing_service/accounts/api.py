@@ -3,13 +3,14 @@
 from typing import Any
 
 import django_filters as filters
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from ..api.filtering import changed_since, search_in
 from ..api.resources import EditableResource, Resource, body_of, idempotent, present
 from . import schemas, selectors
 from .access import Right, Role
@@ -63,13 +64,11 @@ class UserFilters(filters.FilterSet):
     username = filters.CharFilter(lookup_expr="iexact")
     is_active = filters.BooleanFilter()
     role = filters.ChoiceFilter(choices=Role.choices, method="holding", help_text="Held at any site.")
-    search = filters.CharFilter(method="matching", help_text="Part of the username or full name, in any case.")
+    search = search_in("username", "full_name", "email")
+    updated_since = changed_since()
 
     def holding(self, found: QuerySet[User], name: str, role: str) -> QuerySet[User]:
         return found.filter(pk__in=Grant.objects.filter(role=role).values("user"))
-
-    def matching(self, found: QuerySet[User], name: str, text: str) -> QuerySet[User]:
-        return found.filter(Q(username__icontains=text) | Q(full_name__icontains=text))
 
 
 @extend_schema_view(
@@ -81,7 +80,7 @@ class Users(EditableResource):
     queryset = User.objects.none()
     input_schema, changes_schema, reply_schema = schemas.UserInput, schemas.UserChanges, schemas.UserAccount
     filterset_class = UserFilters
-    ordering = ("username",)
+    ordering, orderings = ("username",), ("username", "full_name", "created_at")
     secret_fields = ("url",)
 
     def get_queryset(self) -> QuerySet[User]:

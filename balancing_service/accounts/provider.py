@@ -93,7 +93,8 @@ def _claims(request: HttpRequest, visit: Visit) -> dict[str, Any]:
 def _fresh_login_time(claims: dict[str, Any], visit: Visit) -> datetime:
     """Each span is measured on one clock, so the provider's may differ from ours."""
     logged_in_at = claims.get("auth_time")
-    if logged_in_at is None or claims["iat"] - logged_in_at > time.time() - visit.started_at + _ROUNDING_S:
+    away_s = time.time() - visit.started_at
+    if logged_in_at is None or not -_ROUNDING_S <= claims["iat"] - logged_in_at <= away_s + _ROUNDING_S:
         log.warning("The provider ignored prompt=login and max_age=0: auth_time is %.40r", logged_in_at)
         raise Conflict(
             Sentence("The company login did not ask you to log in again, so it confirms nothing. Tell an admin.")

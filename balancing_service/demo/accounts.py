@@ -11,7 +11,7 @@ from django.utils import timezone
 from ..accounts.access import Role
 from ..accounts.lockout import forget_failures
 from ..accounts.models import User
-from ..accounts.selectors import with_password
+from ..accounts.selectors import company_links, with_password
 from ..accounts.services.users import save_user, set_roles
 from ..assets.models import Site
 from ..assets.schemas import SiteInput
@@ -44,7 +44,7 @@ def open_accounts() -> DemoAccounts:
     created = Site.history.filter(history_user=admin, history_type="+").order_by("history_date").first()
     site = Site.objects.get(pk=created.id) if created else _new_site(admin)
     other_logins = with_password(User.objects.exclude(pk__in=[admin.pk, inspector.pk]))
-    is_confined = Site.objects.exclude(pk=site.pk).exists() or other_logins.exists()
+    is_confined = Site.objects.exclude(pk=site.pk).exists() or other_logins.exists() or company_links().exists()
     set_roles(admin, [(Role.ADMIN, site.pk if is_confined else None)], by=None)
     set_roles(inspector, [(Role.QUALITY, site.pk)], by=None)
     return DemoAccounts(admin, inspector, password, site, is_new=not created, is_confined=is_confined)

@@ -147,6 +147,7 @@ class Discard(_Signing):
 
 
 class SignatureFilters(filters.FilterSet):
+    session_external_id = filters.CharFilter("session__external_id")
     site = filters.UUIDFilter()
     rotor = filters.UUIDFilter()
     session = filters.UUIDFilter()

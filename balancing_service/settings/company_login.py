@@ -42,6 +42,7 @@ OIDC_SCOPES = ["openid", *(environment.words("BALANCING_OIDC_SCOPES") or ["profi
 OIDC_GROUPS_CLAIM = environment.text("BALANCING_OIDC_GROUPS_CLAIM", "groups")
 OIDC_GROUPS = _group_roles(environment.text("BALANCING_OIDC_GROUPS", "{}"))
 OIDC_SECOND_FACTOR = environment.text("BALANCING_OIDC_SECOND_FACTOR", "here").lower()
+OIDC_ROLE_DAYS = min(environment.number("BALANCING_OIDC_ROLE_DAYS", 30), 36_500)
 SOCIALACCOUNT_REQUESTS_TIMEOUT = 5
 
 if OIDC_SECOND_FACTOR not in ("here", "amr", "provider"):

@@ -2,11 +2,13 @@
 
 import logging
 from contextlib import suppress
+from datetime import timedelta
 from uuid import UUID
 
 from allauth.socialaccount.models import SocialAccount
 from django.conf import settings
 from django.db import IntegrityError, transaction
+from django.utils import timezone
 
 from ...conflicts import Conflict
 from ...engine import InputError
@@ -38,6 +40,7 @@ def user_for(identity: Identity) -> User:
         user = user or (_new_user(identity) if roles else None)
         if user:
             _follow_groups(user, roles)
+            links.update(last_login=timezone.now())
     if user is None or not user.access.grants:
         raise Conflict(NO_GROUPS_CLAIM if lacks_groups(identity) else _NO_MAPPED_GROUP)
     return user
@@ -85,6 +88,19 @@ def withdraw_group_roles(user: User) -> bool:
     User.objects.select_for_update(no_key=True).get(pk=user.pk)
     _follow_groups(user, {}, why="Logged in without the provider")
     return True
+
+
+def withdraw_unconfirmed_roles() -> None:
+    """Someone who has left the company never logs in again, and their tokens would keep their roles."""
+    if not (settings.OIDC_ISSUER and settings.OIDC_ROLE_DAYS):
+        return
+    recent = company_links().filter(last_login__gte=timezone.now() - timedelta(days=settings.OIDC_ROLE_DAYS))
+    absent = Grant.objects.exclude(from_group="").exclude(user__in=recent.values("user"))
+    for pk in set(absent.values_list("user", flat=True)):
+        with transaction.atomic():
+            user = User.objects.select_for_update(no_key=True).get(pk=pk)
+            if not recent.filter(user=user).exists():
+                _follow_groups(user, {}, why=f"No company login for {settings.OIDC_ROLE_DAYS:g} days")
 
 
 def _roles_of(identity: Identity) -> GroupRoles:

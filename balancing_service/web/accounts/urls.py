@@ -1,3 +1,4 @@
+from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 
@@ -15,7 +16,7 @@ urlpatterns = [
     path("login/passkey/options/", security.passkey_options, name="passkey-options"),
     path("login/second-factor/", logins.second_factor, name="second-factor"),
     path("login/second-factor/setup/", security.first_setup, name="second-factor-setup"),
-    path("logout/", LogoutView.as_view(next_page="login"), name="logout"),
+    path("logout/", login_not_required(LogoutView.as_view(next_page="login")), name="logout"),
     path("setup/", logins.first_admin, name="first-admin"),
     path("set-password/", logins.set_password, name="set-password"),
     path("account/", own.account, name="account"),
