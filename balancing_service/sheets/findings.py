@@ -6,7 +6,8 @@ from typing import NamedTuple
 from balancing_service.engine.core.errors import InputError, Problem
 from balancing_service.engine.core.models import ResultModel
 
-from .files.cells import column_letters
+from .answers import IGNORE
+from .files.cells import column_letters, quoted
 
 MAX_LISTED = 200
 
@@ -14,8 +15,9 @@ MAX_LISTED = 200
 class Cell(NamedTuple):
     text: str
     worksheet: str
-    row: int
-    column: int
+    row: int = 0
+    column: int = 0
+    """0 stands for the whole row; and row 0 for the whole worksheet."""
 
     @property
     def address(self) -> str:
@@ -24,6 +26,10 @@ class Cell(NamedTuple):
     @property
     def row_address(self) -> str:
         return self._on_worksheet(str(self.row))
+
+    def saying(self, text: str) -> "Cell":
+        """The same place, with a part of its text or what that stands for."""
+        return Cell(text, self.worksheet, self.row, self.column)
 
     def _on_worksheet(self, address: str) -> str:
         return f"{self.worksheet}!{address}" if self.worksheet else address
@@ -125,6 +131,13 @@ class Findings:
     def ask_cell(self, code: str, at: Cell, message: str, choices: Iterable[str] = ()) -> None:
         self.ask(code, at, message, ("cells", at.address) if at.column else (), choices)
 
+    def ask_row(self, code: str, at: Cell, message: str, choices: Iterable[str] = (IGNORE,)) -> None:
+        self.ask(code, at, message, ("rows", at.row_address), choices)
+
+    def for_job(self, *field: str) -> tuple[str, ...]:
+        """The path of an answer that holds only for the job being read."""
+        return "jobs", self.job or "", *field
+
     def ask_to_store(
         self, code: str, at: Cell | None, message: str, field: Iterable[str], choices: Iterable[str], otherwise: str
     ) -> None:
@@ -142,6 +155,10 @@ class Findings:
     def ignore(self, code: str, at: Cell, message: str) -> None:
         if message not in self.ignored and len(self.ignored) < MAX_LISTED:
             self.ignored[message] = Remark(code=code, **located(at, message))
+
+    def leave_out(self, code: str, at: Cell) -> None:
+        """A `column` by its heading, or a `comment`."""
+        self.ignore(code, at, f"The {code} {quoted(at.text)} is left out.")
 
     def explain(self, at: Cell, meaning: str) -> None:
         key = (at.column, at.text, meaning)

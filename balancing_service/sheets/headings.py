@@ -2,13 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Callable, Collection
+from functools import lru_cache, wraps
+from typing import NamedTuple, TypeVar
 
 from balancing_service.engine.core.units import factor, spellings_of
 
 LONGEST_LABEL = 260
+
+Found = TypeVar("Found")
 
 _WORD = re.compile(r"[^\W\d_]+|\d+|[#+]")
 _APART, _END = r"(?<![^\W_])", r"(?![^\W_])"
@@ -65,20 +67,23 @@ def _plain(word: str) -> str:
     return "".join(each for each in unicodedata.normalize("NFKD", word.casefold()) if not unicodedata.combining(each))
 
 
-@lru_cache(maxsize=8192)
-def _words(text: str) -> tuple[str, ...]:
-    return tuple(map(_plain, _WORD.findall(unicodedata.normalize("NFKC", text))))
+def on_label(function: Callable[[str], Found]) -> Callable[[str], Found]:
+    """Remembers results, and looks only at as much of a text as a label can have. A cell may hold megabytes."""
+    remembered = lru_cache(maxsize=8192)(function)
+    return wraps(function)(lambda text: remembered(text[:LONGEST_LABEL]))
 
 
+@on_label
 def words(text: str) -> tuple[str, ...]:
-    return _words(text[:LONGEST_LABEL])
+    return tuple(map(_plain, _WORD.findall(unicodedata.normalize("NFKC", text))))
 
 
 def spans(text: str) -> list[tuple[str, int, int]]:
     """Each word in its plain form, with its start and end."""
-    return [(_plain(word[0]), *word.span()) for word in _WORD.finditer(text[:LONGEST_LABEL])]
+    return [(_plain(word[0]), *word.span()) for word in _WORD.finditer(text)]
 
 
+@on_label
 def fold(text: str) -> str:
     """Spellings that differ in case, accents, spaces and punctuation fold to the same text.
 
@@ -86,10 +91,6 @@ def fold(text: str) -> str:
     ('runno', 'controle')
     """
     return "".join(words(text))
-
-
-def phrases(spellings: str) -> frozenset[str]:
-    return frozenset(map(fold, spellings.split("|")))
 
 
 class Wording(NamedTuple):
@@ -117,8 +118,12 @@ class Wording(NamedTuple):
         return " ".join(left.split()).strip(_EDGES)
 
 
-@lru_cache(maxsize=4096)
-def _parse(given: str) -> Wording:
+@on_label
+def parse_wording(given: str) -> Wording:
+    """
+    >>> parse_wording("sensor1_velocity_mm_s")[:3], parse_wording("DE amp [ips, Peak]")[:3]
+    (('sensor1 velocity', 'mm/s', ''), ('DE amp', 'in/s', 'pk'))
+    """
     text = unicodedata.normalize("NFKC", given.replace("º", "°").replace("˚", "°")).replace("_", " ")
     text, parts = " ".join(text.split()), []
     for names, pattern in _PATTERNS:
@@ -149,14 +154,7 @@ def _without_brackets(text: str, unit: str) -> tuple[str, str, str]:
     return text, unit, aside
 
 
-def parse_wording(text: str) -> Wording:
-    """
-    >>> parse_wording("sensor1_velocity_mm_s")[:3], parse_wording("DE amp [ips, Peak]")[:3]
-    (('sensor1 velocity', 'mm/s', ''), ('DE amp', 'in/s', 'pk'))
-    """
-    return _parse(text[:LONGEST_LABEL])
-
-
+@lru_cache(maxsize=1024)
 def converts(unit: str, to: str) -> bool:
     try:
         return bool(factor(unit, to))
@@ -179,3 +177,8 @@ def parse_unit(text: str) -> tuple[str, str] | None:
         found = parse_wording("x " + re.sub(r"[()\[\]]", " ", text))
         return (found.unit, found.measure) if found.key == "x" and not found.aside else None
     return found.unit, found.measure
+
+
+def unit_in(text: str) -> str:
+    """The unit, if the text holds nothing else but its measure."""
+    return (parse_unit(text) or ("",))[0]

@@ -1,7 +1,7 @@
 """The labels under which a sheet can give a field. They derive from the models, so a new plain field gets its own."""
 
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel
@@ -15,7 +15,7 @@ from balancing_service.engine.words.display_units import stem_and_unit
 from .answers import RepeatedInitial, TrialWeights
 from .details import JobDetails
 from .files.table_writer import Value
-from .headings import Wording, converts, fold, parse_wording, words
+from .headings import Wording, converts, fold, on_label, parse_wording, words
 from .vocabulary import LABELS, PLANE_WORDS, phrase
 
 
@@ -34,7 +34,7 @@ class Field(NamedTuple):
     @property
     def is_named(self) -> bool:
         """Whether it belongs to one plane or point."""
-        return self.path[0] == "plane" or self.path[0] == "point" or self.path[-1].startswith("trial_at")
+        return self.path[0] in ("plane", "point") or self.path[-1].startswith("trial_at")
 
     def label(self, name: str = "") -> str:
         unit = f"({'deg' if self.unit == '°' else self.unit})" if self.unit else ""
@@ -95,6 +95,7 @@ SOME_SPEED = Field(("sheet", "speed_rpm"), "number", "rpm")
 PIECE_MASS = Field(("sheet", "piece_mass_g"), "number", "g")
 # By what they limit. Their unit is the sheet's own, so they are text until it is known.
 VIBRATION_LIMITS = {of: Field(("sheet", f"vibration_limit_{of}".rstrip("_")), "text") for of in ("overall", "1x", "")}
+_NOT_A_NAME = {"bearing", "sensor", "tach", "tacho", "probe", "gyration", "pickup", "reference", "mark", "no"}
 _OF_A_CLASS = ("standard", "category", "support", "power_kw", "zone")
 _STEERING = (
     PLANES,
@@ -134,25 +135,17 @@ def all_fields() -> dict[str, Field]:
 @cache
 def _by_spelling() -> dict[str, Field]:
     fields = all_fields().values()
-    by_own_name = {parse_wording(" ".join(field.path[1:])).key: field for field in fields if _has_own_name(field)}
+    by_own_name = {parse_wording(" ".join(field.path[1:])).key: field for field in fields if not field.is_named}
     return by_own_name | {fold(each): field for field in fields for each in field.spellings}
 
 
-def _has_own_name(field: Field) -> bool:
-    return not field.is_named and field.path != ("sheet", "notes")
-
-
+@on_label
 def find_label(text: str) -> Labelled | None:
     """
     >>> find_label("PLANE 2 radius [in]")[1:], find_label("rotor_weight_lb").field.path
     (('PLANE 2', 'in'), ('rotor', 'mass_kg'))
     """
-    return _find(parse_wording(text))
-
-
-@lru_cache(maxsize=4096)
-def _find(wording: Wording) -> Labelled | None:
-    known = _by_spelling()
+    wording, known = parse_wording(text), _by_spelling()
     if wording.aside and (field := known.get(wording.key + fold(wording.aside))):
         return _labelled(field, wording._replace(aside=""))
     if field := known.get(wording.key + "rpm" * (fold(wording.unit) == "rpm")) or known.get(wording.key):
@@ -185,11 +178,6 @@ def _labelled(field: Field, wording: Wording) -> Labelled | None:
     if field.path[0] != "details" and set(phrase(wording.aside).spare("filler", "number")) - {"G", "lag", "lead"}:
         return None
     return Labelled(field, "", f"{wording.unit} {wording.measure}".strip() if field.kind == "text" else wording.unit)
-
-
-_NOT_A_NAME = frozenset(
-    {"bearing", "sensor", "tach", "tacho", "probe", "gyration", "pickup", "reference", "mark", "no"}
-)
 
 
 def _is_heavy(unit: str) -> bool:

@@ -18,7 +18,7 @@ from .vocabulary import choice_for, plane_key
 
 NOTES = ("details", "notes")
 _FIRST_WINS = {("details", "date"), ("details", "technician")}
-_NEEDS_UNIT = ("kg", "g", "mm", "g·mm")
+NEEDS_UNIT = ("kg", "g", "mm", "g·mm")
 
 
 @dataclass
@@ -61,7 +61,7 @@ class Stated:
         return given.value if (given := self.values.get(path)) else None
 
     def note_unit(self, cell: Cell, unit: str, wanted: Field, answer: tuple[str, str]) -> None:
-        if wanted.unit in _NEEDS_UNIT:
+        if wanted.unit in NEEDS_UNIT:
             written = cell.text.lstrip("+-0123456789.,' ") or unit
             if written.lower() in ("", "gr"):
                 self.bare_numbers.append((cell, answer, wanted, written))
@@ -71,7 +71,7 @@ class Stated:
 
 def joined(cells: list[Cell]) -> Cell:
     """A sentence that its commas have cut into cells."""
-    return cells[0]._replace(text=", ".join(cell.text for cell in cells))
+    return cells[0].saying(", ".join(cell.text for cell in cells))
 
 
 def _with_unit(labelled: Labelled, values: list[Cell]) -> tuple[Labelled, list[Cell]]:
@@ -116,7 +116,7 @@ class LineReader:
         if not wanted.is_list:
             return self._single(wanted, cells[0], what, unit)
         if len(cells) == 1 and wanted.kind != "text":
-            cells = [cells[0]._replace(text=part.strip()) for part in re.split(r";|, ", cells[0].text) if part.strip()]
+            cells = [cells[0].saying(part.strip()) for part in re.split(r";|, ", cells[0].text) if part.strip()]
         values = [self._single(wanted, cell, what, unit) for cell in cells]
         return None if None in values else values
 
@@ -130,9 +130,8 @@ class LineReader:
         choices = wanted.choices or ("true", "false")
         choice = choice_for(cell.text, choices)
         if choice is None and wanted.path == ("details", "place"):
-            self.findings.ignore(
-                "cell", cell, f"The place {quoted(cell.text)} is neither site nor shop, and is left out."
-            )
+            message = f"The place {quoted(cell.text)} is neither site nor shop, and is left out."
+            self.findings.ignore("cell", cell, message)
         elif choice is None:
             shown = [each.replace("_", " ") for each in choices]
             message = f"{what} must be one of: {', '.join(shown)}. It is {quoted(cell.text)}."
@@ -164,10 +163,10 @@ class LineReader:
     def _coefficient(self, line: Line, stated: Stated) -> None:
         cells = line.values
         if len(cells) == 3 and (parts := split_vector(cells[2].text)):
-            cells = [*cells[:2], *(cells[2]._replace(text=part) for part in parts)]
+            cells = [*cells[:2], *(cells[2].saying(part) for part in parts)]
         if len(cells) != 4 or (line.labelled and line.labelled.unit):
             message = "A coefficient needs four cells: point, plane, amplitude per gram, and phase in degrees."
-            self.findings.ask("coefficient", line.label, message, ["rows", line.label.row_address], ["ignore"])
+            self.findings.ask_row("coefficient", line.label, message)
             return
         coefficient = {
             "point": one_line(cells[0].text),

@@ -45,6 +45,8 @@ def split_vector(text: str) -> tuple[str, str] | None:
 
 def looks_numeric(text: str) -> bool:
     """Whether the cell holds a number, perhaps with a unit or an angle."""
+    if _PLAIN.fullmatch(text):
+        return True
     if found := _LOOKS_NUMERIC.fullmatch(text.translate(_NARROW) if not text.isascii() else text):
         rest = found[0].lstrip("+-−0123456789.,' eE")
         return not rest or parse_unit(rest) is not None
@@ -52,9 +54,9 @@ def looks_numeric(text: str) -> bool:
 
 
 class Numerals:
-    def __init__(self, source: Source, decimal_mark: str | None, all_numbers: Callable[[], Iterable[str]]) -> None:
+    def __init__(self, source: Source, all_numbers: Callable[[], Iterable[str]]) -> None:
         self._findings, self._separator = source.findings, source.file.separator
-        self._answered = {"point": ".", "comma": ","}.get(decimal_mark or "")
+        self._answered = {"point": ".", "comma": ","}.get(source.answers.decimal_mark or "")
         self._all_numbers = all_numbers
 
     def quantity(self, cell: Cell, what: str, unit: str, to: str) -> float | None:
@@ -66,9 +68,8 @@ class Numerals:
         if not written or written == to:
             return value
         if not to:
-            self._findings.ask_cell(
-                "not_a_number", cell, f"{what} must be a number without the unit {quoted(written)}."
-            )
+            message = f"{what} must be a number without the unit {quoted(written)}."
+            self._findings.ask_cell("not_a_number", cell, message)
             return None
         try:
             return value * factor(written, to)
@@ -129,9 +130,8 @@ class Numerals:
             self._findings.ask("decimal_mark", cell, message, ["decimal_mark"], ["point", "comma"])
         else:
             # A speed read a thousand times too low would make the limit a thousand times too generous.
-            self._findings.ask_cell(
-                "ambiguous_number", cell, f"{message} Write it as one of those.", [large, small + "0"]
-            )
+            message += " Write it as one of those."
+            self._findings.ask_cell("ambiguous_number", cell, message, [large, small + "0"])
         return None
 
     def _meaning_of(self, mark: str) -> str | None:
@@ -158,7 +158,5 @@ class Numerals:
 
 
 def ask_uncomputed(findings: Findings, cell: Cell) -> None:
-    message = (
-        f"The formula {quoted(cell.text)} has no saved value. Open the workbook in a spreadsheet and save it again."
-    )
-    findings.ask_cell("formula_without_value", cell, message)
+    advice = "Open the workbook in a spreadsheet and save it again."
+    findings.ask_cell("formula_without_value", cell, f"The formula {quoted(cell.text)} has no saved value. {advice}")

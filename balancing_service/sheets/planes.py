@@ -13,7 +13,7 @@ def is_plane_name(name: str) -> bool:
     [True, True, True, False, False]
     """
     found, key = phrase(name), _key(name)
-    is_end = found.has("side", "holder") and not found.spare("side", "holder", "place", "plane")
+    is_end = found.has("side", "holder") and found.only("side", "holder", "place", "plane")
     return is_end or key.isdecimal() or len(key) == 1
 
 

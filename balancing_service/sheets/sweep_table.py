@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from balancing_service.engine.core.errors import InputError, Problem
@@ -22,8 +23,12 @@ _HEADINGS = {
     "amplitude": r"amp|magnit|betrag|vibra|schwing|displ|velocity|[uμm]m|\bmils?\b|in/s|\bips\b|\b1 ?[x×]",
     "speed": r"speed|rpm|cpm|drehzahl|/min|vitesse|velocidad|\bhz\b|freq|^n$",
 }
+_MEANINGS = ("speed", "amplitude", "phase")
 _BRACKETS = re.compile(r"[(\[]([^)\]]+)[)\]]")
 _LEAD = re.compile(r"\blead\b|voreil|avance|adelanto")
+
+_RowCells = tuple[dict[str, Cell], bool]
+"""A row's cells by their meaning, and whether it counts."""
 
 
 class SweepTable(NamedTuple):
@@ -36,31 +41,35 @@ class SweepTable(NamedTuple):
 def read_sweep_table(raw: bytes, sensor: str = "") -> SweepTable:
     """From CSV or a workbook. Where it holds several sensors, `sensor` is a word of one's headings or worksheet."""
     source = Source(read_tables(raw), TableAnswers(), to_store=False)
-    tables = [table for table in source.tables if not table.is_hidden and any(map(_is_data, table.rows))]
-    tables = [table for table in tables if sensor and _plain(table.name) == _plain(sensor)] or tables
-    if not tables:
-        raise InputError("No rows of numbers were found. Give a column each for speed, amplitude and phase.")
-    if len(tables) > 1:
-        raise InputError(f"Name the sensor's worksheet: {', '.join(table.name for table in tables[:20])}.")
-    (table,) = tables
+    table = _table(source.tables, sensor)
     first = next(place for place, row in enumerate(table.rows) if _is_data(row))
     rows = table.rows[first:]
     if len(rows) > MAX_READINGS:
         raise InputError(f"The table has more than {MAX_READINGS} rows. Export it with a larger step of speed.")
     headings = _headings(table.rows[:first], rows[0])
     columns = _columns(headings, rows[0], sensor)
+    used = {at: meaning for meaning, at in columns.items()}
     remarks = [
-        f"Column {column_letters(at)}{f' {quoted(text)}' if text else ''}: "
-        + next((meaning for meaning, column in columns.items() if column == at), "not used")
-        + "."
+        f"Column {column_letters(at)}{f' {quoted(text)}' if text else ''}: {used.get(at, 'not used')}."
         for at, text in headings.items()
     ]
-    given: dict[str, Any] = {"readings": _readings(source, table, rows, columns, headings, remarks)}
+    headed = {meaning: _plain(headings.get(columns.get(meaning, 0), "")) for meaning in _MEANINGS}
+    given: dict[str, Any] = {"readings": _readings(source, list(_cells(table, rows, columns)), headed, remarks)}
     if unit := _BRACKETS.search(headings[columns["amplitude"]]):
         given["unit"] = unit[1].strip()
-    if _LEAD.search(_plain(headings.get(columns.get("phase", 0), ""))):
+    if _LEAD.search(headed["phase"]):
         given["phase"] = "lead"
     return SweepTable(given, remarks)
+
+
+def _table(tables: list[Table], sensor: str) -> Table:
+    tables = [table for table in tables if not table.is_hidden and any(map(_is_data, table.rows))]
+    tables = [table for table in tables if sensor and _plain(table.name) == _plain(sensor)] or tables
+    if not tables:
+        raise InputError("No rows of numbers were found. Give a column each for speed, amplitude and phase.")
+    if len(tables) > 1:
+        raise InputError(f"Name the sensor's worksheet: {', '.join(table.name for table in tables[:20])}.")
+    return tables[0]
 
 
 def _plain(text: str) -> str:
@@ -83,17 +92,11 @@ def _headings(above: list[Row], first: Row) -> dict[int, str]:
 
 def _columns(headings: dict[int, str], first: Row, sensor: str) -> dict[str, int]:
     if not any(headings.values()) and len(headings) <= 3:
-        return dict(zip(("speed", "amplitude", "phase"), headings, strict=False))
-    meanings = {
-        at: next((meaning for meaning, words in _HEADINGS.items() if re.search(words, _plain(text))), "other")
-        for at, text in headings.items()
-    }
+        return dict(zip(_MEANINGS, headings, strict=False))
     columns: dict[str, int] = {}
-    word = re.compile(rf"(?<![^\W_]){re.escape(_plain(sensor))}(?![^\W_])")
-    for meaning in ("speed", "amplitude", "phase"):
-        found = [at for at in headings if meanings[at] == meaning]
-        found = [at for at in found if sensor and word.search(_plain(headings[at]))] or found
-        if len(found) > 1 and meaning == "phase" and columns["amplitude"] + 1 in found:
+    for meaning in _MEANINGS:
+        found = _candidates(headings, meaning, sensor)
+        if meaning == "phase" and columns["amplitude"] + 1 in found:
             found = [columns["amplitude"] + 1]
         if len(found) > 1:
             names = ", ".join(quoted(headings[at]) for at in found[:12])
@@ -105,36 +108,46 @@ def _columns(headings: dict[int, str], first: Row, sensor: str) -> dict[str, int
     return columns
 
 
-def _readings(
-    source: Source, table: Table, rows: list[Row], columns: dict[str, int], headings: dict[int, str], remarks: list[str]
-) -> list[dict[str, Any]]:
-    numerals = Numerals(source, None, lambda: (row.cells.get(at, "") for row in rows for at in columns.values()))
-    speed_unit = "Hz" if re.search(r"\bhz\b", _plain(headings[columns["speed"]])) else "rpm"
-    angle_unit = "rad" if re.search(r"\brad\b", _plain(headings.get(columns.get("phase", 0), ""))) else "°"
-    readings, left_out = [], []
+def _candidates(headings: dict[int, str], meaning: str, sensor: str) -> list[int]:
+    def meaning_of(text: str) -> str:
+        return next((each for each, words in _HEADINGS.items() if re.search(words, _plain(text))), "other")
+
+    found = [at for at, text in headings.items() if meaning_of(text) == meaning]
+    word = re.compile(rf"(?<![^\W_]){re.escape(_plain(sensor))}(?![^\W_])")
+    return [at for at in found if sensor and word.search(_plain(headings[at]))] or found
+
+
+def _cells(table: Table, rows: list[Row], columns: dict[str, int]) -> Iterator[_RowCells]:
     for row in rows:
         cells = {name: Cell(row.cells.get(at, ""), table.name, row.number, at) for name, at in columns.items()}
         if "phase" not in cells and (pair := split_vector(cells["amplitude"].text)):
-            cells["amplitude"], cells["phase"] = (cells["amplitude"]._replace(text=text) for text in pair)
-        is_struck = any((row.number, at) in table.struck for at in columns.values())
-        if is_struck or any(is_blank(cell.text) for cell in cells.values()):
-            left_out.append(str(row.number))
-            continue
-        reading = {
-            "speed_rpm": numerals.quantity(cells["speed"], "The speed", speed_unit, "rpm"),
-            "amplitude": numerals.quantity(cells["amplitude"], "The amplitude", "", ""),
-            "phase_deg": numerals.angle(cells["phase"], "The phase", angle_unit) if "phase" in cells else None,
-        }
-        for name, value in (("speed", reading["speed_rpm"]), ("amplitude", reading["amplitude"])):
-            if (value or 0) < 0:
-                source.findings.ask_cell("negative", cells[name], f"The {name} must not be negative.")
-        if reading["speed_rpm"] == 0:
-            left_out.append(str(row.number))
-        else:
+            cells["amplitude"], cells["phase"] = map(cells["amplitude"].saying, pair)
+        yield cells, not any(is_blank(cell.text) or (cell.row, cell.column) in table.struck for cell in cells.values())
+
+
+def _readings(source: Source, rows: list[_RowCells], headed: dict[str, str], remarks: list[str]) -> list[dict]:
+    numerals = Numerals(source, lambda: (cell.text for cells, _ in rows for cell in cells.values()))
+    readings, left_out = [], []
+    for cells, counts in rows:
+        if counts and (reading := _reading(source, numerals, cells, headed))["speed_rpm"] != 0:
             readings.append(reading)
+        else:
+            left_out.append(str(cells["speed"].row))
     if questions := source.findings.questions.values():
         raise InputError.of([Problem((), each.message) for each in questions])
     if left_out:
         more = f" and {len(left_out) - 20} more" if len(left_out) > 20 else ""
         remarks.append(f"Left out as incomplete, struck through or at rest: row {', '.join(left_out[:20])}{more}.")
     return readings
+
+
+def _reading(source: Source, numerals: Numerals, cells: dict[str, Cell], headed: dict[str, str]) -> dict[str, Any]:
+    speed_unit = "Hz" if re.search(r"\bhz\b", headed["speed"]) else "rpm"
+    angle_unit = "rad" if re.search(r"\brad\b", headed["phase"]) else "°"
+    speed = numerals.quantity(cells["speed"], "The speed", speed_unit, "rpm")
+    amplitude = numerals.quantity(cells["amplitude"], "The amplitude", "", "")
+    phase = numerals.angle(cells["phase"], "The phase", angle_unit) if "phase" in cells else None
+    for name, value in (("speed", speed), ("amplitude", amplitude)):
+        if (value or 0) < 0:
+            source.findings.ask_cell("negative", cells[name], f"The {name} must not be negative.")
+    return {"speed_rpm": speed, "amplitude": amplitude, "phase_deg": phase}

@@ -10,7 +10,7 @@ from balancing_service.sheets.answers import IGNORE
 from balancing_service.sheets.files.cells import Row, column_letters, quoted
 from balancing_service.sheets.files.source import Source
 from balancing_service.sheets.findings import Cell
-from balancing_service.sheets.headings import fold, parse_wording, phrases, words
+from balancing_service.sheets.headings import fold, parse_wording, words
 from balancing_service.sheets.labels import PLANES, SOME_SPEED, Labelled, all_fields, find_label
 from balancing_service.sheets.vocabulary import TELLING_WORDS
 
@@ -39,6 +39,7 @@ _RANKS: dict[AssetKind, dict[str, tuple[str, ...]]] = {
         "external_id": ("external_id", "number"),
     },
 }
+_USED = {role for ranks in _RANKS.values() for field in ranks.values() for role in " ".join(field).split()}
 _TABLE_PREFIX = re.compile(r"^(?:V_)?(?:EQUI|EQKT|EQUZ|ILOA|ITOB|IFLOTX?|ASSET|AS)[-._~]|\s\([A-Z]{4,}\)$")
 _ID = re.compile(r"(?=.*\d)\S+")
 
@@ -49,7 +50,7 @@ def spellings() -> dict[str, set[str]]:
     found: dict[str, set[str]] = defaultdict(set)
     for table in tomllib.loads(files(__package__).joinpath("headings.toml").read_text("utf-8")).values():
         for role, given in table.items():
-            found[role] |= phrases(given)
+            found[role] |= set(map(fold, given.split("|")))
     return found
 
 
@@ -87,7 +88,7 @@ class Columns:
     """A row taken as a header. `settle` fills `meanings`."""
 
     def __init__(self, source: Source, worksheet: str, header: Row) -> None:
-        self.findings, self.place = source.findings, Cell("", worksheet, header.number, 0)
+        self.findings, self.place = source.findings, Cell("", worksheet, header.number)
         self.cells = {at: Cell(text, worksheet, header.number, at) for at, text in header.cells.items()}
         self.headings = {at: source.renamed(text, at) for at, text in header.cells.items()}
         self.roles = {at: role for at, text in self.headings.items() if (role := role_of(text))}
@@ -97,10 +98,7 @@ class Columns:
 
     def known(self) -> int:
         """How many different things its headings name that some list could use."""
-        used = {
-            role for ranks in _RANKS.values() for field in ranks.values() for rank in field for role in rank.split()
-        }
-        return len(used.intersection(self.roles.values())) + len(set(self.rotor_fields.values()))
+        return len(_USED.intersection(self.roles.values())) + len(set(self.rotor_fields.values()))
 
     def having(self, *roles: str) -> list[int]:
         return [at for at, role in self.roles.items() if role in roles]
@@ -110,12 +108,9 @@ class Columns:
 
     def kind(self) -> AssetKind | None:
         """None, with a question, if the headings leave a doubt."""
-        names_machines = self.having("tag", "machine", *NUMBERS, *LOCATIONS) or (
-            self.having("code") and self.having(*_SITE)
-        )
         if self.having("rotor_name"):
             fitting: list[AssetKind] = ["rotors"]
-        elif names_machines:
+        elif self.having("tag", "machine", *NUMBERS, *LOCATIONS) or (self.having("code") and self.having(*_SITE)):
             fitting = self._machines_or_rotors()
         elif self.rotor_fields or self.having("serial_number", "model"):
             fitting = ["rotors"] if self.rotor_fields else ["machines", "rotors"]
@@ -198,9 +193,8 @@ class Columns:
         # By its heading where that is unique, so that a saved mapping fits only the same heading.
         is_unique = [each.text for each in self.cells.values()].count(cell.text) == 1
         field = ["columns", cell.text[:200] if is_unique else column_letters(at)]
-        self.findings.ask(
-            code, cell, f"The column {quoted(cell.text)} {doubt}", field, [IGNORE, *HEADINGS[kind].values()]
-        )
+        choices = [IGNORE, *HEADINGS[kind].values()]
+        self.findings.ask(code, cell, f"The column {quoted(cell.text)} {doubt}", field, choices)
 
     def _ask_for(self, name: str, kind: AssetKind) -> None:
         message = f"The list has no column {quoted(HEADINGS[kind][name])}."
@@ -209,6 +203,6 @@ class Columns:
 
     def _explain(self, cell: Cell, meaning: Meaning | None) -> None:
         if meaning is None:
-            self.findings.ignore("column", cell, f"The column {quoted(cell.text)} is left out.")
+            self.findings.leave_out("column", cell)
         said = meaning.field.label(meaning.name) if isinstance(meaning, Labelled) else meaning or "ignored"
         self.findings.explain(cell, said.lower().replace("_", " "))

@@ -18,6 +18,7 @@ from .items import ITEMS, AssetAnswers, AssetItem, AssetKind
 from .values import RowValues
 
 _HEADER_WITHIN = 50
+_IDENTITY = {"sites": "code", "machines": "site tag", "rotors": "site machine serial_number external_id name"}
 _NO_VALUE = ("~NULL~", "NULL", "(null)", "#N/A")
 
 
@@ -45,7 +46,7 @@ def read_asset_list(raw: bytes, answers: AssetAnswers | None = None) -> AssetLis
     """Reads a list from text or a workbook. Raises `InputError` only if the file is no table, or past the limits."""
     answers = answers or AssetAnswers()
     source = Source(read_tables(raw, encoding=answers.encoding, separator=answers.separator), answers)
-    reader = AssetReader(source, answers)
+    reader = AssetReader(source)
     rows = [row for table in source.tables for row in reader.read(table)]
     if not rows and not source.findings.questions:
         message = "The file has no list of assets. It needs a header such as Site, Tag, Name, and a row for each item."
@@ -55,9 +56,9 @@ def read_asset_list(raw: bytes, answers: AssetAnswers | None = None) -> AssetLis
 
 
 class AssetReader:
-    def __init__(self, source: Source, answers: AssetAnswers) -> None:
-        self.source, self.findings, self.answers = source, source.findings, answers
-        self.values = RowValues(source, answers.decimal_mark)
+    def __init__(self, source: Source[AssetAnswers]) -> None:
+        self.source, self.findings, self.answers = source, source.findings, source.answers
+        self.values = RowValues(source)
         self.seen: dict[tuple, tuple[int, AssetItem]] = {}
 
     def read(self, table: Table) -> Iterator[AssetRow | None]:
@@ -66,6 +67,8 @@ class AssetReader:
         if not (columns := self._header(table)):
             return
         rows = self._rows_below(table, columns)
+        for at, text in table.comments.items():
+            self.findings.leave_out("comment", Cell(text, table.name, *at))
         self.source.spend(len(rows) + 10, len(columns.cells))
         if kind := self.answers.kind or columns.kind():
             columns.settle(kind, rows, bool(self.answers.site))
@@ -95,16 +98,16 @@ class AssetReader:
                 return columns
         if len(self.source.tables) > 1:
             why = "is hidden" if table.is_hidden else "has no list"
-            self.findings.ignore("worksheet", Cell("", table.name, 0, 0), f"{quoted(table.name)} {why}.")
+            self.findings.ignore("worksheet", Cell("", table.name), f"{quoted(table.name)} {why}.")
         return None
 
     def _leave_out_title(self, table: Table, row: Row) -> None:
         self._leave_out(table, row)
         # Maximo's integration format begins: system, service, action, language.
         if row.cells.get(3, "").lower() == "delete":
-            at = Cell("", table.name, row.number, 0)
+            at = Cell("", table.name, row.number)
             message = "The file lists assets to delete. An import deletes nothing. To add them, ignore this row."
-            self.findings.ask("delete_action", at, message, ["rows", at.row_address], [IGNORE])
+            self.findings.ask_row("delete_action", at, message)
 
     def _rows_below(self, table: Table, columns: Columns) -> list[Row]:
         header, rows = {at: cell.text for at, cell in columns.cells.items()}, list[Row]()
@@ -115,14 +118,7 @@ class AssetReader:
                 self._leave_out(table, row)
             elif cells := {at: text for at, text in row.cells.items() if text not in _NO_VALUE}:
                 rows.append(Row(row.number, cells))
-        self._leave_out_comments(table)
         return rows
-
-    def _leave_out_comments(self, table: Table) -> None:
-        for (number, column), text in table.comments.items():
-            self.findings.ignore(
-                "comment", Cell("", table.name, number, column), f"The comment {quoted(text)} is left out."
-            )
 
     def _areas(self, columns: Columns, rows: list[Row]) -> set[int]:
         """The rows of a location hierarchy that stand for a place."""
@@ -144,10 +140,10 @@ class AssetReader:
 
     def _leave_out(self, table: Table, row: Row, code: str = "row", why: str = "") -> None:
         message = f"{quoted(', '.join(row.cells.values()))} is left out{why}."
-        self.findings.ignore(code, Cell("", table.name, row.number, 0), message)
+        self.findings.ignore(code, Cell("", table.name, row.number), message)
 
     def _item(self, table: Table, row: Row, kind: AssetKind, columns: Columns) -> Iterator[AssetRow | None]:
-        asked, place = self.findings.times_asked, Cell("", table.name, row.number, 0)
+        asked, place = self.findings.times_asked, Cell("", table.name, row.number)
         self._ask_about_marks(table, row, place)
         cells = {each: Cell(row.cells.get(at, ""), table.name, row.number, at) for at, each in columns.meanings.items()}
         data, is_number = self._data(kind, cells), columns.role_for("tag") in NUMBERS
@@ -169,11 +165,11 @@ class AssetReader:
         return ({"site": self.answers.site} if self.answers.site and kind != "sites" else {}) | self.values.data(cells)
 
     def _ask_about_marks(self, table: Table, row: Row, place: Cell) -> None:
-        if self.answers.rows.get(place.row_address, self.answers.rows.get(str(row.number))) == "use":
+        if self.source.answer_for_row(table.name, row.number) == "use":
             return
         if any((row.number, at) in table.struck for at in row.cells):
             message = "This row has text that is struck through. Say whether the row counts."
-            self.findings.ask("struck_row", place, message, ["rows", place.row_address], [IGNORE, "use"])
+            self.findings.ask_row("struck_row", place, message, (IGNORE, "use"))
         elif row.number in table.hidden_rows and not self.answers.hidden_rows:
             message = f"Rows are hidden or filtered out, {len(table.hidden_rows)} in all. Say whether they count."
             self.findings.ask("hidden_rows", place, message, ["hidden_rows"], [IGNORE, "use"])
@@ -196,8 +192,7 @@ class AssetReader:
                 name = next((step for step in reversed(problem.path) if isinstance(step, str)), "")
                 found = [cell for each, cell in names if each == name]
                 found = found if len(found) == 1 else [cell for cell in found if cell.text.startswith(("-", "0"))]
-                at = found[0] if found else place
-                self.findings.ask("invalid", at, f"{name}: {problem.detail}", ["cells", at.address] if found else [])
+                self.findings.ask_cell("invalid", found[0] if found else place, f"{name}: {problem.detail}")
             return None
 
     def _is_first(self, kind: AssetKind, item: AssetItem, place: Cell) -> bool:
@@ -205,7 +200,7 @@ class AssetReader:
             if key in self.seen:
                 name = next(each for _, each in item if isinstance(each, str) and key[-1] in (each, each.casefold()))
                 message = f"{quoted(name)} is already in row {self.seen[key][0]}. Keep one of the two."
-                self.findings.ask("repeated_item", place, message, ["rows", place.row_address], [IGNORE])
+                self.findings.ask_row("repeated_item", place, message)
                 return False
         self.seen |= dict.fromkeys(_keys(kind, item), (place.row, item))
         return True
@@ -215,9 +210,4 @@ def _keys(kind: AssetKind, item: AssetItem) -> Iterable[tuple]:
     data = {name: value.casefold() if isinstance(value, str) else value for name, value in item}
     if data.get("external_id"):
         yield kind, data["site"], "external_id", dict(item)["external_id"]
-    names = {
-        "sites": ("code",),
-        "machines": ("site", "tag"),
-        "rotors": ("site", "machine", "serial_number", "external_id", "name"),
-    }
-    yield kind, *(data[name] for name in names[kind])
+    yield kind, *(data[name] for name in _IDENTITY[kind].split())

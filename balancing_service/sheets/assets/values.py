@@ -1,7 +1,7 @@
 """One row of an asset list as data."""
 
 import re
-from typing import Any, Literal
+from typing import Any
 
 from balancing_service.engine.core.errors import InputError
 from balancing_service.engine.core.json_text import parse_json
@@ -9,7 +9,7 @@ from balancing_service.sheets.files.cells import Row, Uncomputed, column_letters
 from balancing_service.sheets.files.source import Source
 from balancing_service.sheets.findings import Cell
 from balancing_service.sheets.labels import PLANES, Labelled
-from balancing_service.sheets.lines import LineReader
+from balancing_service.sheets.lines import NEEDS_UNIT, LineReader
 from balancing_service.sheets.numerals import Numerals, ask_uncomputed, is_blank
 from balancing_service.sheets.planes import Planes
 from balancing_service.sheets.pointers import set_pointer
@@ -22,11 +22,11 @@ _ERROR = re.compile(r"#[A-ZÁÄÉ¡¿/0]{3,9}[!?]")
 
 
 class RowValues:
-    def __init__(self, source: Source, decimal_mark: Literal["point", "comma"] | None) -> None:
+    def __init__(self, source: Source) -> None:
         self.source, self.findings = source, source.findings
         self.numbers: list[str] = []
         """The file's figures, which show its decimal mark."""
-        self.values = LineReader(source, Numerals(source, decimal_mark, lambda: self.numbers))
+        self.values = LineReader(source, Numerals(source, lambda: self.numbers))
 
     def learn_figures(self, meanings: dict[int, Meaning], rows: list[Row]) -> None:
         numeric = {at for at, each in meanings.items() if isinstance(each, Labelled) and each.field.kind == "number"}
@@ -79,7 +79,7 @@ class RowValues:
 
     def _require_unit(self, labelled: Labelled, cell: Cell) -> None:
         field = labelled.field
-        if field.unit in ("kg", "g", "mm", "g·mm") and not labelled.unit and not cell.text.strip("+-0123456789.,; "):
+        if field.unit in NEEDS_UNIT and not labelled.unit and not cell.text.strip("+-0123456789.,; "):
             message, column = f"{field.spellings[0]} has no unit.", ["columns", column_letters(cell.column)]
             self.findings.ask("missing_unit", cell, message, column, [field.label(labelled.name)])
 

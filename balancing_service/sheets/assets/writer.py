@@ -53,7 +53,7 @@ def _rotor_cells(rotor: Rotor, columns: list[Labelled]) -> list[Value]:
         value = getattr(holders[0], field.path[1]) if holders else None
         written = [] if value is None else cells_of(field, value)
         cells.append("; ".join(map(as_text, written)) if field.is_list else next(iter(written), None))
-    reader = RowValues(Source(TableFile([], "csv"), AssetAnswers()), None)
+    reader = RowValues(Source(TableFile([], "csv"), AssetAnswers()))
     written_cells: dict[Meaning, Cell] = {
         column: Cell(tidy(as_text(value)), "", 1, at)
         for at, (column, value) in enumerate(zip(columns, cells, strict=True), 1)

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from balancing_service.engine.core.errors import InputError
 from balancing_service.sheets.answers import IGNORE, TableAnswers
@@ -15,6 +15,8 @@ from .cells import MAX_COLUMNS, MAX_ROWS, Row, Table, TableFile, column_letters,
 MAX_TABLE_COLUMNS = 5_000
 MAX_VISITS = 20_000_000
 
+Answers = TypeVar("Answers", bound=TableAnswers, covariant=True)
+
 _ADDRESS = re.compile(r"(?:(.+)!)?([A-Za-z]{0,3})([1-9]\d{0,6})", re.ASCII)
 
 
@@ -23,24 +25,23 @@ def pinned_column(letters: str, heading: str) -> str:
     return f"{letters}: {heading[:200]}"
 
 
-class Source:
-    def __init__(self, file: TableFile, answers: TableAnswers, *, to_store: bool = True) -> None:
+class Source(Generic[Answers]):
+    def __init__(self, file: TableFile, answers: Answers, *, to_store: bool = True) -> None:
         self.file = file
         self.findings = Findings(to_store)
         self._headings = {fold(heading): meant for heading, meant in answers.columns.items() if ": " not in heading[:5]}
-        self._answers, self._visits = answers, 0
+        self.answers, self._visits = answers, 0
         self.tables = list(self._corrected())
         if file.encoding_is_guessed:
-            self.findings.assume(
-                "encoding", None, f"The file does not name its encoding; it is read as {file.encoding}."
-            )
+            message = f"The file does not name its encoding; it is read as {file.encoding}."
+            self.findings.assume("encoding", None, message)
 
     def renamed(self, heading: str, column: int | None = None) -> str:
         """The heading that the user gave to this column, or its own."""
         if not self._headings:
             return heading
         letters = column_letters(column) if column else ""
-        given = map(self._answers.columns.get, (pinned_column(letters, heading), letters, heading))
+        given = map(self.answers.columns.get, (pinned_column(letters, heading), letters, heading))
         return next(filter(None, given), None) or self._headings.get(fold(heading) or "?") or heading
 
     def spend(self, rows: int, columns: int) -> None:
@@ -52,33 +53,25 @@ class Source:
     def check_encoding(self, cell: Cell) -> None:
         """Asks about a doubtful code page once text that depends on it would be kept."""
         if self.file.other_encodings and not cell.text.isascii():
-            self.findings.ask_to_store(
-                "encoding",
-                cell,
-                f"The file's encoding is unclear. As {self.file.encoding}, this reads {quoted(cell.text)}.",
-                ["encoding"],
-                [self.file.encoding or "", *self.file.other_encodings],
-                "If that is wrong, name the encoding or save the file as UTF-8.",
-            )
+            message = f"The file's encoding is unclear. As {self.file.encoding}, this reads {quoted(cell.text)}."
+            choices = [self.file.encoding or "", *self.file.other_encodings]
+            otherwise = "If that is wrong, name the encoding or save the file as UTF-8."
+            self.findings.ask_to_store("encoding", cell, message, ["encoding"], choices, otherwise)
+
+    def answer_for_row(self, worksheet: str, number: int) -> str | None:
+        return self.answers.rows.get(f"{worksheet}!{number}") or self.answers.rows.get(str(number))
 
     def understanding(self) -> dict[str, Any]:
         """The fields of an `Understanding`."""
-        found = self.findings
-        return {
-            "format": self.file.format,
-            "encoding": self.file.encoding,
-            "separator": self.file.separator,
-            "columns": list(found.columns.values()),
-            "ignored": list(found.ignored.values()),
-            "assumptions": list(found.assumptions.values()),
-            "questions": list(found.questions.values()),
-        }
+        about_file = {name: getattr(self.file, name) for name in ("format", "encoding", "separator")}
+        lists = ("columns", "ignored", "assumptions", "questions")
+        return about_file | {name: list(getattr(self.findings, name).values()) for name in lists}
 
     def _corrected(self) -> Iterator[Table]:
         edits = self._edits()
         for table in self.file.tables:
-            if table.name in self._answers.worksheets:
-                self.findings.ignore("worksheet", Cell("", table.name, 0, 0), f"{quoted(table.name)} is left out.")
+            if table.name in self.answers.worksheets:
+                self.findings.ignore("worksheet", Cell("", table.name), f"{quoted(table.name)} is left out.")
             elif table.name in edits:
                 yield self._edited(table, edits[table.name])
             else:
@@ -88,7 +81,7 @@ class Source:
         names = {table.name for table in self.file.tables}
         only = self.file.tables[0].name if len(names) == 1 else None
         edits = defaultdict(list)
-        for field, given in (("cells", self._answers.cells), ("rows", self._answers.rows)):
+        for field, given in (("cells", self.answers.cells), ("rows", self.answers.rows)):
             for address, text in given.items():
                 found = _ADDRESS.fullmatch(address)
                 name, letters, row = found.groups("") if found else ("", "", "0")

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import partial
 
 from ..answers import IGNORE, SheetAnswers
 from ..files.cells import Row, Table, Uncomputed, quoted
@@ -14,7 +15,7 @@ from ..vocabulary import phrase
 from .column_headings import NUMERIC_ROLES
 from .headers import Headers
 from .layouts import Worksheet, plain_worksheet
-from .loose_rows import LooseRows, answer_for_row, ask_about_struck_rows
+from .loose_rows import LooseRows
 from .notes import bears_on_runs
 from .run_names import parse_run_name
 
@@ -37,12 +38,17 @@ class Block:
     rows_after_ignored: set[int] = field(default_factory=set)
     is_held_up: bool = False
 
+    @property
+    def is_turned(self) -> bool:
+        """Whether the file has these runs side by side."""
+        return self.header.number in self.sheet.made
+
     def states(self, *path: str) -> list[Line]:
         return [line for line in self.lines if line.labelled and line.labelled.field.path == path]
 
 
-def find_blocks(source: Source, answers: SheetAnswers) -> list[Block]:
-    scanners = [_Scanner(source, answers, table) for table in source.tables]
+def find_blocks(source: Source[SheetAnswers]) -> list[Block]:
+    scanners = [_Scanner(source, table) for table in source.tables]
     blocks = [block for scanner in scanners for block in scanner.scan()]
     for scanner in scanners if blocks else ():
         if not scanner.blocks:
@@ -51,12 +57,12 @@ def find_blocks(source: Source, answers: SheetAnswers) -> list[Block]:
 
 
 class _Scanner:
-    def __init__(self, source: Source, answers: SheetAnswers, table: Table) -> None:
-        self.source, self.findings, self.answers, self.table = source, source.findings, answers, table
+    def __init__(self, source: Source[SheetAnswers], table: Table) -> None:
+        self.source, self.findings, self.table = source, source.findings, table
         self.sheet = plain_worksheet(source, table)
         self.headers = Headers(source, self.sheet)
-        self.loose = LooseRows(self.findings, answers, self.sheet)
-        self.runs = {fold(name) for name in answers.runs}
+        self.loose = LooseRows(source, self.sheet)
+        self.runs = {fold(name) for name in source.answers.runs}
         self.blocks: list[Block] = []
         self.roles: dict[int, str] = {}
         # What has been met since the last table.
@@ -96,7 +102,7 @@ class _Scanner:
 
     def share_with(self, blocks: list[Block]) -> None:
         """A worksheet without runs may describe the rotor, be a page of notes, or be a table not understood."""
-        name, at = self.table.name, Cell("", self.table.name, 0, 0)
+        name, at = self.table.name, Cell("", self.table.name)
         if self.lines and len(blocks) == 1:
             self.findings.assume("shared_lines", at, f"The lines on {quoted(name)} describe the jobs.")
             self._hand_over(blocks[0])
@@ -106,32 +112,40 @@ class _Scanner:
                 "This worksheet holds data but no table of runs. Move it beside its runs, or ignore the worksheet."
             )
             self.findings.ask("unknown_worksheet", at, message, ["worksheets", name], [IGNORE])
-            for block in blocks:
-                block.is_held_up |= bool(self.lines)
+            self._share(blocks, [], holds_up=bool(self.lines))
         else:
             self.findings.ignore("worksheet", at, f"{quoted(name)} has no runs, and is left out.")
-            cells = [self.sheet.cell(row, index) for row in self.sheet.rows for index in row.cells]
-            self._share([cell for cell in cells if bears_on_runs(cell.text)], blocks)
+            cells = (cell for row in self.sheet.rows for cell in self.sheet.cells(row))
+            self._share(blocks, [cell for cell in cells if bears_on_runs(cell.text)])
 
     def _holds_data(self) -> bool:
         describes = any(line.labelled is None or line.labelled.field.path[0] != "details" for line in self.lines)
         return describes or sum(sum(map(looks_numeric, row.cells.values())) > 1 for row in self.others) > 1
 
-    def _share(self, remarks: list[Cell], blocks: list[Block]) -> None:
+    def _share(self, blocks: list[Block], remarks: list[Cell], holds_up: bool = False) -> None:
         self.source.spend(len(remarks), len(blocks) > 1 and min(len(blocks), 5000))
         for block in blocks:
             block.remarks += remarks
+            block.is_held_up |= holds_up
 
     def _check_marks(self, blocks: list[Block]) -> None:
-        table = self.table
-        if ask_about_struck_rows(self.findings, self.answers, table):
-            for block in blocks:
-                block.is_held_up = True
+        """People strike out or hide what no longer counts, but also what is done or in the way."""
+        table, asked = self.table, self.findings.times_asked
+        marks = dict.fromkeys(table.hidden_rows, ("hidden_row", "hidden"))
+        marks |= {row: ("struck_row", "struck through, wholly or in part") for row, _ in table.struck}
+        for number, cells in table.rows:
+            if number in marks and not self.source.answer_for_row(table.name, number):
+                (code, how), at = marks[number], Cell(", ".join(cells.values()), table.name, number)
+                message = f"{quoted(at.text)} is {how}. Say whether to ignore the row or use it."
+                self.findings.ask_row(code, at, message, (IGNORE, "use"))
+        if table.is_hidden or table.hidden_columns:
+            what = "This hidden worksheet is" if table.is_hidden else "Hidden columns are"
+            self.findings.assume("hidden", Cell("", table.name), f"{what} read like any other.")
         # A spreadsheet starts a comment with a line that names its author.
         comments = [Cell(re.sub(r"^.{1,60}:\n", "", text), table.name, *at) for at, text in table.comments.items()]
         for cell in comments:
-            self.findings.ignore("comment", cell, f"The comment {quoted(cell.text)} is left out.")
-        self._share(comments, blocks)
+            self.findings.leave_out("comment", cell)
+        self._share(blocks, comments, holds_up=self.findings.times_asked > asked)
 
     def _lines(self, row: Row, below: Row) -> list[Line]:
         first = next(iter(row.cells))
@@ -143,7 +157,7 @@ class _Scanner:
         is_turned = lines[0].label.column != self.sheet.cell(row, first).column
         if (len(row.cells) > 2 or is_turned) and self.headers.at(row, None, below):
             return []
-        may_be_run = len(row.cells) > 3 or parse_run_name(row.cells[first][:200]).kind == "initial"
+        may_be_run = len(row.cells) > 3 or parse_run_name(row.cells[first]).kind == "initial"
         return [] if may_be_run and self._has_reading(row) else lines
 
     def _lines_across(self, labels: Row, values: Row) -> list[Line]:
@@ -161,7 +175,7 @@ class _Scanner:
         return any(self.roles.get(at) == "amplitude" and looks_numeric(text) for at, text in row.cells.items())
 
     def _is_data(self, row: Row) -> bool:
-        if not self.blocks or self.blocks[-1].header.number in self.sheet.made or self._is_comment_or_sum(row):
+        if not self.blocks or self.blocks[-1].is_turned or self._is_comment_or_sum(row):
             return False
         numbers = 0
         for at, text in row.cells.items():
@@ -179,7 +193,7 @@ class _Scanner:
         at, first = next(iter(row.cells.items()))
         if first.startswith(("#", "//")) and not first.lstrip("# ")[:1].isdigit():
             return self.roles.get(at) not in ("plane", "point", "field") or len(row.cells) < 3
-        if first[0].isdigit() or not phrase(first).has("summary") or phrase(first).spare("summary"):
+        if first[0].isdigit() or not phrase(first).is_all("summary"):
             return False
         names = (text[:200] for at, text in row.cells.items() if self.roles.get(at) in ("run", "kind"))
         return not any(parse_run_name(name).kind for name in names)
@@ -213,16 +227,15 @@ class _Scanner:
             self.blocks[-1].rows_after_text.add(row.number)
             self._hand_over(self.blocks[-1])
         self.blocks[-1].rows.append(row)
-        above, own = (answer_for_row(self.answers, self.table.name, row.number - back) for back in (1, 0))
-        if above == IGNORE and not own:
+        answer = partial(self.source.answer_for_row, self.table.name)
+        if answer(row.number - 1) == IGNORE and not answer(row.number):
             self.blocks[-1].rows_after_ignored.add(row.number)
 
     def _hand_over(self, block: Block) -> None:
         block.lines += self.lines
         asked = self.findings.times_asked
         for row in self.others:
-            cells = [self.sheet.cell(row, index) for index in row.cells]
-            block.remarks += self.loose.leave_out(cells, may_be_title=not block.rows)
+            block.remarks += self.loose.leave_out(self.sheet.cells(row), may_be_title=not block.rows)
         for cells in self.beside_lines:
             block.remarks += self.loose.leave_out(cells, may_be_title=False)
         block.is_held_up |= self.findings.times_asked > asked

@@ -2,10 +2,9 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 from ..answers import IGNORE
-from ..headings import READING_UNITS, Wording, converts, fold, parse_unit, parse_wording
+from ..headings import READING_UNITS, Wording, converts, fold, on_label, parse_wording, unit_in
 from ..labels import PIECE_MASS, Labelled, find_label
 from ..planes import is_plane_name
 from ..vocabulary import HEADINGS, PLANE_WORDS, Phrase, choice_for, phrase
@@ -23,19 +22,9 @@ _POINT_CODE = re.compile(r"[^\W\d_]{1,2}|[bcfgmpt][io]b?[hvaxy]|n?[do]e[hvaxy]",
 _PLACES = ("side", "holder", "place", "load", "plane", "number", "numbered", "filler")
 _OF_READINGS = ("amplitude", "velocity", "phase", "angle", "clock", "measured", "overall", "total", "uncertainty")
 _OF_TRIALS = ("trial", "test", "correction", "balancing", "added", "removed", "mass")
-_OF_WEIGHTS = (
-    *_OF_TRIALS,
-    "each",
-    "total",
-    "piece",
-    "angle",
-    "position",
-    "blade",
-    "clock",
-    "numbered",
-    "count",
-    "measured",
-)
+_OF_PLACES = ("angle", "position", "blade", "clock", "numbered")
+_OF_WEIGHTS = (*_OF_TRIALS, *_OF_PLACES, "each", "total", "piece", "count", "measured")
+_UNITS_IN_WORDS = {"clock": ", on the clock", "blade": ", by blade or hole", "position": "", "": ""}
 _RUN_VALUES = ("mass", "weight", "phase", "fase", "phasenlage", "phasereading", "weightangle", "angles", "trialweights")
 
 
@@ -73,13 +62,10 @@ class Column:
         what = {"run_no": "run number", "kind": "run", "kept": "whether the trial weight stayed on"}.get(self.role)
         role = self.role + " removed" * ("removed" in self.terms)
         unit = f"{self.unit} {self.measure}".strip()
-        unit = {"clock": ", on the clock", "blade": ", by blade or hole", "position": "", "": ""}.get(
-            unit, f", in {unit}"
-        )
-        return what or f"{role}{f' at {self.name}' * bool(self.name)}{unit}"
+        return what or f"{role}{f' at {self.name}' * bool(self.name)}{_UNITS_IN_WORDS.get(unit, f', in {unit}')}"
 
 
-@lru_cache(maxsize=4096)
+@on_label
 def parse_heading(text: str) -> Column:
     """
     >>> [parse_heading(each).meaning for each in ("Phase NDE [°]", "DE 1X (ips pk)", "Weight removed, oz")]
@@ -87,7 +73,6 @@ def parse_heading(text: str) -> Column:
     >>> parse_heading("Planned weight (g)").spare
     'Planned'
     """
-    text = text[:300]
     if text == IGNORE or _HARMONIC.search(text):
         return Column(IGNORE if text == IGNORE else "harmonic")
     if column := _unit_alone(text):
@@ -105,7 +90,7 @@ def parse_heading(text: str) -> Column:
 
 
 def _unit_alone(text: str) -> Column | None:
-    unit = (parse_unit(text) or ("",))[0] if text != "g" else ""  # A lone g may be an acceleration.
+    unit = unit_in(text) if text != "g" else ""  # A lone g may be an acceleration.
     role = "mass" if converts(unit, "g") else "angle" if converts(unit, "°") else ""
     return Column(role, unit=unit) if role else None
 
@@ -168,9 +153,9 @@ def spare_in_point(name: str) -> str:
 
 def _about_weights(found: Phrase, wording: Wording) -> Column | None:
     is_mass = converts(wording.unit, "g")
-    if not wording.unit and found.has("kept") and not found.spare("kept", "filler", "after", "run", *_OF_TRIALS):
+    if not wording.unit and found.has("kept") and found.only("kept", "filler", "after", "run", *_OF_TRIALS):
         return Column("kept", terms=found.terms)
-    if not wording.unit and {"added", "removed"} <= found.terms and not found.spare("added", "removed", "filler"):
+    if not wording.unit and {"added", "removed"} <= found.terms and found.only("added", "removed", "filler"):
         return Column("action")
     if not is_mass and _is_count(found):
         piece = parse_weight(found.text, needs_units=True)
@@ -184,9 +169,8 @@ def _about_weights(found: Phrase, wording: Wording) -> Column | None:
 
 
 def _is_count(found: Phrase) -> bool:
-    return not found.has("blade", "position") and (
-        found.has("count") or (found.has("piece") and not found.has("mass", "numbered"))
-    )
+    is_counted = found.has("count") or (found.has("piece") and not found.has("mass", "numbered"))
+    return is_counted and not found.has("blade", "position")
 
 
 def _unit_of_angle(found: Phrase, unit: str) -> str:
@@ -202,7 +186,7 @@ def _unit_of_angle(found: Phrase, unit: str) -> str:
 
 def _weight(role: str, found: Phrase, unit: str) -> Column:
     name = found.without(*_OF_WEIGHTS)
-    name = "" if fold(name) in PLANE_WORDS or (name.islower() and not phrase(name).spare("filler")) else name
+    name = "" if fold(name) in PLANE_WORDS or (name.islower() and phrase(name).only("filler")) else name
     is_unclear = found.has("added") and found.has("removed")
     spare = found.text if is_unclear else "" if not name or is_plane_name(name) else name
     return Column(role, name, unit, spare=spare, terms=found.terms)

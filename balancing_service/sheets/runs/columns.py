@@ -1,12 +1,14 @@
 """What the columns of a table of runs mean, from their headings, their neighbours and their cells."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from ..answers import IGNORE, SheetAnswers
-from ..files.cells import column_letters, quoted
+from ..answers import IGNORE
+from ..files.cells import Row, column_letters, quoted
 from ..files.source import Source
+from ..findings import Cell
 from ..headings import READING_UNITS, converts, fold, words
 from ..numerals import CLOCK, is_blank, looks_numeric, split_vector
 from ..planes import is_plane_name
@@ -31,6 +33,9 @@ Pair = tuple[Column, Column | None]
 
 @dataclass
 class Layout:
+    """A block, with what its columns mean."""
+
+    block: Block
     columns: dict[int, Column] = field(default_factory=dict)
     single: dict[str, Column] = field(default_factory=dict)
     """The roles that a table has once."""
@@ -42,11 +47,22 @@ class Layout:
     """A reading's `overall` and `uncertainty`, by its amplitude's column."""
     fields: list[Column] = field(default_factory=list)
 
+    @property
+    def has_row_per_point(self) -> bool:
+        return "point" in self.single or "direction" in self.single
+
+    def cell(self, row: Row, *roles: str) -> Cell:
+        """In the first of these columns that the table has."""
+        return self.block.sheet.cell(row, next((self.single[role].index for role in roles if role in self.single), 0))
+
+    def heading(self, column: Column) -> Cell:
+        return self.block.sheet.cell(self.block.header, column.index)
+
 
 class Arranger:
     """Gives every column of a block its meaning, and asks about the rest."""
 
-    def __init__(self, source: Source, answers: SheetAnswers, block: Block) -> None:
+    def __init__(self, source: Source, block: Block) -> None:
         self.source, self.findings, self.block = source, source.findings, block
         self.filled: dict[int, list[str]] = {}
         for row in block.rows:
@@ -56,16 +72,15 @@ class Arranger:
         source.spend(len(block.rows) + 10, len(headings))
         written = block.header.cells
         self.times_used = Counter(written.values())
-        self.answered = {at for at, text in headings.items() if text != written.get(at, "") or text in answers.columns}
+        answers = source.answers.columns
+        self.answered = {at for at, text in headings.items() if text != written.get(at, "") or text in answers}
         parsed = [replace(parse_heading(text), index=at, heading=written.get(at, "")) for at, text in headings.items()]
         self.columns = self._in_context(sorted(parsed, key=lambda each: each.index))
 
     def lay_out(self) -> Layout:
-        layout = Layout()
-        layout.readings = self._paired("amplitude", "phase")
-        layout.weights = self._paired("mass", "angle")
+        layout = Layout(self.block, readings=self._paired("amplitude", "phase"), weights=self._paired("mass", "angle"))
         for role in ("overall", "uncertainty"):
-            pairs = self._paired("amplitude", role) if any(each.role == role for each in self.columns) else []
+            pairs = self._paired("amplitude", role) if _having(self.columns, role) else []
             layout.beside |= {(first.index, role): second for first, second in pairs if second}
         paired = [each for pair in layout.readings + layout.weights for each in pair if each and each.index]
         layout.columns = {column.index: column for column in self.columns + paired}
@@ -78,17 +93,14 @@ class Arranger:
 
     def note_columns(self) -> list[int]:
         """Those whose text is to be read as notes."""
-        return [
-            each.index
-            for each in self.columns
-            if each.role == "notes" or (each.role == "unknown" and self._holds_remarks(each))
-        ]
+        unknown = (each for each in self.columns if each.role == "unknown" and self._holds_remarks(each))
+        return sorted(each.index for each in (*_having(self.columns, "notes"), *unknown))
 
     def ask(self, code: str, column: Column, message: str, choices: tuple[str, ...] = _EXAMPLES) -> None:
         at = self.block.sheet.cell(self.block.header, column.index)
         if 0 < len(column.heading) < 200 and self.times_used[column.heading] == 1:
             answer = ["columns", column.heading]
-        elif self.block.header.number in self.block.sheet.made:
+        elif self.block.is_turned:
             answer = ["cells", at.address]
         else:
             answer = ["columns", column_letters(column.index)]
@@ -98,20 +110,16 @@ class Arranger:
         return [text for text in self.filled.get(column.index, [])[:200] if not is_blank(text)]
 
     def _in_context(self, columns: list[Column]) -> list[Column]:
-        columns = [self._by_cells(each, columns[at - 1] if at else each) for at, each in enumerate(columns)]
+        columns = [self._by_cells(each, before) for before, each in pairwise(columns[:1] + columns)]
         columns = self._with_bare_grams(self._with_runs(columns))
         columns = _with_full_names(_with_phases(self._with_bare_points(columns)))
         roles = {each.role for each in columns}
         turned = {}
         if not roles & {"run", "kind"}:
             turned["load"] = "run"
-        if not roles & {"mass", "angle", "count", "point"} and not any(
-            each.name for each in columns if each.role == "amplitude"
-        ):
+        if not roles & {"mass", "angle", "count", "point"} and not any(_names(columns, "amplitude")):
             turned["plane"] = "point"
-        if any(
-            fold(each.heading).find(f"{number}y") >= 0 for each in columns if "harmonic" in roles for number in "12"
-        ):
+        if "harmonic" in roles and any(re.search("[12]y", fold(each.heading)) for each in columns):
             turned["harmonic"] = "unknown"  # 2X beside 2Y is a probe.
         return [replace(each, role=turned[each.role]) if each.role in turned else each for each in columns]
 
@@ -119,9 +127,9 @@ class Arranger:
         """Where no heading names the runs, the first column may, under one such as "Description" or none."""
         first = columns[0]
         is_free = first.role == "notes" or (first.role == "unknown" and self._is_harmless(first))
-        if not is_free or first.index in self.answered or any(each.role in ("run", "kind") for each in columns):
+        if not is_free or first.index in self.answered or _having(columns, "run", "kind"):
             return columns
-        kinds = {kind_in_report(text[:200]) for text in self._cells(first)} - {None}
+        kinds = {kind_in_report(text) for text in self._cells(first)} - {None}
         return [replace(first, role="run"), *columns[1:]] if "initial" in kinds and len(kinds) > 1 else columns
 
     def _with_bare_grams(self, columns: list[Column]) -> list[Column]:
@@ -140,7 +148,7 @@ class Arranger:
 
     def _is_report(self, columns: list[Column]) -> bool:
         """Whether the runs are only those before and after, as in a shop."""
-        names = (text[:200] for each in columns if each.role in ("run", "kind") for text in self._cells(each))
+        names = (text[:200] for each in _having(columns, "run", "kind") for text in self._cells(each))
         return {"initial"} <= set(map(kind_in_report, names)) <= {"initial", "check"}
 
     def _by_cells(self, column: Column, before: Column) -> Column:
@@ -164,35 +172,28 @@ class Arranger:
     def _with_bare_points(self, columns: list[Column]) -> list[Column]:
         """A point's name alone heads its amplitudes, if a phase belongs to it or its cells hold one."""
         roles = [each.role for each in columns]
-        phased = {fold(each.name) for each in columns if each.role == "phase"}
+        phased = set(map(fold, _names(columns, "phase")))
         step = -1 if next((role for role in roles if role in ("phase", "unknown")), "") == "phase" else 1
         bare_phases = {at - step for at, each in enumerate(columns) if each.role == "phase" and not each.name}
-        return [
-            replace(each, role="amplitude")
-            if self._holds_amplitudes(
-                each, fold(each.name) in phased or (at in bare_phases and "amplitude" not in roles)
-            )
-            else each
-            for at, each in enumerate(columns)
-        ]
 
-    def _holds_amplitudes(self, column: Column, has_phase: bool) -> bool:
-        if column.role != "unknown" or not column.name:
-            return False
-        numbers = list(filter(looks_numeric, self._cells(column)[:20]))
-        return bool(numbers) and (has_phase or any(map(split_vector, numbers)))
+        def is_point(at: int, column: Column) -> bool:
+            if column.role != "unknown" or not column.name:
+                return False
+            has_phase = fold(column.name) in phased or (at in bare_phases and "amplitude" not in roles)
+            return any(has_phase or split_vector(text) for text in filter(looks_numeric, self._cells(column)[:20]))
+
+        return [replace(each, role="amplitude") if is_point(at, each) else each for at, each in enumerate(columns)]
 
     def _paired(self, first: str, second: str) -> list[Pair]:
         """Pairs by name; seconds without a name go in order to the firsts that are left, if there are as many."""
         key = fold if first == "amplitude" else plane_key
-        firsts, seconds = ([each for each in self.columns if each.role == role] for role in (first, second))
+        firsts, seconds = _having(self.columns, first), _having(self.columns, second)
         if first == "mass" and seconds and not firsts:
             firsts = [Column("mass", seconds[0].name)]
         by_name = {key(each.name): each for each in reversed(firsts)}
         partners = {key(each.name): each for each in reversed(seconds) if each.name}
-        pairs = _in_order(
-            [(each, partners.get(key(each.name))) for each in firsts if by_name[key(each.name)] is each], seconds
-        )
+        pairs = [(each, partners.get(key(each.name))) for each in firsts if by_name[key(each.name)] is each]
+        pairs = _in_order(pairs, seconds)
         self._ask_about_strays(firsts + seconds, pairs, "point" if first == "amplitude" else "weight")
         return pairs
 
@@ -205,7 +206,7 @@ class Arranger:
             self.ask("unclear_column", stray, f"{message} Give it a heading of its own, or ignore it.")
 
     def _place(self, column: Column, layout: Layout) -> None:
-        at = self.block.sheet.cell(self.block.header, column.index)
+        at = layout.heading(column)
         self.findings.explain(at, column.meaning)
         if column.role == "field":
             layout.fields.append(column)
@@ -214,23 +215,21 @@ class Arranger:
                 self.ask("repeated_column", column, f"Two columns hold the {column.meaning}. Ignore one of them.")
         elif column.role == "unknown" and not self._is_harmless(column):
             what = f"The column {quoted(column.heading)}" if column.heading else "This column has no heading, and"
-            message = (
-                f"{what} is not understood. It holds {quoted(self._cells(column)[0])}. Say what that is, or ignore it."
-            )
+            message = f"{what} is not understood. It holds {quoted(self._cells(column)[0])}."
+            message += " Say what that is, or ignore it."
             self.ask("unknown_column", column, message, (*_EXAMPLES, f"{column.name or 'DE'} amplitude (mm/s rms)"))
         elif column.role in ("unknown", "harmonic", IGNORE):
             if column.index in self.filled:
-                self.findings.ignore("column", at, f"The column {quoted(column.heading)} is left out.")
+                self.findings.leave_out("column", at)
         elif self._cells(column):
-            self.source.check_encoding(at._replace(text=column.name))
+            self.source.check_encoding(at.saying(column.name))
             self._check_words(column)
 
     def _is_harmless(self, column: Column) -> bool:
         cells = self._cells(column)
         if column.heading and cells:
-            return is_harmless_subject(column.heading) and not any(
-                choice_for(text, ("false",)) and text != "0" for text in cells
-            )
+            says_no = any(choice_for(text, ("false",)) and text != "0" for text in cells)
+            return is_harmless_subject(column.heading) and not says_no
         return not any(map(looks_numeric, cells))
 
     def _holds_remarks(self, column: Column) -> bool:
@@ -243,57 +242,49 @@ class Arranger:
 
     def _check_words(self, column: Column) -> None:
         is_weight = column.role in _WEIGHT_CHOICES
-        has_planes = is_weight and any(each.role == "plane" for each in self.columns)
-        spare = column.name if has_planes and column.name else "" if column.index in self.answered else column.spare
-        if spare and not (column.role == "phase" and self._is_point(column.name)):
-            message = f"{quoted(spare)} in the heading {quoted(column.heading)} is not understood."
-            advice = "Say what the column holds." if is_weight else "If it is part of a name, confirm the heading."
-            self.ask(
-                "unknown_word",
-                column,
-                f"{message} {advice}",
-                _WEIGHT_CHOICES.get(column.role, (IGNORE, column.heading)),
-            )
+        names_plane_twice = is_weight and column.name and _having(self.columns, "plane")
+        spare = column.name if names_plane_twice else "" if column.index in self.answered else column.spare
+        is_of_point = column.role == "phase" and fold(column.name) in map(fold, _names(self.columns, "amplitude"))
+        if spare and not is_of_point:
+            message = f"{quoted(spare)} in the heading {quoted(column.heading)} is not understood. "
+            message += "Say what the column holds." if is_weight else "If it is part of a name, confirm the heading."
+            self.ask("unknown_word", column, message, _WEIGHT_CHOICES.get(column.role, (IGNORE, column.heading)))
         elif column.unit == "position" and any(text.replace(".", "").isdigit() for text in self._cells(column)):
             message = f"{quoted(column.heading)} could hold degrees, blade or hole numbers, or hours on the clock."
-            self.ask(
-                "unknown_word",
-                column,
-                message,
-                tuple(f"{column.name} {each}".strip() for each in _WEIGHT_CHOICES["angle"][:3]),
-            )
-
-    def _is_point(self, name: str) -> bool:
-        return any(each.role == "amplitude" and fold(each.name) == fold(name) for each in self.columns)
+            choices = tuple(f"{column.name} {each}".strip() for each in _WEIGHT_CHOICES["angle"][:3])
+            self.ask("unknown_word", column, message, choices)
 
     def _check_count(self, layout: Layout) -> None:
         """With a number of pieces, a mass must say whether it is that of one or of all."""
-        count = layout.single.get("count")
-        has_count = count is not None and bool(self._cells(count))
+        count = next(filter(self._cells, _having(self.columns, "count")[:1]), None)
         for mass in (each for each, _ in layout.weights if self._cells(each)):
-            if count and has_count and (len(layout.weights) > 1 or not mass.terms & {"each", "piece", "total"}):
+            if count:
                 message = f"{quoted(mass.heading)} could be the mass of one of {quoted(count.heading)}, or of all."
-                unit = mass.unit or "g"
-                asked = count if len(layout.weights) > 1 else mass
-                self.ask(
-                    "unknown_word",
-                    asked,
-                    message,
-                    (IGNORE,) if asked is count else (f"Mass each ({unit})", f"Total mass ({unit})"),
-                )
-            elif "each" in mass.terms and not has_count:
+                if len(layout.weights) > 1:
+                    self.ask("unknown_word", count, message, (IGNORE,))
+                elif not mass.terms & {"each", "piece", "total"}:
+                    unit = mass.unit or "g"
+                    self.ask("unknown_word", mass, message, (f"Mass each ({unit})", f"Total mass ({unit})"))
+            elif "each" in mass.terms:
                 message = f"{quoted(mass.heading)} is the mass of one piece, but no column says how many there are."
                 self.ask("unknown_word", mass, message, _WEIGHT_CHOICES["mass"][:2])
 
     def _ask_for_readings(self) -> None:
-        for mass in (each for each in self.columns if each.role == "mass" and each.terms == {"mass"}):
-            if self._is_report(self.columns) and len(self._cells(mass)) == len(self.block.rows):
-                message = f"The table has no 1× readings. Say so if {quoted(mass.heading)} is a machine's reading."
-                return self.ask("no_readings", mass, message, (f"{mass.name} unbalance ({mass.unit or 'g'})".strip(),))
-        message = (
-            "The table has no 1× readings. Add a column such as “DE amplitude (mm/s rms)”, or say which holds them."
-        )
-        return self.findings.ask("no_readings", self.block.sheet.cell(self.block.header), message, [])
+        lack, masses = "The table has no 1× readings.", _having(self.columns, "mass") * self._is_report(self.columns)
+        for mass in masses:
+            message = f"{lack} Say so if {quoted(mass.heading)} is a machine's reading."
+            self.ask("no_readings", mass, message, (f"{mass.name} unbalance ({mass.unit or 'g'})".strip(),))
+        if not masses:
+            message = f"{lack} Add a column such as “DE amplitude (mm/s rms)”, or say which holds them."
+            self.findings.ask("no_readings", self.block.sheet.cell(self.block.header), message, [])
+
+
+def _having(columns: list[Column], *roles: str) -> list[Column]:
+    return [each for each in columns if each.role in roles]
+
+
+def _names(columns: list[Column], role: str) -> list[str]:
+    return [each.name for each in columns if each.role == role]
 
 
 def _says_kept(column: Column, cells: list[str]) -> bool:
@@ -321,7 +312,7 @@ def _in_order(pairs: list[Pair], seconds: list[Column]) -> list[Pair]:
 
 def _with_full_names(columns: list[Column]) -> list[Column]:
     """After "Bearing 1", "Phase 1" is of that bearing."""
-    points = {fold(each.name) for each in columns if each.role == "amplitude"}
+    points = set(map(fold, _names(columns, "amplitude")))
     return [
         replace(each, name=before.name)
         if (before.role, each.role) == ("amplitude", "phase")
@@ -334,27 +325,21 @@ def _with_full_names(columns: list[Column]) -> list[Column]:
 
 def _with_phases(columns: list[Column]) -> list[Column]:
     """An angle is a phase if it names a point, or follows an amplitude that has no other."""
-    names = {
-        role: [each.name for each in columns if each.role == role] for role in ("amplitude", "phase", "mass", "angle")
-    }
-    points = set(map(fold, names["amplitude"])) - set(map(fold, names["phase"]))
-    planes = set(map(plane_key, names["mass"]))
+    phases, angles = _names(columns, "phase"), _names(columns, "angle")
+    points = set(map(fold, _names(columns, "amplitude"))) - set(map(fold, phases))
+    planes = set(map(plane_key, _names(columns, "mass")))
 
     def is_phase(column: Column, before: Column) -> bool:
         if column.role != "angle" or column.terms & _OF_A_WEIGHT:
             return False
         if column.name and fold(column.name) in points and plane_key(column.name) not in planes:
             return True
-        is_own = (
-            plane_key(column.name) == plane_key(before.name)
-            if column.name
-            else names["angle"].count("") > 1 or not planes
-        )
-        return before.role == "amplitude" and not names["phase"] and is_own
+        is_own = plane_key(column.name) == plane_key(before.name) if column.name else angles.count("") > 1 or not planes
+        return before.role == "amplitude" and not phases and is_own
 
     return [
         replace(each, role="phase", spare=spare_in_point(each.name), unit=each.unit.replace("position", ""))
-        if is_phase(each, columns[at - 1] if at else each)
+        if is_phase(each, before)
         else each
-        for at, each in enumerate(columns)
+        for before, each in pairwise(columns[:1] + columns)
     ]

@@ -10,14 +10,8 @@ from itertools import filterfalse
 from ..files.cells import quoted
 from ..findings import Cell, Findings
 from ..headings import words
+from ..vocabulary import MONTHS
 
-_MONTHS = (
-    "january januar janvier enero gennaio janner", "february februar fevrier febrero febbraio",
-    "march marz maerz mars marzo mrz", "april avril abril aprile", "may mai mayo maggio",
-    "june juni juin junio giugno", "july juli juillet julio luglio", "august aout agosto",
-    "september septembre septiembre settembre", "october oktober octobre octubre ottobre",
-    "november novembre noviembre", "december dezember decembre diciembre dicembre",
-)  # fmt: skip
 _FILLERS = re.compile(r"st|nd|rd|th|of|de|er|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|[年月日년월일]")
 _TIME = re.compile(r"(?:T|,?\s+(?:at\s+)?)(\d{1,2}:\d\d.*)$")
 _YEAR_LAST = re.compile(r"(\d{1,2})([./ -]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\.?(?![\d./-])")
@@ -86,9 +80,8 @@ class Dates:
             self._findings.assume("date_order", cell, f"The {'day' if True in orders else 'month'} is first, {why}.")
             return True in orders
         message = f"{quoted(cell.text)} could have the day or the month first."
-        self._findings.ask_to_store(
-            "date_order", cell, message, ["date_order"], ["day_first", "month_first"], "The date is left out."
-        )
+        choices = ["day_first", "month_first"]
+        self._findings.ask_to_store("date_order", cell, message, ["date_order"], choices, "The date is left out.")
         return None
 
     @cached_property
@@ -98,10 +91,10 @@ class Dates:
 
 
 def _month(word: str) -> int:
-    found = [number for number, names in enumerate(_MONTHS, 1) if len(word) > 2 and f" {word}" in f" {names}"]
-    if len(found) != 1:
+    found = {number for name, number in MONTHS.items() if name.startswith(word)}
+    if len(found) != 1 or len(word) < 3:
         raise ValueError
-    return found[0]
+    return found.pop()
 
 
 def _iso(year: int, month: int, day: int | None = None) -> str:

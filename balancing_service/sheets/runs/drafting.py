@@ -17,7 +17,6 @@ from ..numerals import Numerals
 from ..planes import Planes
 from ..pointers import set_pointer
 from ..vocabulary import choice_for, plane_key
-from .blocks import Block
 from .columns import Layout
 from .dates import Dates
 from .limits import ask_for_criterion, vibration_limit
@@ -27,11 +26,8 @@ from .run_kinds import settle_kinds
 from .weights import Weigher
 
 _CONVENTIONS = {
-    "phase": ("whether the instrument shows phase as lag or as lead", ("lag", "lead", "unknown")),
-    "weight_angles": (
-        "whether weight angles run against or with the rotation",
-        ("against_rotation", "with_rotation", "unknown"),
-    ),
+    "phase": ("whether the instrument shows phase as lag or as lead", ("lag", "lead")),
+    "weight_angles": ("whether weight angles run against or with the rotation", ("against_rotation", "with_rotation")),
 }
 
 
@@ -53,7 +49,6 @@ class Drafter:
     def __init__(self, findings: Findings, dates: Dates, answers: JobAnswers, draft: Draft, stated: Stated) -> None:
         self.findings, self.dates, self.answers, self.draft, self.stated = findings, dates, answers, draft, stated
         self.details, self.rotor, self.session = draft.data.values()
-        self.for_job = ("jobs", draft.key)
 
     def describe(self, numerals: Numerals) -> None:
         """Fills in what the lines and the answers say of the job."""
@@ -67,17 +62,11 @@ class Drafter:
         self._check_bare_numbers()
         self._supply(self.rotor, self.answers.rotor | {"planes": None}, "rotor")
         self._supply(self.session, self.answers.session | {"unit": None}, "session")
-        ask_for_criterion(self.findings, self.stated, self.rotor, self.for_job)
+        ask_for_criterion(self.findings, self.stated, self.rotor)
 
-    def fill(self, block: Block, layout: Layout, runs: list[RunCells], point_fields: dict[str, Any]) -> None:
+    def fill(self, layout: Layout, runs: list[RunCells], point_fields: dict[str, Any]) -> None:
         named = Planes(given.name for (_, key), given in self.stated.named.items() if key)
-        runs = settle_kinds(
-            self.findings,
-            layout,
-            runs,
-            Planes([*named.names, *self._listed_planes()]),
-            block.header.number in block.sheet.made,
-        )
+        runs = settle_kinds(self.findings, layout, runs, Planes([*named.names, *self._listed_planes()]))
         readings = [reading for run in runs for reading in run.readings.values()]
         planes = self._described_planes(runs, readings)
         method = self._method(runs, readings, planes)
@@ -85,13 +74,11 @@ class Drafter:
         ask_for_gaps(self.findings, layout, runs, needs_phase=method not in ("amplitude_only", None))
         if method == "machine" and not converts(str(self.session["unit"] or ""), "N"):
             for reading in readings:
-                reading.point = planes.find(reading.point) or (
-                    reading.point if planes.is_listed else planes.add(reading.point)
-                )
+                reading.point = (planes.find if planes.is_listed else planes.add)(reading.point) or reading.point
         for name in _CONVENTIONS:
-            self._fill_convention(name, layout, block, is_needed=name != "phase" or method == "influence")
+            self._fill_convention(name, layout, is_needed=name != "phase" or method == "influence")
         sense = str(self.session.get("weight_angles") or "against_rotation")
-        Weigher(self.findings, self.answers, self.draft.key, self.stated, planes).complete(runs, block.remarks, sense)
+        Weigher(self.findings, self.answers, self.stated, planes).complete(runs, layout.block.remarks, sense)
         self._fill_points(planes, readings, point_fields)
         self._fill_planes(planes)
         self._fill_runs(runs)
@@ -103,7 +90,7 @@ class Drafter:
                 self.draft.origins[found] = given.cell
             else:
                 message = f"{quoted(given.name)} is not the path of a field, such as /rotor/planes/0/radius_mm."
-                self.findings.ask("unknown_line", given.cell, message, ["rows", given.cell.row_address], ["ignore"])
+                self.findings.ask_row("unknown_line", given.cell, message)
 
     def _put(self, path: tuple[str, ...], given: Given) -> None:
         holder = self.draft.data
@@ -135,11 +122,9 @@ class Drafter:
         self._supply(self.details, {name: getattr(self.answers, name) for name in names}, "details")
         if not self.details.get("machine") and self.details.get("machine_name"):
             self.details["machine"] = self.details["machine_name"]
-        if not self.details.get("machine") and not any(
-            each.name == "/details/machine" for each in self.stated.pointers
-        ):
+        if not self.details.get("machine") and all(each.name != "/details/machine" for each in self.stated.pointers):
             message = "The job does not name its machine."
-            self.findings.ask_to_store("machine", self.draft.at, message, [*self.for_job, "machine"], [], "")
+            self.findings.ask_to_store("machine", self.draft.at, message, self.findings.for_job("machine"), [], "")
 
     def _fill_speed_and_bearings(self) -> None:
         values = self.stated.values
@@ -162,14 +147,10 @@ class Drafter:
             choices = [f"{parse_wording(label).text} ({unit})" for unit in units]
             if written and self.stated.has_imperial:
                 message = f"Beside inches or ounces, {quoted(written)} could be grams or grains. Give the mass in g."
-                in_cell = cell.text.lower().endswith("gr")
-                self.findings.ask(
-                    "missing_unit",
-                    cell,
-                    message,
-                    ["cells", cell.address] if in_cell else [answer, label],
-                    [] if in_cell else choices[:1],
-                )
+                if cell.text.lower().endswith("gr"):
+                    self.findings.ask_cell("missing_unit", cell, message)
+                else:
+                    self.findings.ask("missing_unit", cell, message, [answer, label], choices[:1])
             elif self.stated.has_imperial:
                 self.findings.ask("missing_unit", cell, message, [answer, label], choices)
             elif not written:
@@ -183,9 +164,8 @@ class Drafter:
 
     def _described_planes(self, runs: list[RunCells], readings: list[ReadingCells]) -> Planes:
         planes = Planes(self._listed_planes())
-        given = [each.value["plane"] for each in self.stated.coefficients] + [
-            each["name"] for each in self._answered_planes()
-        ]
+        given = [each.value["plane"] for each in self.stated.coefficients]
+        given += [each["name"] for each in self._answered_planes()]
         used = [weight.data.get("plane", "") for run in runs for weight in run.weights]
         points = [] if any(run.kind == "trial" for run in runs) else [reading.point for reading in readings]
         self._add_named_planes(planes, planes if planes.is_listed else Planes(filter(None, given + used + points)))
@@ -231,24 +211,25 @@ class Drafter:
             method, why = "amplitude_only", "No reading has a phase, so the job is solved from amplitudes alone."
         else:
             message = "No reading has a phase. Add the phases, or solve one plane from amplitudes alone."
-            answer = [*self.for_job, "session", "method"]
+            answer = self.findings.for_job("session", "method")
             self.findings.ask("missing_phase", readings[0].amplitude_at, message, answer, ["amplitude_only"])
             return None
         self.findings.assume("method", readings[0].amplitude_at, why)
         self.session["method"] = method
         return method
 
-    def _fill_convention(self, name: str, layout: Layout, block: Block, is_needed: bool) -> None:
-        (doubt, choices), role = _CONVENTIONS[name], "phase" if name == "phase" else "angle"
+    def _fill_convention(self, name: str, layout: Layout, is_needed: bool) -> None:
+        (doubt, senses), role = _CONVENTIONS[name], "phase" if name == "phase" else "angle"
         for each in layout.columns.values():
-            if each.sense in choices and self.session.setdefault(name, each.sense) != each.sense:
+            if each.sense in senses and self.session.setdefault(name, each.sense) != each.sense:
                 message = f"{quoted(each.heading)} contradicts the rest of the sheet on {doubt}."
-                self.findings.ask_cell("conflict", block.sheet.cell(block.header, each.index), message)
+                self.findings.ask_cell("conflict", layout.heading(each), message)
         self._supply(self.session, {name: getattr(self.answers, name)}, "session")
         if name not in self.session and is_needed:
-            cells = (block.sheet.cell(block.header, at) for at, each in layout.columns.items() if each.role == role)
+            cells = (layout.heading(each) for each in layout.columns.values() if each.role == role)
             message = f"The sheet does not say {doubt}. The wrong one mirrors the correction."
-            otherwise = f"It is taken as {choices[0].replace('_', ' ')}."
+            otherwise = f"It is taken as {senses[0].replace('_', ' ')}."
+            choices = (*senses, "unknown")
             self.findings.ask_to_store(name, next(cells, self.draft.at), message, [name], choices, otherwise)
         if self.session.get(name) == "unknown":
             del self.session[name]
@@ -262,9 +243,7 @@ class Drafter:
         for given in self.stated.coefficients:
             each = given.value | {"point": spelled(given.value["point"]), "plane": planes.add(given.value["plane"])}
             self._append("coefficients", each, given.cell)
-        points: dict[str, tuple[dict[str, Any], Cell]] = {
-            name: (each, self.draft.at) for name, each in point_fields.items() if each
-        }
+        points = {name: (each, self.draft.at) for name, each in point_fields.items() if each}
         for (path, _), given in self.stated.named.items():
             if path[0] == "point":
                 points.setdefault(spelled(given.name), ({}, given.cell))[0][path[1]] = given.value
@@ -300,10 +279,8 @@ class Drafter:
             if speed := run.speed or (general_speed and (general_speed.value, general_speed.cell)):
                 data["speed_rpm"], origins[(*path, "speed_rpm")] = speed
             for at, reading in enumerate(run.readings.values()):
-                data["readings"].append(
-                    {"point": reading.point, "amplitude": reading.amplitude, "phase_deg": reading.phase_deg}
-                    | reading.more
-                )
+                values = {"point": reading.point, "amplitude": reading.amplitude, "phase_deg": reading.phase_deg}
+                data["readings"].append(values | reading.more)
                 origins[(*path, "readings", at)] = reading.amplitude_at
                 origins[(*path, "readings", at, "phase_deg")] = reading.phase_at
                 for name, (_, _, cell) in reading.beside.items():

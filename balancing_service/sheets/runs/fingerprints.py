@@ -43,15 +43,15 @@ def _usual_unit(unit: str, is_machine: bool) -> tuple[str, float]:
 
 
 def _canonical(value: Any, name: str, size: float) -> Any:
-    if isinstance(value, dict):
-        return {key: _canonical(item, key, size) for key, item in sorted(value.items())}
-    if isinstance(value, list):
-        items = [_canonical(item, name, size) for item in value]
-        return sorted(items, key=str) if name in _UNORDERED else items
     if isinstance(value, float):
         if name in ("phase_deg", "angle_deg"):
             return f"{round(value % 360, 2) % 360:.2f}"
         return f"{value * (size if name in ('amplitude', 'floor') else 1) + 0.0:.4g}"
     if isinstance(value, str):
         return plane_key(value) if name in ("name", "plane", "point") else " ".join(value.casefold().split())
+    if isinstance(value, dict):
+        return {key: _canonical(value[key], key, size) for key in sorted(value)}
+    if isinstance(value, list):
+        items = [_canonical(item, name, size) for item in value]
+        return sorted(items, key=str) if name in _UNORDERED else items
     return value

@@ -9,7 +9,6 @@ from ..files.cells import Row, one_line, quoted
 from ..findings import Cell, Findings
 from ..headings import fold
 from ..numerals import is_blank
-from .blocks import Block
 from .columns import Layout
 from .run_names import WEIGHTED_RUNS
 from .run_rows import Entry
@@ -49,8 +48,9 @@ class JobRows:
 
 
 class Grouper:
-    def __init__(self, findings: Findings, renames: dict[str, str], block: Block, layout: Layout) -> None:
-        self.findings, self.renames, self.block, self.single = findings, renames, block, layout.single
+    def __init__(self, findings: Findings, renames: dict[str, str], layout: Layout) -> None:
+        self.findings, self.renames, self.layout = findings, renames, layout
+        self.block, self.single = layout.block, layout.single
         details = {each.labelled.field.path: each.index for each in layout.fields if each.labelled}
         self.date_at = details.get(("details", "date"), 0)
         self.has_reference = ("details", "reference") in details
@@ -59,11 +59,11 @@ class Grouper:
         self.reading_at = [each.index for pair in layout.readings for each in pair if each]
 
     def _text(self, row: Row, role: str) -> str:
-        text = row.cells.get(self.single[role].index, "") if role in self.single else ""
-        return "" if is_blank(text) else one_line(text)
+        text = row.cells.get(self.single[role].index) if role in self.single else None
+        return "" if not text or is_blank(text) else one_line(text)
 
     def _entry(self, row: Row, above: Entry | None) -> Entry:
-        number, run, kind = (self._text(row, role)[:200] for role in ("run_no", "run", "kind"))
+        number, run, kind = [self._text(row, role)[:200] for role in ("run_no", "run", "kind")]
         if not number and run.removesuffix(".0").isdecimal():
             number, run = run, ""
         number = number.removesuffix(".0")
@@ -152,8 +152,7 @@ class Grouper:
         return False
 
     def _ask_about_restart(self, job: JobRows, entry: Entry) -> None:
-        column = self.single.get("run") or self.single.get("kind")
-        at = self.block.sheet.cell(entry.row, column.index if column else 0)
+        at = self.layout.cell(entry.row, "run", "kind")
         message = f"Another {entry.kind} run follows a {job.last_kind} run. Say whether it starts a new job."
         self.findings.ask("repeated_initial", at, message, ["repeated_initial"], ["new_job", "same_job"])
         job.is_held_up = True

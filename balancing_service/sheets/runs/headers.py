@@ -36,14 +36,14 @@ class Headers:
         if len(row.cells) < 2 or _has_numbers(row):
             return None
         header = _with_names_above(above, row)
-        if not self.is_header(row) and not self.is_header(header) and not self._heads_readings(row, below):
+        if not self._is_header(row) and not self._is_header(header) and not self._heads_readings(row, below):
             return None
         is_units = all(is_blank(text) or parse_unit(text) is not None for text in below.cells.values())
         if below.cells and (is_units or _has_phases(below)):
             return Found(_joined(header, below, is_units), header is not row, 1)
         return Found(header, header is not row, 0)
 
-    def is_header(self, row: Row) -> bool:
+    def _is_header(self, row: Row) -> bool:
         if len(row.cells) < 2 or _has_numbers(row):
             return False
         roles = list(self.roles(row).values())
@@ -75,7 +75,7 @@ def _is_prose(row: Row, roles: list[str]) -> bool:
 
 def _has_phases(row: Row) -> bool:
     texts = row.cells.values()
-    if _has_numbers(row) or any(parse_run_name(text[:200]).kind for text in texts):
+    if _has_numbers(row) or any(parse_run_name(text).kind for text in texts):
         return False
     return any(parse_heading(text).role == "phase" for text in texts)
 

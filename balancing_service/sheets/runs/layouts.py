@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..files.cells import Row, Table
 from ..files.source import Source
 from ..findings import Cell
-from ..headings import READING_UNITS, converts, fold, parse_unit, parse_wording
+from ..headings import READING_UNITS, converts, fold, parse_wording, unit_in
 from ..labels import find_label
 from ..numerals import is_blank, looks_numeric, split_vector
 from ..planes import is_plane_name
@@ -35,9 +35,13 @@ class Worksheet:
     """Whether such a row is a `header`, a `run` or a `line`."""
 
     def cell(self, row: Row, column: int = 0) -> Cell:
-        if places := self.origins.get(row.number):
-            return Cell(row.cells.get(column, ""), self.name, *places.get(column, places[0]))
-        return Cell(row.cells.get(column, ""), self.name, row.number, column)
+        number, cells = row
+        if places := self.origins.get(number):
+            return Cell(cells.get(column, ""), self.name, *places.get(column, places[0]))
+        return Cell(cells.get(column, ""), self.name, number, column)
+
+    def cells(self, row: Row) -> list[Cell]:
+        return [self.cell(row, column) for column in row.cells]
 
     def make(self, what: str, cells: dict[int, tuple[str, Place]], is_mirrored: bool) -> None:
         if is_mirrored:
@@ -73,6 +77,20 @@ class _Across:
     is_mirrored: bool = False
     """The file's rows are taken as columns, and its columns as rows."""
 
+    def __post_init__(self) -> None:
+        runs, parts = self.runs, {index: _part(text) for index, text in self.headings.items()}
+        has_halves = any(part.half == "angle" for part in parts.values())
+        for index, part in parts.items():
+            if not has_halves and part.half == "mass":
+                # Without a unit, "Trim weight" is the whole name of its column.
+                part = part._replace(run=part.run if part.unit or not part.run else self.headings[index], half="")
+            if _is_beside(self.headings[index], part) or not (runs or _is_run(part.run)):
+                self.beside += [index] * bool(runs)
+            elif runs and _continues(runs[-1], part):
+                runs[-1].parts[index] = part
+            else:
+                runs.append(_Run(part.run, (self.row, index), {index: part}))
+
     @property
     def start(self) -> int:
         return self.runs[0].place[1]
@@ -104,10 +122,8 @@ def _planes_across(source: Source, rows: list[Row], start: int) -> tuple[_Across
     if not planes or planes[0] < left or not all(_is_named_plane(top.cells[index]) for index in planes):
         return None, [], 0
     table = [top, *takewhile(lambda row: _has_figures(row, left, planes), below)]
-    across = _Across(
-        {row.number: source.renamed(row.cells.get(left, "Plane")) for row in table}, left, is_mirrored=True
-    )
-    _find_runs(across)
+    headings = {row.number: source.renamed(row.cells.get(left, "Plane")) for row in table}
+    across = _Across(headings, left, is_mirrored=True)
     if not _starts_a_job(across) or not any(part.half for part in across.runs[0].parts.values()):
         return None, [], 0
     mirrored = [Row(at, {row.number: row.cells[at] for row in table if at in row.cells}) for at in planes]
@@ -150,7 +166,6 @@ def _header_at(source: Source, rows: list[Row], at: int) -> tuple[_Across | None
     below = rows[at + 1].cells if at + 1 < len(rows) else {}
     has_halves = sum(bool(_part(text).half and not _part(text).run) for text in below.values()) > 2
     across = _Across(_with_halves(headings, below) if has_halves else headings, row.number)
-    _find_runs(across)
     return across if _starts_a_job(across) else None, 1 + has_halves
 
 
@@ -164,43 +179,21 @@ def _with_halves(upper: dict[int, str], lower: dict[int, str]) -> dict[int, str]
     return headings
 
 
-def _find_runs(across: _Across) -> None:
-    runs, parts = across.runs, {index: _part(text) for index, text in across.headings.items()}
-    has_halves = any(part.half == "angle" for part in parts.values())
-    for index, part in parts.items():
-        if not has_halves and part.half == "mass":
-            # Without a unit, "Trim weight" is the whole name of its column.
-            part = part._replace(run=part.run if part.unit or not part.run else across.headings[index], half="")
-        if _is_beside(across.headings[index], part) or not (runs or _is_run(part.run)):
-            across.beside += [index] * bool(runs)
-        elif runs and _continues(runs[-1], part):
-            runs[-1].parts[index] = part
-        else:
-            runs.append(_Run(part.run, (across.row, index), {index: part}))
-
-
 def _is_beside(heading: str, part: _Part) -> bool:
-    column = parse_heading(heading)
-    return column.role in ("field", "unit", "notes", "radius", "ignore") or not (part.run or part.half)
+    return parse_heading(heading).role in ("field", "unit", "notes", "radius", "ignore") or not (part.run or part.half)
 
 
 def _continues(run: _Run, part: _Part) -> bool:
-    last = next(reversed(run.parts.values()))
+    halves = [each.half for each in run.parts.values()]
     is_same = bool(part.half) and fold(part.run) in ("", fold(run.name))
-    is_new_half = (
-        last.half != "angle" if part.half == "angle" else all(part.half != each.half for each in run.parts.values())
-    )
-    return is_same and is_new_half
+    return is_same and part.half not in (halves[-1:] if part.half == "angle" else halves)
 
 
 def _starts_a_job(across: _Across) -> bool:
     named = [run.name for run in across.runs if _is_run(run.name)]
     kinds = {parse_run_name(name).kind for name in named}
-    return (
-        2 * len(named) >= len(across.runs) > 1
-        and across.start > 1
-        and ("initial" in kinds or None not in map(number_of, named))
-    )
+    has_first = "initial" in kinds or None not in map(number_of, named)
+    return 2 * len(named) >= len(across.runs) > 1 and across.start > 1 and has_first
 
 
 def _body(source: Source, across: _Across, rows: list[Row], start: int) -> tuple[list[Row], list[Row], int]:
@@ -271,13 +264,10 @@ def _label(across: _Across, row: Row, above: str) -> tuple[str, str]:
     """The row's heading; and its first word or name, which the next row may leave out."""
     first = min((index for index in across.headings if index < across.start), default=1)
     texts = [text for index, text in row.cells.items() if index < across.start or _holds_units(across, index)]
-    texts = [
-        f"({text.strip('()[]')})" if at and (parse_unit(text) or ("",))[0] else text for at, text in enumerate(texts)
-    ]
+    texts[1:] = [f"({text.strip('()[]')})" if unit_in(text) else text for text in texts[1:]]
     if first in row.cells:
-        above = texts[0] = (
-            f"{across.headings.get(first, '')} {texts[0]}" if texts[0].removesuffix(".0").isdecimal() else texts[0]
-        )
+        is_number = texts[0].removesuffix(".0").isdecimal()
+        above = texts[0] = f"{across.headings.get(first, '')} {texts[0]}" if is_number else texts[0]
     elif across.start > first + 1:
         texts.insert(0, above)
     return " ".join(texts).strip(), above

@@ -17,8 +17,7 @@ def vibration_limit(findings: Findings, numerals: Numerals, stated: Stated) -> G
     of, given = found[0]
     unit = number[1] or given.unit
     if len(found) > 1:
-        at = found[1][1].cell
-        findings.ask("conflict", at, "A job has one vibration limit. Keep one.", ["rows", at.row_address], ["ignore"])
+        findings.ask_row("conflict", found[1][1].cell, "A job has one vibration limit. Keep one.")
     elif not of:
         message = f"{quoted(given.label)} could limit the overall level or the 1× reading."
         choices = [field.label() + f" ({unit})" * bool(unit) for field in VIBRATION_LIMITS.values()][:2]
@@ -27,7 +26,7 @@ def vibration_limit(findings: Findings, numerals: Numerals, stated: Stated) -> G
     return Given({"amplitude": number[0], "unit": unit, "of": of}, given.cell)
 
 
-def ask_for_criterion(findings: Findings, stated: Stated, rotor: dict[str, Any], for_job: tuple[str, str]) -> None:
+def ask_for_criterion(findings: Findings, stated: Stated, rotor: dict[str, Any]) -> None:
     """Without a grade, the only limit that a sheet gives is probably the one to judge by."""
     planes = [given.cell for (path, _), given in stated.named.items() if path == ("plane", "permissible_gmm")]
     if "criterion" in rotor or not (planes or rotor.get("vibration_limit")):
@@ -35,7 +34,8 @@ def ask_for_criterion(findings: Findings, stated: Stated, rotor: dict[str, Any],
     at, criterion = (planes[0], "drawing") if planes else (None, "vibration")
     what = "each plane's permissible unbalance" if planes else "the vibration limit"
     if "grade" not in rotor:
-        message, answer = f"The sheet gives no grade. Say whether {what} decides.", [*for_job, "rotor", "criterion"]
+        message = f"The sheet gives no grade. Say whether {what} decides."
+        answer = findings.for_job("rotor", "criterion")
         findings.ask_to_store("criterion", at, message, answer, [criterion, "iso"], "It is taken to decide.")
         rotor["criterion"] = criterion
     elif planes:

@@ -3,9 +3,10 @@
 import re
 
 from ..answers import IGNORE, SheetAnswers
-from ..files.cells import Row, Table, quoted
-from ..findings import Cell, Findings
-from ..headings import fold, parse_unit
+from ..files.cells import Row, quoted
+from ..files.source import Source
+from ..findings import Cell
+from ..headings import fold, unit_in
 from ..labels import Field, Labelled, find_label
 from ..lines import NOTES, Line, joined
 from ..numerals import is_blank, looks_numeric
@@ -15,6 +16,7 @@ from .layouts import Worksheet
 from .notes import is_harmless_subject, is_harmless_value, is_title
 
 _LABEL_AND_VALUE = re.compile(r"#*\s*([^:=]{1,80}?)\s*[:=]\s*(\S.*)", re.DOTALL)
+_COUNTED = re.compile(r"(\D{4,60}?)\b(\d{1,3}) (\D{4,20})")
 _GRADE = re.compile(r"G ?\d+([.,]\d+)?")
 _LINE_CHOICES = (IGNORE, "Rotor mass (kg)", "Service speed (rpm)", "Grade", "Radius (mm)", "Notes")
 
@@ -23,9 +25,9 @@ class LooseRows:
     UNUSED = Labelled(Field(("unused",), "text"), "", "")
     """Stands for the cells before a row's first label."""
 
-    def __init__(self, findings: Findings, answers: SheetAnswers, sheet: Worksheet) -> None:
-        self.findings, self.sheet = findings, sheet
-        self.renames = {fold(label): meant for label, meant in answers.lines.items()}
+    def __init__(self, source: Source[SheetAnswers], sheet: Worksheet) -> None:
+        self.findings, self.sheet = source.findings, sheet
+        self.renames = {fold(label): meant for label, meant in source.answers.lines.items()}
 
     def label(self, text: str) -> Labelled | None:
         if text[0].isdigit() and looks_numeric(text):
@@ -34,7 +36,7 @@ class LooseRows:
 
     def lines(self, row: Row) -> list[Line]:
         """The row as a label and its values, or as several such pairs."""
-        cells = [self.sheet.cell(row, column) for column in row.cells]
+        cells = self.sheet.cells(row)
         if cells[0].text.startswith(("/rotor", "/session", "/details")):
             return [Line(cells[0], cells[1:], None)]
         cells = self._label_first(cells)
@@ -48,12 +50,10 @@ class LooseRows:
 
     def _label_first(self, cells: list[Cell]) -> list[Cell]:
         text = cells[0].text
-        if len(cells) < 3 and (count := _count_of_positions(" ".join(cell.text for cell in cells))):
-            return [cells[0]._replace(text="Position count"), cells[-1]._replace(text=count)]
+        if len(cells) < 3 and (meant := _in_other_words([cell.text for cell in cells])):
+            return [cells[0].saying(meant[0]), cells[-1].saying(meant[1])]
         if (found := _LABEL_AND_VALUE.fullmatch(text)) and self.label(found[1]):
-            return [cells[0]._replace(text=found[1]), cells[0]._replace(text=found[2]), *cells[1:]]
-        if len(cells) == 2 and (stayed := _stayed_on(text, cells[1].text)):
-            return [cells[0]._replace(text="Trial weights"), cells[1]._replace(text=stayed)]
+            return [cells[0].saying(found[1]), cells[0].saying(found[2]), *cells[1:]]
         if len(cells) == 2 and not self.label(text) and not self.renames.get(fold(text)):
             labelled = self.label(cells[1].text)
             if labelled and labelled.field.path != NOTES and not (labelled.name and not looks_numeric(text)):
@@ -100,10 +100,9 @@ class LooseRows:
         at = 0
         while at < len(cells):
             found = _LABEL_AND_VALUE.fullmatch(cells[at].text)
-            label, value = (
-                found.groups() if found else (cells[at].text, "".join(each.text for each in cells[at + 1 : at + 2]))
-            )
-            is_sum = phrase(label).has("summary") and not phrase(label).spare("summary")
+            following = "".join(each.text for each in cells[at + 1 : at + 2])
+            label, value = found.groups() if found else (cells[at].text, following)
+            is_sum = phrase(label).is_all("summary")
             if not (is_sum or is_harmless_subject(label)) or not is_harmless_value(label, value):
                 break
             at += 1 if found else 2
@@ -116,34 +115,26 @@ class LooseRows:
         if len(label) < 200 and fold(label) and not looks_numeric(label):
             self.findings.ask("unknown_line", at, message, ["lines", label], _LINE_CHOICES)
         else:
-            self.findings.ask("unknown_line", at, message, ["rows", at.row_address], [IGNORE])
+            self.findings.ask_row("unknown_line", at, message)
 
 
-def _stayed_on(question: str, answer: str) -> str:
+def _in_other_words(texts: list[str]) -> tuple[str, str] | None:
+    """The label and the value that a sentence stands for. Two holes alone may have been drilled.
+
+    >>> [_in_other_words(each) for each in (["Trial weights removed", "no"], ["Bolt circle: 12 holes"], ["2 holes"])]
+    [('Trial weights', 'keep'), ('Position count', '12'), None]
     """
-    >>> _stayed_on("Trial weights left on?", "yes"), _stayed_on("Testgewichte entfernt:", "nein")
-    ('keep', 'keep')
-    """
-    if not (said := choice_for(answer, ("true", "false"))) or answer.isdigit():
-        return ""
-    found = phrase(question[:200])
+    if counted := _COUNTED.fullmatch(" ".join(texts)):
+        label = phrase(counted[1])
+        is_plain = label.has("circle", "count") and label.only("circle", "count", "blade", "filler")
+        return ("Position count", counted[2]) if is_plain and phrase(counted[3]).is_all("blade") else None
+    if len(texts) < 2 or texts[1].isdigit() or not (said := choice_for(texts[1], ("true", "false"))):
+        return None
+    found = phrase(texts[0])
     asks = found.terms & {"kept", "removed"}
     if len(asks) != 1 or not found.has("trial", "test") or found.spare(*asks, "trial", "test", "mass", "filler"):
-        return ""
-    return "keep" if (said == "true") == ("kept" in asks) else "remove"
-
-
-def _count_of_positions(text: str) -> str:
-    """Two holes alone may have been drilled, so the circle or the count must be named.
-
-    >>> _count_of_positions("Lochkreis: 12 Bohrungen"), _count_of_positions("2 holes")
-    ('12', '')
-    """
-    if not (counted := re.fullmatch(r"(\D{4,60}?)\b(\d{1,3}) (\D{4,20})", text)):
-        return ""
-    label, things = phrase(counted[1]), phrase(counted[3])
-    is_plain = label.only("circle", "count", "blade", "filler") and things.only("blade")
-    return counted[2] if is_plain and things.has("blade") and label.has("circle", "count") else ""
+        return None
+    return "Trial weights", "keep" if (said == "true") == ("kept" in asks) else "remove"
 
 
 def _is_first_position(texts: list[str]) -> bool:
@@ -153,7 +144,7 @@ def _is_first_position(texts: list[str]) -> bool:
 
 
 def _is_value(text: str) -> bool:
-    return is_blank(text) or looks_numeric(text) or bool((parse_unit(text) or ("",))[0])
+    return is_blank(text) or looks_numeric(text) or bool(unit_in(text))
 
 
 def _looks_like_data(texts: list[str]) -> bool:
@@ -162,28 +153,3 @@ def _looks_like_data(texts: list[str]) -> bool:
     ]
     is_dated_title = is_title(texts[0]) and all(re.fullmatch(r"(19|20)\d\d", text) for text in values)
     return len(values) > texts[0].startswith("#") and not is_dated_title
-
-
-def answer_for_row(answers: SheetAnswers, worksheet: str, number: int) -> str | None:
-    return answers.rows.get(f"{worksheet}!{number}") or answers.rows.get(str(number))
-
-
-def ask_about_struck_rows(findings: Findings, answers: SheetAnswers, table: Table) -> bool:
-    """People strike out or hide what no longer counts, but also what is done or in the way. True if it asked."""
-    asked, struck = findings.times_asked, {row for row, _ in table.struck}
-    for row in table.rows if struck or table.hidden_rows else ():
-        at = joined([Cell(text, table.name, row.number, 0) for text in row.cells.values()])
-        if not answer_for_row(answers, table.name, row.number) and (
-            row.number in struck or row.number in table.hidden_rows
-        ):
-            code, how = (
-                ("struck_row", "struck through, wholly or in part")
-                if row.number in struck
-                else ("hidden_row", "hidden")
-            )
-            message = f"{quoted(at.text)} is {how}. Say whether to ignore the row or use it."
-            findings.ask(code, at, message, ["rows", at.row_address], [IGNORE, "use"])
-    if table.is_hidden or table.hidden_columns:
-        what = "This hidden worksheet is" if table.is_hidden else "Hidden columns are"
-        findings.assume("hidden", Cell("", table.name, 0, 0), f"{what} read like any other.")
-    return findings.times_asked > asked

@@ -48,7 +48,7 @@ def is_harmless_subject(label: str) -> bool:
     subjects = [each for each in found.tokens if each.terms & {"subject", "setup"}]
     if found.has("holder"):  # "Sensor no" tells readings apart.
         subjects = [each for each in subjects if each.terms.isdisjoint({"numbered", "position", "naming"})]
-    return bool(subjects) and not found.spare(*_EVERYDAY, "numbered") and not _has_strange_word(wording.aside)
+    return bool(subjects) and found.only(*_EVERYDAY, "numbered") and not _has_strange_word(wording.aside)
 
 
 def _has_strange_word(text: str) -> bool:
@@ -88,7 +88,7 @@ def says_stayed_on(text: str, is_about_trial: bool = False) -> bool:
     if len(text) > LONGEST_LABEL:
         return any(says_stayed_on(text[at : at + LONGEST_LABEL]) for at in range(0, len(text), LONGEST_LABEL // 2))
     found = phrase(text)
-    if is_about_trial and found.has("fastened") and not found.spare("fastened", "added", "mass", "filler"):
+    if is_about_trial and found.has("fastened") and found.only("fastened", "added", "mass", "filler"):
         return True
     return found.has("kept") and (found.has("trial", "test", "mass", "plane") or "kept" in found.tokens[0].terms)
 
@@ -118,13 +118,13 @@ def _has_telling_number(found: Phrase) -> bool:
 def _is_plain_about_weights(found: Phrase) -> bool:
     if found.has("kept"):
         # A question of its own asks which weights stayed on.
-        return says_stayed_on(found.text) and not found.spare("kept", *_OF_A_TRIAL)
+        return says_stayed_on(found.text) and found.only("kept", *_OF_A_TRIAL)
     if found.has("removed"):
         # If it came off "after run 3", it was on in the runs between.
         is_dated = any("run" in one.terms and "number" in other.terms for one, other in pairwise(found.tokens))
         is_plain = found.has("trial", "test") and found.only("removed", "after", "each", "run", *_OF_A_TRIAL)
         return is_plain and not is_dated
-    return not found.spare("mass", "correction", "balancing", "check", "added", "fastened", "filler", "plane")
+    return found.only("mass", "correction", "balancing", "check", "added", "fastened", "filler", "plane")
 
 
 def may_matter(text: str, is_midway: bool = False) -> bool:

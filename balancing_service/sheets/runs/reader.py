@@ -21,7 +21,7 @@ from ..labels import COEFFICIENT
 from ..lines import NOTES, Line, LineReader, Stated, joined
 from ..numerals import Numerals, looks_numeric
 from .blocks import Block, find_blocks
-from .column_headings import parse_heading
+from .column_headings import Column, parse_heading
 from .columns import Arranger, Layout
 from .dates import Dates
 from .drafting import Draft, Drafter
@@ -93,9 +93,8 @@ def read_run_sheet(
     jobs: list[SheetJob] = []
     keys, held_up, done = set(), [], 0
     with nullcontext() if each_job else _collector_paused():
-        reader = SheetReader(
-            read_tables(raw, encoding=answers.encoding, separator=answers.separator), answers, to_store
-        )
+        file = read_tables(raw, encoding=answers.encoding, separator=answers.separator)
+        reader = SheetReader(file, answers, to_store)
         total = sum(len(block.rows) for block in reader.blocks)
         for count, draft in enumerate(reader.drafts(), 1):
             if count > MAX_JOBS:
@@ -120,8 +119,8 @@ class SheetReader:
         self.answers, self.source = answers, Source(file, answers, to_store=to_store)
         self.findings = self.source.findings
         self.is_held_up = bool(self.findings.questions)
-        self.blocks = find_blocks(self.source, answers)
-        self.numerals = Numerals(self.source, answers.decimal_mark, lambda: self._texts(dates=False))
+        self.blocks = find_blocks(self.source)
+        self.numerals = Numerals(self.source, lambda: self._texts(dates=False))
         self.dates = Dates(self.findings, answers.date_order, lambda: self._texts(dates=True))
         self.lines = LineReader(self.source, self.numerals)
         self.renames = {fold(name): meant for name, meant in answers.runs.items()}
@@ -130,7 +129,7 @@ class SheetReader:
     def drafts(self) -> Iterator[Draft]:
         if not self.blocks:
             self._ask_for_header()
-        arrangers = [Arranger(self.source, self.answers, block) for block in self.blocks]
+        arrangers = [Arranger(self.source, block) for block in self.blocks]
         notes = [list(_notes(each.block, each.note_columns())) for each in arrangers]
         doubtful = ask_about_notes(self.findings, self.answers, (cell for cells in notes for cell in cells))
         for arranger, cells in zip(arrangers, notes, strict=True):
@@ -151,50 +150,46 @@ class SheetReader:
             self.lines.read(line, stated)
         block.is_held_up |= self.findings.times_asked > asked
         repeated_initial = stated.get("sheet", "repeated_initial") or self.answers.repeated_initial
-        jobs = Grouper(self.findings, self.renames, block, layout).jobs(repeated_initial)
+        jobs = Grouper(self.findings, self.renames, layout).jobs(repeated_initial)
         if not jobs and not stated.get("sheet", "planes"):
             message = "There are no runs below this header. Add a row for each run."
             self.findings.ask("no_runs", block.sheet.cell(block.header), message, [])
             return
         self.source.spend(len(jobs) * (len(block.lines) + len(block.remarks) + len(layout.columns)), 1)
         for job in jobs or [JobRows()]:
-            yield self._draft(block, layout, job, stated.copy(), is_readable)
+            yield self._draft(layout, job, stated.copy(), is_readable)
 
-    def _draft(self, block: Block, layout: Layout, job: JobRows, stated: Stated, is_readable: bool) -> Draft:
-        findings, sheet = self.findings, block.sheet
+    def _draft(self, layout: Layout, job: JobRows, stated: Stated, is_readable: bool) -> Draft:
+        findings, block, sheet = self.findings, layout.block, layout.block.sheet
         findings.job, findings.job_assumptions, asked = None, {}, findings.times_asked
-        self._read_fields(block, layout, job, stated)
+        self._read_fields(layout, job, stated)
         findings.job = key = self._key(stated, block)
         rows = list(dict.fromkeys(sheet.cell(entry.row).row for entry in job.entries))
         draft = Draft(key, sheet.cell(job.entries[0].row if rows else block.header), rows)
         # Questions about cells would only mislead while the columns themselves are in doubt.
         if is_readable:
-            reader = RunReader(self.source, self.numerals, sheet, layout)
-            sorted_rows = RunSorter(findings, block, layout).runs(
-                job.entries, not stated.get("sheet", "repeated_initial")
-            )
-            runs = [reader.read(run, stated) for run in sorted_rows]
+            reader = RunReader(self.source, self.numerals, layout, stated)
+            sorted_rows = RunSorter(findings, layout).runs(job.entries, not stated.get("sheet", "repeated_initial"))
+            runs = list(map(reader.read, sorted_rows))
             drafter = Drafter(findings, self.dates, self.answers.for_job(key), draft, stated)
             drafter.describe(self.numerals)
-            drafter.fill(block, layout, runs, reader.point_fields)
+            drafter.fill(layout, runs, reader.point_fields)
         draft.is_held_up = block.is_held_up or job.is_held_up or findings.times_asked > asked
         draft.assumptions, draft.size = list(findings.job_assumptions), len(job.entries)
         return draft
 
-    def _read_fields(self, block: Block, layout: Layout, job: JobRows, stated: Stated) -> None:
+    def _read_fields(self, layout: Layout, job: JobRows, stated: Stated) -> None:
         for column in layout.fields:
-            heading = block.sheet.cell(block.header, column.index)
             cells = {cell.text: cell for cell in [job.carried.get(column.index)] if cell}
             for entry in job.entries:
                 if (text := entry.row.cells.get(column.index)) and text not in cells:
-                    cells[text] = block.sheet.cell(entry.row, column.index)
+                    cells[text] = layout.block.sheet.cell(entry.row, column.index)
             for cell in cells.values():
-                self.lines.read(Line(heading, [cell], column.labelled), stated, "columns")
+                self.lines.read(Line(layout.heading(column), [cell], column.labelled), stated, "columns")
 
     def _key(self, stated: Stated, block: Block) -> str:
-        key = name = (
-            stated.get("details", "reference") or stated.get("details", "machine") or block.sheet.name or "1"
-        )[:200]
+        name = stated.get("details", "reference") or stated.get("details", "machine") or block.sheet.name or "1"
+        key = name = name[:200]
         while self.keys[key]:
             self.keys[name] += 1
             key = f"{name} ({self.keys[name]})"
@@ -205,12 +200,7 @@ class SheetReader:
         """The cells that hold dates, or those that hold numbers."""
         for block in self.blocks:
             yield from _in_lines(block.lines, dates)
-            columns = {at: parse_heading(text) for at, text in block.headings.items()}
-            wanted = {
-                at
-                for at, each in columns.items()
-                if (each.labelled and each.labelled.field.path == _DATE if dates else each.holds_numbers)
-            }
+            wanted = {at for at, text in block.headings.items() if _holds(parse_heading(text), dates)}
             for row in block.rows:
                 yield from (text for at, text in row.cells.items() if at in wanted and (dates or looks_numeric(text)))
 
@@ -239,6 +229,10 @@ def _likeliest_header(table: Table) -> Row:
     return Row(0, {})
 
 
+def _holds(column: Column, dates: bool) -> bool:
+    return bool(column.labelled and column.labelled.field.path == _DATE) if dates else column.holds_numbers
+
+
 def _in_lines(lines: list[Line], dates: bool) -> Iterator[str]:
     for line in lines:
         field = line.labelled.field if line.labelled else None
@@ -256,7 +250,7 @@ def _notes(block: Block, columns: list[int]) -> Iterator[Cell]:
     yield from (cell for cell in lines if may_matter(cell.text, cell.row in between))
     for row, at in product(block.rows, columns):
         if not looks_numeric(note := row.cells.get(at, "0")):
-            kinds = [parse_run_name(text[:200]).kind for text in row.cells.values() if text[0].isalpha()]
+            kinds = [parse_run_name(text).kind for text in row.cells.values() if text[0].isalpha()]
             yield from [block.sheet.cell(row, at)] * may_matter(note, "trial" in kinds)
 
 

@@ -64,9 +64,8 @@ class _UnitNames:
     def _ask_for_gaps(self, base: str, measure: str, reading: ReadingCells) -> None:
         at, otherwise = reading.amplitude_at, "Corrections do not depend on it."
         if not base and self.general != "unknown":
-            self.findings.ask_to_store(
-                "unit", at, f"The reading at {reading.point} has no unit.", ["unit"], _UNITS, otherwise
-            )
+            message = f"The reading at {reading.point} has no unit."
+            self.findings.ask_to_store("unit", at, message, ["unit"], _UNITS, otherwise)
         elif not measure and not self.is_machine and _is_vibration(base):
             message = f"The reading at {reading.point} is in {base}, which could be rms or peak."
             self.findings.ask_to_store("measure", at, message, ["measure"], _MEASURES, otherwise)
@@ -103,13 +102,12 @@ def _ratio(unit: str, to: str, is_machine: bool) -> float | None:
 
 def ask_for_gaps(findings: Findings, layout: Layout, runs: list[RunCells], needs_phase: bool) -> None:
     """Names the cell of each reading that is missing."""
-    has_rows_of_points = bool(layout.single.keys() & {"point", "direction"})
     points = list(dict.fromkeys(point for run in runs for point in run.readings))
     for run in (each for each in runs if each.kind):
         if not run.readings:
             message = f"This {run.kind} run has no readings. Fill them in, or ignore the row."
-            findings.ask("missing_readings", run.at, message, ["rows", run.at.row_address], ["ignore"])
-        elif not has_rows_of_points:
+            findings.ask_row("missing_readings", run.at, message)
+        elif not layout.has_row_per_point:
             _ask_for_points(findings, run, points)
         for reading in run.readings.values():
             if needs_phase and reading.amplitude and not reading.phase_at.text:

@@ -12,7 +12,6 @@ from ..numerals import Numerals, ask_uncomputed, is_blank
 from ..vocabulary import choice_for
 from .column_headings import Column
 from .columns import DIRECTIONS, Layout
-from .layouts import Worksheet
 from .run_names import RunName, parse_run_name
 from .run_rows import Entry, RunRows
 from .weight_cells import CellReader, WeightCells, WeightReader
@@ -43,6 +42,7 @@ class RunCells:
     name: RunName
     is_answered: bool
     at: Cell
+    is_trim: bool = False
     speed: tuple[float | None, Cell] | None = None
     readings: dict[str, ReadingCells] = field(default_factory=dict)
     weights: list[WeightCells] = field(default_factory=list)
@@ -51,15 +51,15 @@ class RunCells:
 
 
 class RunReader(CellReader):
-    def __init__(self, source: Source, numerals: Numerals, sheet: Worksheet, layout: Layout) -> None:
-        super().__init__(source.findings, numerals, sheet, layout)
-        self.source, self.weights = source, WeightReader(source.findings, numerals, sheet, layout)
+    def __init__(self, source: Source, numerals: Numerals, layout: Layout, stated: Stated) -> None:
+        super().__init__(source, numerals, layout, stated)
+        self.weights = WeightReader(source, numerals, layout, stated)
         # The first spelling of each point's name stands for the others.
         self.points: dict[str, str] = {}
         self.point_fields: dict[str, dict[str, Any]] = {}
 
-    def read(self, run: RunRows, stated: Stated) -> RunCells:
-        single, named = self.layout.single, run.named
+    def read(self, run: RunRows) -> RunCells:
+        single, named = self.single, run.named
         at = self.cell(named.row, single.get("kind") or single.get("run") or single.get("run_no"))
         name = parse_run_name(named.name)
         found = RunCells(name.kind, named.written or named.number, name, named.name != named.written, at)
@@ -69,30 +69,33 @@ class RunReader(CellReader):
             for pair in self.layout.readings:
                 self._reading(entry, *pair, found)
             in_name = (name.weight, at) if name.weight and entry is named else None
-            for weight in self.weights.read(entry.row, stated, in_name):
+            for weight in self.weights.read(entry.row, in_name):
                 self._add(weight, entry, found, first_seen)
             self._speed(entry, found)
-            if (note := self.cell(entry.row, single.get("notes"))).text:
+            if note := self._filled(entry, single.get("notes")):
                 self.source.check_encoding(note)
-                stated.notes.append(note)
+                self.stated.notes.append(note)
         return found
 
+    def _filled(self, entry: Entry, column: Column | None) -> Cell | None:
+        return cell if column and (cell := self.cell(entry.row, column)).text else None
+
     def _check_names(self, entry: Entry) -> None:
-        for column in filter(None, map(self.layout.single.get, ("point", "plane"))):
-            self.source.check_encoding(cell := self.cell(entry.row, column))
-            if isinstance(cell.text, Uncomputed):
-                ask_uncomputed(self.findings, cell)
+        for role in ("point", "plane"):
+            if cell := self._filled(entry, self.single.get(role)):
+                self.source.check_encoding(cell)
+                if isinstance(cell.text, Uncomputed):
+                    ask_uncomputed(self.findings, cell)
 
     def _add(self, weight: WeightCells, entry: Entry, run: RunCells, first_seen: dict[str, Entry]) -> None:
         first, at = first_seen.setdefault(repr((weight.data, weight.position)), entry), weight.at["mass_g"]
         if first.condition != entry.condition or (any(entry.readings) and first.sensor != entry.sensor):
-            self.findings.assume(
-                "repeated_weight", at, "A weight that is repeated beside each reading of a run counts once."
-            )
+            message = "A weight that is repeated beside each reading of a run counts once."
+            self.findings.assume("repeated_weight", at, message)
             return
         if first is not entry and any(entry.readings) and first.readings == entry.readings:
             message = f"This row repeats row {first.row.number}. If there were two such weights, empty its readings."
-            self.findings.ask("conflict", at, message, ["rows", at.row_address], ["ignore"])
+            self.findings.ask_row("conflict", at, message)
         if next(iter(first_seen.values())).condition != entry.condition and (
             run.kind == "trial" or any(each.data.get("plane") == weight.data.get("plane") for each in run.weights)
         ):
@@ -103,13 +106,12 @@ class RunReader(CellReader):
         run.weights.append(weight)
 
     def _speed(self, entry: Entry, run: RunCells) -> None:
-        if (cell := self.cell(entry.row, self.layout.single.get("speed"))).text and not entry.is_at_own_speed:
-            value = self.numerals.quantity(cell, "The speed", self.layout.single["speed"].unit, "rpm")
+        if (cell := self._filled(entry, self.single.get("speed"))) and not entry.is_at_own_speed:
+            value = self.numerals.quantity(cell, "The speed", self.single["speed"].unit, "rpm")
             run.speed = run.speed or (value, cell)
             if value != run.speed[0]:
-                self.findings.assume(
-                    "speed_of_run", cell, "The readings of one run differ in speed; the run takes the first."
-                )
+                message = "The readings of one run differ in speed; the run takes the first."
+                self.findings.assume("speed_of_run", cell, message)
 
     def _reading(self, entry: Entry, column: Column, phase_column: Column | None, run: RunCells) -> None:
         amplitude, phase = self.pair(self.cell(entry.row, column), self.cell(entry.row, phase_column))
@@ -127,24 +129,20 @@ class RunReader(CellReader):
         first = run.readings.setdefault(name, ReadingCells(name, value, angle, unit, amplitude, phase))
         if (first.amplitude, first.phase_deg) != (value, angle):
             message = f"{name} was already read in this run, in row {first.amplitude_at.row}. Keep one reading."
-            self.findings.ask("conflict", amplitude, message, ["rows", amplitude.row_address], ["ignore"])
+            self.findings.ask_row("conflict", amplitude, message)
         self._read_beside(entry, column, first)
 
     def _read_beside(self, entry: Entry, column: Column, reading: ReadingCells) -> None:
         for role in ("overall", "uncertainty"):
             beside = self.layout.beside.get((column.index, role))
-            if (
-                beside
-                and (cell := self.cell(entry.row, beside)).text
-                and (found := self.numerals.split(cell, f"The {role}"))
-            ):
+            if beside and (cell := self._filled(entry, beside)) and (found := self.numerals.split(cell, f"The {role}")):
                 unit = (beside.unit, beside.measure) if beside.unit else reading.unit
                 reading.beside[role] = (found[0], self._own_unit(cell, found[1], unit), cell)
 
     def _point(self, entry: Entry, column: Column, is_empty: bool) -> str:
         bearing = f"{entry.point} {column.name}".strip()
-        if not bearing and not is_empty and "point" in self.layout.single:
-            at = self.cell(entry.row, self.layout.single["point"])
+        if not bearing and not is_empty and "point" in self.single:
+            at = self.cell(entry.row, self.single["point"])
             self.findings.ask_cell("missing_point", at, "This reading does not name its point.")
             return ""
         name = " ".join(filter(None, [bearing, entry.direction, entry.condition])) or "Sensor"
@@ -155,14 +153,14 @@ class RunReader(CellReader):
 
     def _fields_of_point(self, entry: Entry, bearing: str) -> dict[str, Any]:
         if entry.is_at_own_speed:
-            cell = self.cell(entry.row, self.layout.single["speed"])._replace(text=entry.speed)
+            cell = self.cell(entry.row, self.single["speed"]).saying(entry.speed)
             return {"speed_rpm": self.numerals.quantity(cell, "The speed", "", "rpm")}
         direction = bearing and not entry.condition and choice_for(entry.direction, DIRECTIONS)
         return {"bearing": bearing, "direction": direction} if direction else {}
 
     def _unit(self, entry: Entry, column: Column) -> Unit:
-        cell = self.cell(entry.row, self.layout.single.get("unit"))
-        return self._own_unit(cell, cell.text, (column.unit, column.measure))
+        cell, unit = self._filled(entry, self.single.get("unit")), (column.unit, column.measure)
+        return self._own_unit(cell, cell.text, unit) if cell else unit
 
     def _own_unit(self, cell: Cell, written: str, of_column: Unit) -> Unit:
         if not written:

@@ -16,23 +16,11 @@ from .weight_cells import WeightCells
 _KINDS = (IGNORE, "initial", "trial", "check", "runout", VERIFICATION_RUN, FITTED)
 
 
-def settle_kinds(
-    findings: Findings, layout: Layout, runs: list[RunCells], described: Planes, is_across: bool
-) -> list[RunCells]:
-    is_report = all(run.kind != "trial" for run in runs) and (is_across or all(map(_reads_unbalance, runs)))
-    heads_trials = all(mass.terms & {"trial", "test"} for mass, _ in layout.weights)
+def settle_kinds(findings: Findings, layout: Layout, runs: list[RunCells], described: Planes) -> list[RunCells]:
+    _guess_kinds(findings, layout, runs)
     heads_additions = any("added" in mass.terms for mass, _ in layout.weights)
-    tried: set[str] = set()
     for index, run in enumerate(runs):
-        planes = {plane_key(weight.data.get("plane", "1")) for weight in run.weights}
-        if run.kind is None and not phrase(run.written).spare("run", "number", "numbered"):
-            _guess_from_weights(
-                findings, run, index == 0 and len(runs) > 1, heads_trials, not planes & tried and index > 0
-            )
-        elif is_report and not run.is_answered:
-            run.kind = run.kind or kind_in_report(run.written)
-        tried |= planes
-        run.name = run.name._replace(is_trim=run.name.is_trim or heads_additions)
+        run.is_trim = run.name.is_trim or heads_additions
         if doubt := _doubt(run, described):
             _ask(findings, run, doubt, _KINDS)
             run.kind = None
@@ -45,24 +33,34 @@ def settle_kinds(
     return _with_fitted_weights(findings, runs)
 
 
+def _guess_kinds(findings: Findings, layout: Layout, runs: list[RunCells]) -> None:
+    """Of runs that have only a number, from their weights; and of a report's residual."""
+    is_report = all(run.kind != "trial" and (layout.block.is_turned or _reads_unbalance(run)) for run in runs)
+    heads_trials = all(mass.terms & {"trial", "test"} for mass, _ in layout.weights)
+    tried: set[str] = set()
+    for index, run in enumerate(runs):
+        planes = {plane_key(weight.data.get("plane", "1")) for weight in run.weights}
+        if not run.kind and phrase(run.written).only("run", "number", "numbered"):
+            is_first = index == 0 and len(runs) > 1
+            _guess_from_weights(findings, run, is_first, heads_trials, index > 0 and not planes & tried)
+        elif not run.kind and is_report:
+            run.kind = kind_in_report(run.written)
+        tried |= planes
+
+
 def _reads_unbalance(run: RunCells) -> bool:
-    units = (reading.unit for reading in run.readings.values())
-    return not run.weights and all(
-        not measure and (converts(unit, "g") or converts(unit, "g·mm")) for unit, measure in units
-    )
+    units = {" ".join(reading.unit).strip() for reading in run.readings.values()}
+    return not run.weights and all(converts(unit, "g") or converts(unit, "g·mm") for unit in units)
 
 
-def _guess_from_weights(
-    findings: Findings, run: RunCells, is_first: bool, heads_trials: bool, is_untried: bool
-) -> None:
+def _guess_from_weights(findings: Findings, run: RunCells, is_first: bool, heads_trials: bool, is_new: bool) -> None:
     if is_first and not run.weights:
         run.kind = "initial"
         findings.assume("first_run_initial", run.at, "The first run has no weights: it is the initial run.")
-    elif len(run.weights) == 1 and heads_trials:
+    elif len(run.weights) == 1 and (heads_trials or (is_new and run.written)):
         run.kind = "trial"
-    elif len(run.weights) == 1 and is_untried and run.written:
-        run.kind = "trial"
-        findings.assume("first_weight_trial", run.at, "The first run with a weight in a plane is its trial run.")
+        if not heads_trials:
+            findings.assume("first_weight_trial", run.at, "The first run with a weight in a plane is its trial run.")
 
 
 def _doubt(run: RunCells, described: Planes) -> str:
@@ -83,7 +81,7 @@ def _takes_plane(run: RunCells, described: Planes) -> bool:
         run.weights.append(unrecorded_weight(run))
     if own := [weight.data["plane"] for weight in run.weights if "plane" in weight.data]:
         found = phrase(name)
-        only_planes = found.has("kept") or (phrase(run.written).has("kept") and not found.spare("plane", "number"))
+        only_planes = found.has("kept") or (phrase(run.written).has("kept") and found.only("plane", "number"))
         return only_planes or Planes(own).find(name) is not None
     if not run.weights or not (run.is_answered or described.find(name) or is_plane_name(name)):
         return False
@@ -97,22 +95,22 @@ def unrecorded_weight(run: RunCells) -> WeightCells:
 
 
 def _ask(findings: Findings, run: RunCells, message: str, choices: Iterable[str]) -> None:
-    by_cell = ["cells", run.at.address] if run.at.column else ["rows", run.at.row_address]
-    if fold(run.written) or run.at.column:
-        findings.ask("run_kind", run.at, message, ["runs", run.written] if fold(run.written) else by_cell, choices)
+    if fold(run.written):
+        findings.ask("run_kind", run.at, message, ["runs", run.written], choices)
+    elif run.at.column:
+        findings.ask_cell("run_kind", run.at, message, choices)
     else:
-        findings.ask("run_kind", run.at, f"{message} Add a column “Run”.", by_cell, [IGNORE])
+        findings.ask_row("run_kind", run.at, f"{message} Add a column “Run”.")
 
 
 def _with_fitted_weights(findings: Findings, runs: list[RunCells]) -> list[RunCells]:
     settled: list[RunCells] = []
     waiting: list[RunCells] = []
     for run in runs:
+        is_bare = run.weights and not run.readings
         if run.kind == FITTED_ABOVE and settled:
             settled[-1].weights += run.weights
-        elif run.kind in (FITTED, FITTED_ABOVE) or (
-            run.kind in ("trial", "check") and run.weights and not run.readings
-        ):
+        elif run.kind in (FITTED, FITTED_ABOVE) or (run.kind in ("trial", "check") and is_bare):
             waiting.append(run)
         else:
             if not _hand_over(waiting, run, settled):
@@ -130,8 +128,7 @@ def _hand_over(waiting: list[RunCells], run: RunCells, earlier: list[RunCells]) 
         return own == [(each.data, each.position) for each in weights]
     for weight in weights if run.weights else ():
         weight.data = run.weights[0].data | weight.data
-    is_trim = run.kind == "check" and any(each.kind == "check" for each in earlier)
-    run.weights, run.name = weights, run.name._replace(is_trim=is_trim)
+    run.weights, run.is_trim = weights, run.kind == "check" and any(each.kind == "check" for each in earlier)
     return True
 
 
@@ -141,9 +138,8 @@ def _unclaimed(findings: Findings, waiting: list[RunCells], earlier: list[RunCel
     lacking = [run for run in waiting if run.kind == "trial" or (run.kind == "check" and not follows_check)]
     for run in (each for each in waiting if each not in lacking):
         if is_last and not follows_check:
-            findings.ignore(
-                "row", run.at, f"No run follows the weights of {quoted(run.written)}, so they are left out."
-            )
+            message = f"No run follows the weights of {quoted(run.written)}, so they are left out."
+            findings.ignore("row", run.at, message)
         elif run.weights:
             message = f"{quoted(run.written)} lists weights without readings, and it is unclear which run had them."
             _ask(findings, run, message, (IGNORE, FITTED_ABOVE))

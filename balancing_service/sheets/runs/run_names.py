@@ -1,12 +1,11 @@
 """What a run's name says. Only a name that plainly means a measurement makes a check run."""
 
 import re
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from ..answers import IGNORE
-from ..headings import fold
+from ..headings import fold, on_label
 from ..vocabulary import Phrase, Token, phrase
 from .weight_phrases import WeightPhrase, parse_weight
 
@@ -42,7 +41,7 @@ class RunName(NamedTuple):
     weight: WeightPhrase | None = None
 
 
-@lru_cache(maxsize=1024)
+@on_label
 def parse_run_name(name: str) -> RunName:
     """
     >>> [parse_run_name(each)[:2] for each in ("check run after correction", "Essai plan 2", "Predicted final")]

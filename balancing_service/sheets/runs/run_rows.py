@@ -7,7 +7,6 @@ from ..answers import IGNORE
 from ..files.cells import Row, quoted
 from ..findings import Findings
 from ..headings import fold
-from .blocks import Block
 from .columns import Layout
 from .run_names import WEIGHTED_RUNS, number_of, parse_run_name
 
@@ -54,8 +53,8 @@ class RunRows:
 
 
 class RunSorter:
-    def __init__(self, findings: Findings, block: Block, layout: Layout) -> None:
-        self.findings, self.block, self.single = findings, block, layout.single
+    def __init__(self, findings: Findings, layout: Layout) -> None:
+        self.findings, self.layout, self.block = findings, layout, layout.block
 
     def runs(self, entries: list[Entry], speeds_may_be_points: bool) -> list[RunRows]:
         by_load = _sets_points_apart(entries, "load")
@@ -70,10 +69,9 @@ class RunSorter:
         return [run for run in runs if run.named.kind != IGNORE]
 
     def _ask_about_loads(self) -> None:
-        column = self.single["load"]
-        message = f"The runs differ in {quoted(column.heading)}, so they may not compare. Ignore the column if they do."
-        at = self.block.sheet.cell(self.block.header, column.index)
-        self.findings.ask("unknown_column", at, message, ["columns", column.heading[:200] or "?"], [IGNORE])
+        at = self.layout.cell(self.block.header, "load")
+        message = f"The runs differ in {quoted(at.text)}, so they may not compare. Ignore the column if they do."
+        self.findings.ask("unknown_column", at, message, ["columns", at.text[:200] or "?"], [IGNORE])
 
     def _merged(self, entries: list[Entry], by_load: bool, by_speed: bool) -> list[RunRows]:
         """Each condition has its own series of runs. The second trial of one is the second trial of the others."""
@@ -92,9 +90,8 @@ class RunSorter:
                 name = fold(run.named.name or run.named.number)
                 times[name] += 1
                 merged.setdefault((name, times[name]), RunRows(run.named)).entries += run.entries
-        self.findings.assume(
-            "conditions", None, f"Each of these counts as a point of its own: {', '.join(series)[:200]}."
-        )
+        message = f"Each of these counts as a point of its own: {', '.join(series)[:200]}."
+        self.findings.assume("conditions", None, message)
         return list(merged.values())
 
     def _in_sequence(self, entries: list[Entry]) -> list[RunRows]:
@@ -122,39 +119,30 @@ class RunSorter:
         """Down a sheet, a check run and then an initial run may be the end of one job and the start of the next."""
         if runs[0].kind in ("runout", "initial"):
             return False
-        kinds = [run.kind for run in runs]
-        is_across = self.block.header.number in self.block.sheet.made
+        kinds, names = [run.kind for run in runs], [run.name for run in runs]
         # A sheet that we wrote calls each run by its kind, and has the job's own order.
-        is_whole = (
-            {"check", "trial"} <= set(kinds) and kinds != [run.name for run in runs] and "verification" not in kinds
-        )
-        if "initial" in kinds and (is_across or is_whole):
+        is_whole = {"check", "trial"} <= set(kinds) and kinds != names and "verification" not in kinds
+        if "initial" in kinds and (self.block.is_turned or is_whole):
             stages = [_STAGES[kind] for kind in kinds if kind in _STAGES]
         else:
-            stages = [number for run in runs if (number := number_of(run.name)) is not None]
-            stages *= len(stages) == len(runs)
+            stages = [number for number in map(number_of, names) if number is not None]
+            stages = stages if len(stages) == len(runs) else []
         return len(set(stages)) > 1 and stages == sorted(stages, reverse=True)
 
     def _join(self, run: RunRows, entry: Entry) -> None:
-        sheet, first = self.block.sheet, run.named
+        first, at, is_bare = run.named, self.block.sheet.cell(entry.row), not (entry.name or entry.number)
         if not first.name:
             first.name, first.written = entry.name, entry.written
         elif entry.name and parse_run_name(entry.name)[:2] != parse_run_name(first.name)[:2]:
-            column = self.single.get("run_no") or self.single.get("run")
             message = f"Run {quoted(entry.number)} is {quoted(entry.name)} here, but {quoted(first.name)} in row "
-            at = sheet.cell(entry.row, column.index if column else 0)
-            self.findings.ask_cell(
-                "conflict", at, f"{message}{sheet.cell(first.row).row}. Give each run its own number."
-            )
-        elif not (entry.name or entry.number) and entry.row.number in self.block.rows_after_ignored:
-            at = sheet.cell(entry.row)
+            message += f"{self.block.sheet.cell(first.row).row}. Give each run its own number."
+            self.findings.ask_cell("conflict", self.layout.cell(entry.row, "run_no", "run"), message)
+        elif is_bare and entry.row.number in self.block.rows_after_ignored:
             message = f"The row above is left out. Ignore this one too, or use it in the run in row {first.row.number}."
-            self.findings.ask("run_continued", at, message, ["rows", at.row_address], [IGNORE, "use"])
-        elif not (entry.name or entry.number) and entry.row.number in self.block.rows_after_text:
-            message = (
-                f"Row {entry.row.number} follows a note, and is read as part of the run in row {first.row.number}."
-            )
-            self.findings.assume("run_continued", sheet.cell(entry.row), message)
+            self.findings.ask_row("run_continued", at, message, (IGNORE, "use"))
+        elif is_bare and entry.row.number in self.block.rows_after_text:
+            message = f"Row {at.row} follows a note, and is read as part of the run in row {first.row.number}."
+            self.findings.assume("run_continued", at, message)
 
     def _is_another(self, run: RunRows, entry: Entry) -> bool:
         name, kind, sensor = entry.name, run.named.kind, entry.sensor.casefold()
@@ -164,7 +152,7 @@ class RunSorter:
             # A row for each weight may repeat the readings, but two trials that read the same are still two.
             return run.readings[sensor] != entry.readings or (bool(name) and kind not in ("check", "verification"))
         # Likewise a second "trial" without readings has lost them; it is not one more weight of the first.
-        return bool(name) and kind == "trial" and not self.single.keys() & {"point", "direction"}
+        return bool(name) and kind == "trial" and not self.layout.has_row_per_point
 
 
 def _sets_points_apart(entries: list[Entry], what: str) -> bool:

@@ -1,47 +1,28 @@
 """The run sheet to fill in, shown with a simulated job."""
 
-from balancing_service.engine.balancing import BalanceInput
-from balancing_service.engine.core.vectors import angle_of, from_polar
+from ..files.table_writer import FileFormat, Value, write_table
 
-from ..details import JobDetails
-from ..files.table_writer import FileFormat
-from .writer import write_run_sheet
-
-# A simulated fan: its heavy spots in grams, and the mm/s that one gram in each plane adds at each bearing.
-_UNBALANCE = {"P1": from_polar(72, 130), "P2": from_polar(48, 295)}
-_INFLUENCE = {
-    "DE": {"P1": from_polar(0.11, 25), "P2": from_polar(0.03, 60)},
-    "NDE": {"P1": from_polar(0.025, 340), "P2": from_polar(0.12, 15)},
-}
-_RUNS = (
-    ("initial", ()),
-    ("trial", (("P1", 50, 0),)),
-    ("trial", (("P2", 50, 0),)),
-    ("check", (("P1", 70, 310), ("P2", 50, 115))),
-)
+_READINGS = [f"{point} {half}" for point in ("DE", "NDE") for half in ("amplitude (mm/s rms)", "phase (deg)")]
+# The readings are those of a simulated fan with heavy spots of 72 g at 130° in P1, and 48 g at 295° in P2.
+_ROWS: list[list[Value]] = [
+    ["Machine", "SIMULATED-FAN"],
+    ["Rotor mass (kg)", 120],
+    ["Service speed (rpm)", 1450],
+    ["Grade", "G6.3"],
+    ["Radius P1 (mm)", 250],
+    ["Radius P2 (mm)", 250],
+    ["Phase", "lag"],
+    ["Weight angles", "against rotation"],
+    [],
+    ["Run", "Plane", "Mass (g)", "Angle (deg)", *_READINGS],
+    ["initial", None, None, None, 6.59, 151, 4.11, 319],
+    ["trial", "P1", 50, 0, 5.6, 98, 5.3, 324],
+    ["trial", "P2", 50, 0, 6.74, 138, 8.96, 353],
+    ["check", "P1", 70, 310, 0.28, 159, 0.29, 127],
+    [None, "P2", 50, 115],
+]
 
 
 def run_sheet_template(file_format: FileFormat = "csv") -> bytes:
     """A two-plane job on the machine SIMULATED-FAN, to be overwritten."""
-    rotor = {
-        "mass_kg": 120,
-        "service_speed_rpm": 1450,
-        "grade": "G6.3",
-        "planes": [{"name": name, "radius_mm": 250} for name in _UNBALANCE],
-    }
-    session = {"unit": "mm/s rms", "phase": "lag", "weight_angles": "against_rotation"}
-    job = BalanceInput.parse({"rotor": rotor, "session": session | {"runs": [_run(*run) for run in _RUNS]}})
-    return write_run_sheet(job, JobDetails(machine="SIMULATED-FAN"), file_format)
-
-
-def _run(kind: str, weights: tuple[tuple[str, int, int], ...]) -> dict:
-    state = _UNBALANCE | {plane: _UNBALANCE[plane] + from_polar(mass, angle) for plane, mass, angle in weights}
-    vibration = {point: sum(row[plane] * state[plane] for plane in state) for point, row in _INFLUENCE.items()}
-    return {
-        "kind": kind,
-        "weights": [{"plane": plane, "mass_g": mass, "angle_deg": angle} for plane, mass, angle in weights],
-        "readings": [
-            {"point": point, "amplitude": round(abs(value), 2), "phase_deg": round(angle_of(value))}
-            for point, value in vibration.items()
-        ],
-    }
+    return b"".join(write_table(_ROWS, file_format, title="Run sheet"))

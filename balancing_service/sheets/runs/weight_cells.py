@@ -1,11 +1,13 @@
 """Reads the weights in one row: as numbers, counted pieces, numbered blades, or words."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from ..files.cells import Row, Uncomputed, one_line, quoted
-from ..findings import Cell, Findings
+from ..files.source import Source
+from ..findings import Cell
 from ..headings import fold
 from ..labels import PIECE_MASS, Field
 from ..lines import Stated
@@ -14,9 +16,14 @@ from ..planes import is_plane_name
 from ..vocabulary import choice_for, phrase, plane_key
 from .column_headings import Column
 from .columns import Layout
-from .layouts import Worksheet
 from .weight_phrases import WeightPhrase, parse_weight, position_in
 
+InName = tuple[WeightPhrase, Cell] | None
+"""A weight that the run's name gives."""
+Weights = list[tuple[dict[str, Cell], frozenset[str]]]
+"""For each weight in a pair of columns, its cells, and what the words around it mean."""
+
+_BESIDE = ("radius", "action", "count", "kept")
 _MASS, _RADIUS = Field(("run", "mass_g"), "number", "g"), Field(("run", "radius_mm"), "number", "mm")
 _NO_COLUMN = Column("mass")
 _IN_A_PHRASE = ("mass", "trial", "test", "correction", "added", "removed", "piece", "each", "position", "angle")
@@ -35,17 +42,18 @@ class WeightCells:
 
 
 class CellReader:
-    def __init__(self, findings: Findings, numerals: Numerals, sheet: Worksheet, layout: Layout) -> None:
-        self.findings, self.numerals, self.sheet, self.layout = findings, numerals, sheet, layout
+    def __init__(self, source: Source, numerals: Numerals, layout: Layout, stated: Stated) -> None:
+        self.source, self.findings, self.numerals, self.stated = source, source.findings, numerals, stated
+        self.layout, self.single, self.sheet = layout, layout.single, layout.block.sheet
 
     def cell(self, row: Row, column: Column | None) -> Cell:
         cell = self.sheet.cell(row, column.index if column else 0)
-        return cell._replace(text="") if cell.text and is_blank(cell.text) else cell
+        return cell.saying("") if cell.text and is_blank(cell.text) else cell
 
     def pair(self, size: Cell, angle: Cell) -> tuple[Cell, Cell]:
         """A size and its angle, from two cells or from one."""
         if size.text and not isinstance(size.text, Uncomputed) and (parts := split_vector(size.text)):
-            return size._replace(text=parts[0]), self.either(size._replace(text=parts[1]), angle)
+            return size.saying(parts[0]), self.either(size.saying(parts[1]), angle)
         return size, angle
 
     def either(self, within: Cell, own: Cell) -> Cell:
@@ -57,32 +65,23 @@ class CellReader:
 
 
 class WeightReader(CellReader):
-    def read(self, row: Row, stated: Stated, in_name: tuple[WeightPhrase, Cell] | None = None) -> list[WeightCells]:
-        found = []
+    def read(self, row: Row, in_name: InName) -> Iterator[WeightCells]:
         for column, angle in self.layout.weights or [(_NO_COLUMN, None)]:
             for at, terms in self._cells(row, column, angle, in_name):
-                if weight := self._weight(at, column, angle or _NO_COLUMN, terms, stated):
-                    found.append(weight)
-        return found
+                if weight := self._weight(at, column, angle or _NO_COLUMN, terms):
+                    yield weight
 
-    def _cells(
-        self, row: Row, column: Column, angle: Column | None, in_name: tuple[WeightPhrase, Cell] | None
-    ) -> list[tuple[dict[str, Cell], frozenset[str]]]:
-        """For each weight in this pair of columns, its cells, and what the words around it mean."""
-        single = self.layout.single
-        at = {name: self.cell(row, single.get(name)) for name in ("radius", "action", "count", "kept")}
-        at |= {"mass_g": self.cell(row, column), "angle_deg": self.cell(row, angle)}
-        at["plane"] = self.sheet.cell(row, single["plane"].index if "plane" in single else 0)
-        mass = at["mass_g"]
+    def _cells(self, row: Row, column: Column, angle: Column | None, in_name: InName) -> Weights:
+        lacking, mass = self.sheet.cell(row), self.cell(row, column)
+        at = {name: self.cell(row, self.single[name]) if name in self.single else lacking for name in _BESIDE}
+        at |= {"mass_g": mass, "angle_deg": self.cell(row, angle), "plane": self.layout.cell(row, "plane")}
         if column.name and not at["plane"].column:
-            at["plane"] = mass._replace(text=column.name)
+            at["plane"] = mass.saying(column.name)
         if in_name and len(self.layout.weights) < 2:
             return [(self._with_phrase(at, *in_name, plane=""), frozenset())]
-        if mass.text and not mass.text.isdigit():
-            return self._from_text(at, mass)
-        return [(at, frozenset())]
+        return self._from_text(at, mass) if mass.text and not mass.text.isdigit() else [(at, frozenset())]
 
-    def _from_text(self, at: dict[str, Cell], mass: Cell) -> list[tuple[dict[str, Cell], frozenset[str]]]:
+    def _from_text(self, at: dict[str, Cell], mass: Cell) -> Weights:
         if choice_for(mass.text, ("nothing",)):
             return []
         parts = split_vector(mass.text) or (mass.text,)
@@ -90,7 +89,7 @@ class WeightReader(CellReader):
             phrases = [parse_weight(text) for text in re.split(r"[;\n]|\s(?:\+|&|and|und|et|y)\s", mass.text[:2000])]
             planes = [_plane_in(each) for each in phrases]
             if None not in planes:
-                bare = at | {"mass_g": mass._replace(text="")}
+                bare = at | {"mass_g": mass.saying("")}
                 return [
                     (self._with_phrase(bare, each, mass, plane or ""), phrase(each.rest).terms)
                     for each, plane in zip(phrases, planes, strict=True)
@@ -103,34 +102,32 @@ class WeightReader(CellReader):
         for name in ("mass_g", "angle_deg"):
             if at[name].text and re.sub(r"[^\d.,]", "", parts[name]) == at[name].text:
                 parts[name] = ""
-        return at | {name: self.either(cell._replace(text=text), at[name]) for name, text in parts.items()}
+        return at | {name: self.either(cell.saying(text), at[name]) for name, text in parts.items()}
 
-    def _weight(
-        self, at: dict[str, Cell], column: Column, angle_column: Column, terms: frozenset[str], stated: Stated
-    ) -> WeightCells | None:
-        plane, has_values = at["plane"], any(at[name].text for name in ("mass_g", "angle_deg", "count"))
+    def _weight(self, at: dict[str, Cell], column: Column, angle: Column, terms: frozenset[str]) -> WeightCells | None:
+        plane, has_values = at["plane"], at["mass_g"].text or at["angle_deg"].text or at["count"].text
         if not has_values and (is_blank(plane.text) or column.name or len(self.layout.weights) > 1):
             return None
         weight = WeightCells({"plane": one_line(plane.text)} if plane.text else {}, at)
-        self._read_mass(weight, column, stated)
+        self._read_mass(weight, column)
         if weight.data.get("mass_g") == 0 and (not at["angle_deg"].text or (is_blank(plane.text) and plane.column)):
             return None
         if at["angle_deg"].text:
-            self._read_angle(weight, angle_column.unit)
-        self._read_radius(weight, stated)
-        self._read_action(weight, terms | column.terms | angle_column.terms)
+            self._read_angle(weight, angle.unit)
+        self._read_radius(weight)
+        self._read_action(weight, terms | column.terms | angle.terms)
         self._read_kept(weight)
         return weight
 
-    def _read_mass(self, weight: WeightCells, column: Column, stated: Stated) -> None:
-        mass, count, counted = weight.at["mass_g"], weight.at["count"], self.layout.single.get("count")
+    def _read_mass(self, weight: WeightCells, column: Column) -> None:
+        mass, count, counted = weight.at["mass_g"], weight.at["count"], self.single.get("count")
         if mass.text:
             weight.data["mass_g"] = self.numerals.quantity(mass, "The weight's mass", column.unit, "g")
-            stated.note_unit(mass, column.unit, _MASS, ("columns", column.heading))
+            self.stated.note_unit(mass, column.unit, _MASS, ("columns", column.heading))
         elif count.text and counted and counted.unit:
-            weight.data["mass_g"] = self.numerals.quantity(count._replace(text=counted.unit), "The mass", "", "g")
+            weight.data["mass_g"] = self.numerals.quantity(count.saying(counted.unit), "The mass", "", "g")
         elif count.text:
-            weight.data["mass_g"] = stated.get(*PIECE_MASS.path)
+            weight.data["mass_g"] = self.stated.get(*PIECE_MASS.path)
             if weight.data["mass_g"] is None:
                 message = "The mass of one piece is missing. Add a line such as “Washer mass (g), 10”."
                 self.findings.ask("missing_mass", count, message, ["cells", mass.address] if mass.column else [])
@@ -142,9 +139,8 @@ class WeightReader(CellReader):
         if text.isdecimal() and len(text) < 5:
             return int(text)
         if text or is_needed:
-            self.findings.ask_cell(
-                "not_a_number", cell, f"The number of pieces must be a whole number, not {quoted(text)}."
-            )
+            message = f"The number of pieces must be a whole number, not {quoted(text)}."
+            self.findings.ask_cell("not_a_number", cell, message)
         return 1
 
     def _read_angle(self, weight: WeightCells, unit: str) -> None:
@@ -160,12 +156,12 @@ class WeightReader(CellReader):
             self.findings.ask_cell("not_a_number", cell, message)
             weight.data["angle_deg"] = None
 
-    def _read_radius(self, weight: WeightCells, stated: Stated) -> None:
+    def _read_radius(self, weight: WeightCells) -> None:
         weight.at["radius_mm"] = cell = weight.at.pop("radius")
         if cell.text:
-            column = self.layout.single["radius"]
+            column = self.single["radius"]
             weight.data["radius_mm"] = self.numerals.quantity(cell, "The weight's radius", column.unit, "mm")
-            stated.note_unit(cell, column.unit, _RADIUS, ("columns", column.heading))
+            self.stated.note_unit(cell, column.unit, _RADIUS, ("columns", column.heading))
 
     def _read_action(self, weight: WeightCells, terms: frozenset[str]) -> None:
         cell, data = weight.at["action"], weight.data
@@ -180,7 +176,7 @@ class WeightReader(CellReader):
     def _read_kept(self, weight: WeightCells) -> None:
         if not (cell := weight.at["kept"]).text:
             return
-        asks = self.layout.single["kept"].terms & {"kept", "removed"}
+        asks = self.single["kept"].terms & {"kept", "removed"}
         said = choice_for(cell.text, ("left_on", "as_listed", *(("true", "false") if len(asks) == 1 else ())))
         if said is None:
             message = f"Say whether this weight stayed on: keep or remove, not {quoted(cell.text)}."
@@ -190,12 +186,8 @@ class WeightReader(CellReader):
 
 def _plane_in(weight: WeightPhrase) -> str | None:
     """None if the phrase has no mass, or has words that are not understood."""
-    tokens = phrase(weight.rest).tokens
-    name = " ".join(
-        each.text
-        for each in tokens
-        if each.terms.isdisjoint(_IN_A_PHRASE) and not ("filler" in each.terms and each.text not in ("A", "DE"))
-    )
+    tokens = (each for each in phrase(weight.rest).tokens if each.terms.isdisjoint(_IN_A_PHRASE))
+    name = " ".join(each.text for each in tokens if "filler" not in each.terms or each.text in ("A", "DE"))
     is_clear = not fold(name) or (is_plane_name(name) and not name.isdigit())
     # Brackets may mean a minus, and other signs a doubt.
     has_signs = re.search(r"\(\s*\)|[?~≈*<>+−]|(?<!\w)-", weight.rest)

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from itertools import islice, pairwise
-from typing import Any
+from typing import Any, get_args
 
-from ..answers import JobAnswers
+from ..answers import JobAnswers, TrialWeights
 from ..files.cells import quoted
 from ..findings import Cell, Findings
 from ..headings import words
@@ -17,13 +17,10 @@ from .run_kinds import unrecorded_weight
 from .run_names import WEIGHTED_RUNS
 from .weight_cells import WeightCells
 
-_TRIAL_CHOICES = ("as_listed", "left_on_for_trials", "left_on")
-
 
 class Weigher:
-    def __init__(self, findings: Findings, answers: JobAnswers, key: str, stated: Stated, planes: Planes) -> None:
+    def __init__(self, findings: Findings, answers: JobAnswers, stated: Stated, planes: Planes) -> None:
         self.findings, self.answers, self.stated, self.planes = findings, answers, stated, planes
-        self.for_job = ("jobs", key)
         self.trial_count: Counter[str | None] = Counter()
 
     def complete(self, runs: list[RunCells], remarks: list[Cell], sense: str) -> None:
@@ -42,7 +39,12 @@ class Weigher:
             self._fill_in(run, weight, sense)
         self._fill_checks(runs, bool(trials))
         self._carry_trims(runs)
-        self._carry_trials(runs, remarks, is_supplied)
+        if (meant := self._said_of_trials(runs)) != "as_listed":
+            self._carry_trials(runs, meant, remarks, is_supplied)
+
+    def _said_of_trials(self, runs: list[RunCells]) -> str | None:
+        is_marked = any(weight.stays is not None for run in runs for weight in run.weights)
+        return "as_marked" if is_marked else self.stated.get("sheet", "trial_weights") or self.answers.trial_weights
 
     def _find_plane(self, run: RunCells, weight: WeightCells, described: set[str], trials: int) -> None:
         name = weight.data.get("plane")
@@ -73,8 +75,7 @@ class Weigher:
             if (name := weight.data.get("plane")) and name not in trusted:
                 known = [each for each in islice(self.planes.names, 20) if each in trusted]
                 message = f"There is no plane {quoted(name)} in this job. It has {', '.join(known)}."
-                at = weight.at["plane"]
-                self.findings.ask("unknown_plane", at, message, ["cells", at.address] if at.column else [], known)
+                self.findings.ask_cell("unknown_plane", weight.at["plane"], message, known)
 
     def _extends_a_plane(self, name: str) -> bool:
         parts = words(name)
@@ -102,11 +103,10 @@ class Weigher:
         angles = self._of_plane(("plane", "positions_deg"), plane)
         if not angles and not isinstance(count, int):
             message = "Weights are placed by the number of a blade or hole. Say how many of those there are."
-            self.findings.ask("positions", at, message, [*self.for_job, "positions"])
+            self.findings.ask("positions", at, message, self.findings.for_job("positions"))
         elif not 1 <= number <= (count := len(angles) if angles else count or 0):
-            self.findings.ask_cell(
-                "invalid", at, f"The positions are numbered from 1 to {count}, so there is no {number}."
-            )
+            message = f"The positions are numbered from 1 to {count}, so there is no {number}."
+            self.findings.ask_cell("invalid", at, message)
         else:
             counted = self._of_plane(("plane", "positions_sense"), plane) or sense
             message = f"The numbers of blades or holes rise {counted.replace('_', ' ')}."
@@ -121,7 +121,7 @@ class Weigher:
         plane, at, what = weight.data["plane"], weight.at[name], name.split("_")[0]
         if run.kind != "trial":
             message = f"The {what} of the weight in plane {plane} is missing."
-            self.findings.ask(f"missing_{what}", at, message, ["cells", at.address] if at.column else [])
+            self.findings.ask_cell(f"missing_{what}", at, message)
             return
         value = self._of_plane(("sheet", f"trial_at_{name}"), plane)
         if value is None:
@@ -133,9 +133,9 @@ class Weigher:
             message = "No trial angle is recorded, so in each plane 0° is where its trial weight was."
             self.findings.assume("angles_from_trial", run.at, message)
         else:
-            answer = "trial_masses_g" if name == "mass_g" else "trial_angles_deg"
+            answer = self.findings.for_job("trial_masses_g" if name == "mass_g" else "trial_angles_deg", plane)
             message = f"The trial {what} in plane {plane} is not recorded."
-            self.findings.ask(f"trial_{what}", at if at.column else run.at, message, [*self.for_job, answer, plane])
+            self.findings.ask(f"trial_{what}", at if at.column else run.at, message, answer)
 
     def _fill_checks(self, runs: list[RunCells], has_trials: bool) -> None:
         checks = [run for run in runs if run.kind == "check"]
@@ -154,59 +154,44 @@ class Weigher:
         """A trim is often listed without the weights that it was added to."""
         for before, run in pairwise(each for each in runs[:501] if each.kind == "check"):
             absent = _absent(before.weights, run)
-            if not run.name.is_trim or not absent or self.answers.trim_weights == "as_listed":
+            if not run.is_trim or not absent or self.answers.trim_weights == "as_listed":
                 continue
             if self.answers.trim_weights == "added":
                 run.weights[:0] = absent[:1001]
             else:
                 message = f"Say whether the weights of {quoted(run.written)} were added to those of the run before it."
-                self.findings.ask(
-                    "weights_added", run.at, message, [*self.for_job, "trim_weights"], ["added", "as_listed"]
-                )
+                answer = self.findings.for_job("trim_weights")
+                self.findings.ask("weights_added", run.at, message, answer, ["added", "as_listed"])
 
-    def _carry_trials(self, runs: list[RunCells], remarks: list[Cell], is_supplied: bool) -> None:
-        meant = self.stated.get("sheet", "trial_weights") or self.answers.trial_weights
-        if any(weight.stays is not None for run in runs for weight in run.weights):
-            self._carry_kept(runs)
-        elif meant != "as_listed":
-            earlier: list[WeightCells] = []
-            for run in (each for each in runs[:501] if each.kind in WEIGHTED_RUNS):
-                absent = _absent(earlier, run)
-                if absent and meant is None:
-                    self._doubt(run, runs, remarks, is_supplied)
-                    return
-                if meant == "left_on" or run.kind == "trial":
-                    run.weights[:0] = absent[:1001]
-                earlier = run.weights if run.kind == "trial" else earlier
-
-    def _carry_kept(self, runs: list[RunCells]) -> None:
+    def _carry_trials(self, runs: list[RunCells], meant: str | None, remarks: list[Cell], is_supplied: bool) -> None:
         """A kept weight stays for the later trials; and for the check runs, if the last trial's is kept too."""
-        kept: list[WeightCells] = []
-        last_is_kept = False
+        is_marked = meant == "as_marked"
+        kept, reaches_checks = list[WeightCells](), False
         for run in (each for each in runs[:501] if each.kind in WEIGHTED_RUNS):
-            own, absent = list(run.weights), _absent(kept, run)[:1001]
+            absent = _absent(kept, run)[:1001]
+            if absent and not meant:
+                self._doubt(run, runs, remarks, is_supplied)
+                return
             if run.kind == "trial":
-                kept = absent + [weight for weight in own if weight.stays]
-                last_is_kept = any(weight.stays for weight in own)
-            if run.kind == "trial" or last_is_kept:
+                staying = [weight for weight in run.weights if weight.stays or not is_marked]
+                kept, reaches_checks = absent + staying, bool(staying) if is_marked else meant == "left_on"
+            if run.kind == "trial" or reaches_checks:
                 run.weights[:0] = absent
-            elif absent:
+            elif absent and is_marked:
                 message = "The last trial weight came off, so the check run had only the weights that it lists."
                 self.findings.assume("kept_for_trials", run.at, message)
 
     def _doubt(self, run: RunCells, runs: list[RunCells], remarks: list[Cell], is_supplied: bool) -> None:
-        texts = [*remarks, *self.stated.notes, *(each.at._replace(text=each.written) for each in runs)]
+        texts = [*remarks, *self.stated.notes, *(each.at.saying(each.written) for each in runs)]
         trial_rows = {each.at.row for each in runs if each.kind == "trial"}
         if hint := next((cell for cell in texts if says_stayed_on(cell.text, cell.row in trial_rows)), None):
-            message = (
-                f"{quoted(hint.text)} suggests that a trial weight stayed on, but row {run.at.row} does not list it. "
-                "Say whether the trial weights stayed on."
-            )
-            self.findings.ask("trial_weight_left_on", hint, message, [*self.for_job, "trial_weights"], _TRIAL_CHOICES)
+            message = f"{quoted(hint.text)} suggests that a trial weight stayed on, but row {run.at.row} "
+            message += "does not list it. Say whether the trial weights stayed on."
+            answer = self.findings.for_job("trial_weights")
+            self.findings.ask("trial_weight_left_on", hint, message, answer, get_args(TrialWeights))
         elif is_supplied:
-            self.findings.assume(
-                "trial_weights_removed", run.at, "Each trial weight was taken off before the next run."
-            )
+            message = "Each trial weight was taken off before the next run."
+            self.findings.assume("trial_weights_removed", run.at, message)
         else:
             self.findings.assume("weights_as_listed", run.at, "A trial weight that a later run does not list was off.")
 

@@ -1,7 +1,7 @@
 """Writes jobs in the template's form, so that they read back unchanged."""
 
 from collections.abc import Iterable, Iterator
-from itertools import pairwise, zip_longest
+from itertools import islice, pairwise, zip_longest
 from typing import Any
 
 from balancing_service.engine.balancing import BalanceInput
@@ -10,7 +10,7 @@ from ..answers import SheetAnswers
 from ..details import JobDetails
 from ..files.cells import Row, Table, TableFile, tidy
 from ..files.table_writer import FileFormat, Value, as_text, write_table
-from ..headings import READING_UNITS, parse_unit
+from ..headings import READING_UNITS, parse_unit, unit_in
 from ..labels import COEFFICIENT, PLANES, Field, all_fields, cells_of, find_label, speed_cell
 from ..pointers import missing_from, to_json
 from .column_headings import Column, parse_heading
@@ -22,6 +22,10 @@ from .run_names import VERIFICATION_RUN, WEIGHTED_RUNS
 Rows = list[list[Value]]
 
 _NO_ANSWERS = SheetAnswers()
+_OF_WEIGHTS = {"plane": "Plane", "mass_g": "Mass (g)", "angle_deg": "Angle (deg)"}
+_OF_WEIGHTS |= {"radius_mm": "Weight radius (mm)", "action": "Weight action"}
+_OF_READINGS = {"amplitude": "amplitude{unit}", "phase_deg": "phase (deg)"}
+_OF_READINGS |= {"overall_mm_s_rms": "overall (mm/s rms)", "uncertainty": "amplitude uncertainty"}
 
 
 def write_run_sheet(job: BalanceInput, details: JobDetails | None = None, file_format: FileFormat = "csv") -> bytes:
@@ -31,14 +35,8 @@ def write_run_sheet(job: BalanceInput, details: JobDetails | None = None, file_f
 
 def write_run_sheets(jobs: Iterable[tuple[BalanceInput, JobDetails]], file_format: FileFormat) -> Iterator[bytes]:
     """Any number of jobs, one below the other, in chunks of bytes and in flat memory."""
-
-    def rows() -> Iterator[list[Value]]:
-        for index, (job, details) in enumerate(jobs):
-            if index:
-                yield []
-            yield from _job_rows(job, details)
-
-    return write_table(rows(), file_format, title="Run sheet")
+    rows = (row for job, details in jobs for row in ([], *_job_rows(job, details)))
+    return write_table(islice(rows, 1, None), file_format, title="Run sheet")
 
 
 def _job_rows(job: BalanceInput, details: JobDetails) -> Rows:
@@ -78,9 +76,8 @@ def _with_plain_names(data: dict[str, Any]) -> dict[str, Any]:
         if name == "plane" or (name, holder) == ("name", "planes"):
             return planes[value]
         if name == "point" or (name, holder) == ("name", "points"):
-            return points.setdefault(
-                value, f"P{len(points) + len(planes) + 1}" if points.keys() & planes else f"S{len(points) + 1}"
-            )
+            unused = f"P{len(points) + len(planes) + 1}" if points.keys() & planes else f"S{len(points) + 1}"
+            return points.setdefault(value, unused)
         return value if isinstance(value, int | float) or name in ("kind", "method", "action") else None
 
     return renamed(data, "", "")
@@ -96,16 +93,14 @@ def _lines(data: dict[str, Any], lists_planes: bool) -> Iterator[list[Value]]:
         elif field is COEFFICIENT:
             for each in session.get("coefficients", []):
                 yield [field.label(), each["point"], each["plane"], each["amplitude"], each["phase_deg"]]
-        elif (value := value_at(whole, field)) is not None:
+        elif (value := _value_at(whole, field)) is not None:
             yield [field.label(), *(value if field is PLANES else cells_of(field, value))]
 
 
 def _named_lines(field: Field, items: list[dict[str, Any]]) -> Iterator[list[Value]]:
     for item in items:
-        value, label = (
-            item.get(field.path[1], 1.0 if field.path[1] == "importance" else None),
-            field.label(item["name"]),
-        )
+        value = item.get(field.path[1], 1.0 if field.path[1] == "importance" else None)
+        label = field.label(item["name"])
         if value is not None and (found := find_label(label)) and found[:2] == (field, item["name"]):
             yield [label, *cells_of(field, value)]
 
@@ -120,7 +115,7 @@ def _stated_session(session: dict[str, Any]) -> dict[str, Any]:
     runs = session.get("runs", [])
     stated = {"phase": "unknown", "weight_angles": "unknown"} | {name: each for name, each in session.items() if each}
     stated["unit"] = None if runs and _unit_in_headings(session) else session.get("unit") or "unknown"
-    unit, _ = parse_unit(session.get("unit") or "") or ("", "")
+    unit = unit_in(session.get("unit") or "")
     if (unit and unit not in READING_UNITS) or "·" in unit or not all(map(_has_phases, runs)):
         stated.setdefault("method", "influence")
     return stated
@@ -146,7 +141,7 @@ def _own_limit(rotor: dict[str, Any]) -> dict[str, str]:
     return {f"vibration_limit_{limit['of']}": f"{limit['amplitude']} {limit['unit']}"} if limit.get("unit") else {}
 
 
-def value_at(data: Any, field: Field) -> Any:
+def _value_at(data: Any, field: Field) -> Any:
     for step in field.path:
         data = data.get(step) if data else None
     return data
@@ -164,36 +159,24 @@ def _unit_in_headings(session: dict[str, Any]) -> str:
 
 def _table(session: dict[str, Any]) -> Rows:
     runs = session.get("runs", [])
-    weight_columns, reading_columns = _columns(runs, _unit_in_headings(session))
-    speed = ["Speed (rpm)"] * any("speed_rpm" in run for run in runs)
-    points = _points_for_headings(runs)
-    if points:
-        head, tail = ["Run", *speed], [f"{point} {heading}" for point in points for heading in reading_columns.values()]
-    else:
-        head, tail = (
-            ["Run no", "Run", *speed],
-            ["Point", *(each[0].upper() + each[1:] for each in reading_columns.values())],
-        )
-    rows: Rows = [[*head, *weight_columns.values(), *tail]]
+    used = {name for run in runs for each in (*run.get("weights", []), *run["readings"]) for name in each}
+    used |= {"plane", "mass_g", "angle_deg", "amplitude", "" if runs else "phase_deg"}
+    of_weights, of_readings = ([name for name in each if name in used] for each in (_OF_WEIGHTS, _OF_READINGS))
+    speed, points = ["Speed (rpm)"] * any("speed_rpm" in run for run in runs), _points_for_headings(runs)
+    rows: Rows = [_header(session, points, [*speed, *(_OF_WEIGHTS[name] for name in of_weights)], of_readings)]
     for number, run in enumerate(runs):
         name = VERIFICATION_RUN if run["kind"] == "verification" else run["kind"]
         start: list[Value] = [name, *[speed_cell(run.get("speed_rpm"))] * len(speed)]
-        for index, cells in enumerate(_run_rows(run, list(weight_columns), list(reading_columns), bool(points))):
+        for index, cells in enumerate(_run_rows(run, of_weights, of_readings, bool(points))):
             rows.append([*([number, *start] if not points else [None] * len(start) if index else start), *cells])
     return rows
 
 
-def _columns(runs: list[dict[str, Any]], unit: str) -> tuple[dict[str, str], dict[str, str]]:
-    """The headings of the fields that the weights and the readings use."""
-    used = {name for run in runs for each in (*run.get("weights", []), *run["readings"]) for name in each}
-    used |= {"plane", "mass_g", "angle_deg", "amplitude", "" if runs else "phase_deg"}
-    weights = {"plane": "Plane", "mass_g": "Mass (g)", "angle_deg": "Angle (deg)"}
-    weights |= {"radius_mm": "Weight radius (mm)", "action": "Weight action"}
-    readings = {"amplitude": f"amplitude{unit}", "phase_deg": "phase (deg)"}
-    readings |= {"overall_mm_s_rms": "overall (mm/s rms)", "uncertainty": "amplitude uncertainty"}
-    return {name: weights[name] for name in weights if name in used}, {
-        name: readings[name] for name in readings if name in used
-    }
+def _header(session: dict[str, Any], points: list[str], middle: list[str], of_readings: list[str]) -> list[Value]:
+    readings = [_OF_READINGS[name].format(unit=_unit_in_headings(session)) for name in of_readings]
+    if points:
+        return ["Run", *middle, *(f"{point} {heading}" for point in points for heading in readings)]
+    return ["Run no", "Run", *middle, "Point", *(each[0].upper() + each[1:] for each in readings)]
 
 
 def _run_rows(run: dict[str, Any], of_weights: list[str], of_readings: list[str], is_one_row: bool) -> Rows:
@@ -213,7 +196,5 @@ def _points_for_headings(runs: list[dict[str, Any]]) -> list[str]:
     if len(orders) != 1 or any(one["readings"] == other["readings"] for one, other in pairwise(runs)):
         return []
     points = list(orders.pop())
-    fits = all(
-        parse_heading(f"{point} {role}") == Column(role, point) for point in points for role in ("amplitude", "phase")
-    )
-    return points if fits else []
+    meant = [Column(role, point) for point in points for role in ("amplitude", "phase")]
+    return points if all(parse_heading(f"{each.name} {each.role}") == each for each in meant) else []

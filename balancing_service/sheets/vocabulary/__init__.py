@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ..headings import fold, spans, words
+from ..headings import fold, on_label, spans, words
 
 _FILES = sorted(Path(__file__).parent.glob("*.toml"), key=lambda path: (path.stem != "en", path.stem))
 _TABLES = [tomllib.loads(path.read_text(encoding="utf-8")) for path in _FILES]
@@ -35,6 +35,12 @@ def _by_phrase() -> dict[tuple[str, ...], frozenset[str]]:
 
 
 LABELS, _WORDS = _part("labels"), _part("words")
+MONTHS = {
+    fold(name): at
+    for table in _TABLES
+    for at, names in enumerate(table["months"].split(), 1)
+    for name in names.split("|")
+}
 HEADINGS = {fold(each): role for role, spellings in _part("headings").items() for each in spellings}
 _CHOICES = {choice: set(map(fold, spellings)) for choice, spellings in _part("choices").items()}
 _TERMS = _by_phrase()
@@ -65,6 +71,9 @@ class Phrase(NamedTuple):
     def only(self, *known: str) -> bool:
         return not self.spare(*known)
 
+    def is_all(self, term: str) -> bool:
+        return term in self.terms and self.only(term)
+
     def spare(self, *known: str) -> list[str]:
         """The words that mean none of these.
 
@@ -81,11 +90,7 @@ class Phrase(NamedTuple):
         """
         text = self.text
         for token in reversed(self.tokens):
-            is_filler = (
-                "filler" in token.terms
-                and token.text.islower()
-                and token not in self.tokens[:: len(self.tokens) - 1 or 1]
-            )
+            is_filler = "filler" in token.terms and token.text.islower() and token in self.tokens[1:-1]
             if is_filler or not token.terms.isdisjoint(terms):
                 text = f"{text[: token.start]} {text[token.start + len(token.text) :]}"
         return " ".join(re.sub(r"\(\s*\)|(?<!\w)['’]", " ", text).split()).strip(" ,;:./-=()[]*?°")
@@ -108,7 +113,7 @@ def _split(text: str, start: int) -> Iterator[Token]:
     yield Token(text, terms, start)
 
 
-@lru_cache(maxsize=8192)
+@on_label
 def phrase(text: str) -> Phrase:
     found, at = spans(text), 0
     tokens: list[Token] = []
