@@ -10,6 +10,7 @@ from ...quality.services.signing import CONCESSION_MEANING, MEANINGS
 from ..addresses import is_loopback
 from . import advice, measurements, modes, vibration
 from .requirement import requirement
+from .shop_details import mounting
 from .source import Block, Source, facts, paragraph, stated
 from .verdict import calibration_in_words, notices_of, verdict_of
 
@@ -124,8 +125,8 @@ def identification(source: Source) -> Iterator[Block]:
         (say("Customer"), customer.name),
         (say("Address"), customer.address),
         (say("Site"), source.particulars.site.name),
-        (say("Machine tag"), machine.tag),
-        (say("Machine"), machine.name),
+        (say("Machine tag"), "" if machine.is_workshop else machine.tag),
+        (say("Machine"), "" if machine.is_workshop else machine.name),
         (say("Work order"), session.work_order),
         (say("Measured"), source.time(session.measured_at)),
         (say("Place"), say("In the workshop") if session.place == "shop" else say("On site, in its own bearings")),
@@ -133,6 +134,7 @@ def identification(source: Source) -> Iterator[Block]:
     item = stated(
         (say("Rotor"), named.name),
         (say("Model"), named.model),
+        (say("Drawing number"), session.drawing_number),
         (say("Serial number"), named.serial_number or say("Not recorded")),
         (say("Mass"), source.amount(rotor.mass_kg, "kg", 5)),
         (say("Service speed"), source.amount(rotor.service_speed_rpm, "rpm", 5)),
@@ -159,6 +161,7 @@ def method_and_instrument(source: Source) -> Iterator[Block]:
     rows = [
         (say("Method"), " ".join(method)),
         (say("Angles"), " ".join(angles)),
+        *mounting(source),
         (say("Instrument"), instrument.name if instrument else say("Not recorded")),
     ]
     if instrument:
