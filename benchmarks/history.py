@@ -106,6 +106,11 @@ def _link(entries: list[Row], chain: Row) -> None:
     chain.update(signed_length=0, sign_after="2999-01-01 00:00:00")
 
 
+def _spread(number: int, count: int) -> str:
+    """An id's first eight digits. They cover the whole range, as random ones do, but in order, which is quicker."""
+    return f"{number * 16**8 // count:08x}"
+
+
 def fill(service: Deployment, *, machines: int, entries: int) -> str:
     """Fills an empty service, which is stopped meanwhile. Returns the id of one of the full machines."""
     original, jobs = _log_one_job(service), entries // machines // ENTRIES_PER_JOB
@@ -114,14 +119,19 @@ def fill(service: Deployment, *, machines: int, entries: int) -> str:
     with closing(_Database(service)) as database:
         template = _template(database)
         for machine in range(machines):
-            own = {table: list(_replaced(rows, {_MACHINE: f"{machine:08x}"})) for table, rows in template.items()}
+            own = {
+                table: list(_replaced(rows, {_MACHINE: _spread(machine, machines)})) for table, rows in template.items()
+            }
             for table in _PER_JOB:
                 own[table] = [
                     row
                     for job in range(jobs)
                     for row in _replaced(
                         own[table],
-                        {_JOB: f"{machine * jobs + job:08x}", str(_FIRST_DAY): str(_FIRST_DAY + timedelta(days=job))},
+                        {
+                            _JOB: _spread(machine * jobs + job, machines * jobs),
+                            str(_FIRST_DAY): str(_FIRST_DAY + timedelta(days=job)),
+                        },
                     )
                 ]
             for session in own["jobs_session"][:-1]:
@@ -131,4 +141,4 @@ def fill(service: Deployment, *, machines: int, entries: int) -> str:
                 database.write(table, rows)
     service.start_all()
     service.http.clear()
-    return f"{machines // 2:08x}{original[8:]}"
+    return _spread(machines // 2, machines) + original[8:]

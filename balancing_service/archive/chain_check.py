@@ -1,6 +1,7 @@
 """Checking one chain, a machine's or the register, against its hashes and checkpoints."""
 
 from collections.abc import Iterator
+from datetime import UTC, datetime
 from itertools import islice
 from typing import Any
 from uuid import UUID
@@ -14,16 +15,14 @@ from .reports import ChainReport, Fault
 
 
 def genuine_checkpoints(
-    chain_id: UUID, keys: PublicKeys, report: ChainReport, *, newest: int | None = None
+    chain_id: UUID, keys: PublicKeys, report: ChainReport, *, newest: int | None = None, since: datetime | None = None
 ) -> list[Statement]:
-    """Newest first. The newest alone shows any rewriting; the others locate it."""
-    in_database = set()
-    for row in ChainRows(chain_id).checkpoints.order_by("-length")[:newest]:
-        try:
-            in_database.add(statement_of(row))
-        except BrokenChain as broken:
-            report.add(Fault("checkpoint", broken.sequence, broken.detail))
-    in_files = set(islice(checkpoint_files.newest_first(chain_id), newest))
+    """Newest first. The newest alone shows any rewriting; the others locate it.
+
+    With `since`, they go back to the last one signed by then.
+    """
+    in_database = set(_back_to(since, _in_database(chain_id, report, newest)))
+    in_files = set(_back_to(since, islice(checkpoint_files.newest_first(chain_id), newest)))
     if max((each.length for each in in_database), default=0) > max((each.length for each in in_files), default=0):
         report.notes.append("The last checkpoint has no copy in the file storage. Sign the chain again to restore it.")
     genuine = []
@@ -36,9 +35,25 @@ def genuine_checkpoints(
     return genuine
 
 
-def sound_entries(chain_id: UUID, checkpoints: list[Statement], report: ChainReport) -> Iterator[dict[str, Any]]:
+def is_signed_by(moment: datetime | None, checkpoint: Statement) -> bool:
+    """A checkpoint's time is cut to the second, so one of the moment's own second may be later."""
+    return moment is not None and checkpoint.signed_at[:19] < f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%S}"
+
+
+def walk_from(first: int, chain_id: UUID, checkpoints: list[Statement]) -> ChainWalk:
+    """A walk whose next step is the entry `first`. It takes that entry's word for the one before."""
+    if first <= 1:
+        return ChainWalk(str(chain_id), checkpoints)
+    previous_hash = ChainRows(chain_id).entries.filter(sequence=first).values_list("previous_hash", flat=True).first()
+    return ChainWalk(str(chain_id), checkpoints, first - 1, previous_hash or "")
+
+
+def sound_entries(
+    chain_id: UUID, checkpoints: list[Statement], report: ChainReport, *, first: int = 1
+) -> Iterator[dict[str, Any]]:
     """The content of each entry up to the first break, which goes into the report with the counts."""
-    walk = ChainWalk(str(chain_id), checkpoints)
+    walk = walk_from(first, chain_id, checkpoints)
+    report.entries_skipped = walk.length
     try:
         yield from _walk(chain_id, walk)
         report.entries_checked = walk.length
@@ -46,6 +61,21 @@ def sound_entries(chain_id: UUID, checkpoints: list[Statement], report: ChainRep
         report.add(Fault("chain", broken.sequence, broken.detail, broken.last_sequence))
         report.entries_checked = max(0, min(walk.length, broken.sequence - 1))
     report.entries_signed = min(walk.signed_length, report.entries_checked)
+
+
+def _in_database(chain_id: UUID, report: ChainReport, newest: int | None) -> Iterator[Statement]:
+    for row in ChainRows(chain_id).checkpoints.order_by("-length")[:newest]:
+        try:
+            yield statement_of(row)
+        except BrokenChain as broken:
+            report.add(Fault("checkpoint", broken.sequence, broken.detail))
+
+
+def _back_to(moment: datetime | None, newest_first: Iterator[Statement]) -> Iterator[Statement]:
+    for checkpoint in newest_first:
+        yield checkpoint
+        if is_signed_by(moment, checkpoint):
+            return
 
 
 def _doubt_about(checkpoint: Statement, machine_id: UUID, keys: PublicKeys) -> str | None:
@@ -59,7 +89,7 @@ def _doubt_about(checkpoint: Statement, machine_id: UUID, keys: PublicKeys) -> s
 def _walk(chain_id: UUID, walk: ChainWalk) -> Iterator[dict[str, Any]]:
     rows = ChainRows(chain_id)
     length, last_hash = rows.last_link()
-    for entry in entries_in_order(chain_id):
+    for entry in entries_in_order(chain_id, after=walk.length or -1):
         content = step_over(entry, walk)
         if walk.length == length and entry.hash != last_hash:
             raise BrokenChain(length, "it is not the entry that the chain ended with")

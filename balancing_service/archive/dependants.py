@@ -12,6 +12,7 @@ from uuid import UUID
 from django.db.models import Model
 
 from ..proof.certificates import State
+from .scope import Scope
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Difference:
     check: Literal["copy", "file"] = "copy"
 
 
-Comparison = Callable[[UUID | None], Iterator[Difference]]
+Comparison = Callable[[Scope], Iterator[Difference]]
 FileFinder = Callable[[UUID, str], str | None]
 StateFinder = Callable[[UUID], Mapping[UUID, State]]
 
@@ -61,14 +62,14 @@ def register_state_finder(find: StateFinder) -> None:
     _state_finders.append(find)
 
 
-def differences(machine_id: UUID | None) -> Iterator[Difference]:
-    """Compares every app's records with the archive. None stands for all machines."""
+def differences(scope: Scope) -> Iterator[Difference]:
+    """Compares every app's records with the archive."""
     for compare in _comparisons:
         try:
-            yield from compare(machine_id)
+            yield from compare(scope)
         except (ValueError, TypeError) as error:
             app = compare.__module__.split(".")[1]
-            yield Difference(machine_id, None, f"a record of {app} holds a value that cannot be read ({error})")
+            yield Difference(scope.machine_id, None, f"a record of {app} holds a value that cannot be read ({error})")
 
 
 def kept_file(machine_id: UUID, sha256: str) -> str | None:

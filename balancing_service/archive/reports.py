@@ -44,6 +44,8 @@ class ChainReport:
     label: str
     """The machine's tag and site."""
     entries_checked: int = 0
+    entries_skipped: int = 0
+    """Those of `entries_checked` that a checkpoint stood in for."""
     entries_signed: int = 0
     entries_recomputed: int = 0
     checkpoints_checked: int = 0

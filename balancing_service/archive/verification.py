@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 from itertools import islice
 from typing import Any
 from uuid import UUID
@@ -13,25 +14,30 @@ from ..accounts.models import User
 from ..assets.models import Machine
 from ..assets.selectors import instruments_of, machines_of, rotors_of, sites_of
 from ..engine import KINDS
-from ..proof.chains import BrokenChain, ChainWalk
+from ..proof.chains import BrokenChain
 from ..proof.keys import PublicKeys
 from ..proof.named_files import file_recorded_by, files_mentioned_by
 from . import checkpoint_files, dependants
-from .chain_check import genuine_checkpoints, sound_entries
-from .models import Chain, Entry
+from .chain_check import genuine_checkpoints, is_signed_by, sound_entries, walk_from
+from .models import Chain
 from .reading import entries_in_order, step_over
 from .recomputing import recompute
 from .register.verification import verify_register
 from .reports import MOST_FAULTS, ChainReport, Fault, LostPass
+from .scope import EVERYTHING, Scope
 from .signing_key import trusted_keys
 
 _UUID = re.compile("[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
-def every_machine() -> Iterator[tuple[UUID, Machine | None]]:
+def every_machine(scope: Scope = EVERYTHING) -> Iterator[tuple[UUID, Machine | None]]:
     """Each machine to verify, with its id. The machine is None if it was deleted but left a chain or checkpoints."""
-    traces = {*checkpoint_files.machines_with_checkpoints(), *Chain.objects.values_list("pk", flat=True)}
-    machines = Machine.objects.select_related("site").order_by("pk")
+    if scope.machine_id:
+        traces = {scope.machine_id}
+    else:
+        traces = {each for each in checkpoint_files.machines_with_checkpoints() if each.int in scope.ids}
+        traces.update(Chain.objects.filter(scope.part()).values_list("pk", flat=True))
+    machines = Machine.objects.filter(scope.rows("pk", time=None)).select_related("site").order_by("pk")
     batch = list(machines[:500])
     while batch:
         for machine in batch:
@@ -45,7 +51,7 @@ def verify_machine(machine: Machine) -> ChainReport:
     """The machine's chain, the records that repeat its entries, and those in the register that concern it."""
     keys = trusted_keys()
     report = verify_chain(machine.pk, machine, keys)
-    for difference in islice(dependants.differences(machine.pk), MOST_FAULTS):
+    for difference in islice(dependants.differences(Scope(machine.pk)), MOST_FAULTS):
         report.add(Fault(difference.check, difference.sequence, difference.detail))
     report.register = verify_register(keys, concerning(machine, report.ids_named))
     for fault in report.register.faults:
@@ -68,16 +74,25 @@ def ids_visible_to(user: User) -> set[str] | None:
 
 
 def verify_chain(
-    machine_id: UUID, machine: Machine | None, keys: PublicKeys, *, recomputing: bool = False
+    machine_id: UUID,
+    machine: Machine | None,
+    keys: PublicKeys,
+    *,
+    recomputing: bool = False,
+    since: datetime | None = None,
 ) -> ChainReport:
-    """Checks a machine's entries, checkpoints and files. Entries that arrive meanwhile never cause a fault."""
+    """Checks a machine's entries, checkpoints and files. Entries that arrive meanwhile never cause a fault.
+
+    With `since`, it starts at the last genuine checkpoint signed by then, and takes what that covers on trust.
+    """
     report = ChainReport(f"{machine.tag} at {machine.site.code}" if machine else "of unknown name")
-    checkpoints = genuine_checkpoints(machine_id, keys, report)
+    checkpoints = genuine_checkpoints(machine_id, keys, report, since=since)
+    start = next((each.length for each in checkpoints if is_signed_by(since, each)), 0)
     if machine is None:
         report.label = checkpoints[0].machine_label if checkpoints else report.label
         report.add(Fault("chain", None, "the machine was deleted from the database"))
     files_seen: set[str] = set()
-    for content in sound_entries(machine_id, checkpoints, report):
+    for content in sound_entries(machine_id, checkpoints, report, first=start):
         report.ids_named |= ids_named_by(content)
         _check_files(machine_id, content, files_seen, report)
         if recomputing:
@@ -96,9 +111,7 @@ def fault_from(machine: Machine, sequence: int) -> Fault | None:
     """The first fault in this entry or a later one, or None. It reads only that part of the chain."""
     report = ChainReport(machine.tag)
     checkpoints = genuine_checkpoints(machine.pk, trusted_keys(), report)
-    entries = Entry.objects.filter(machine=machine, sequence=sequence)
-    previous_hash = entries.values_list("previous_hash", flat=True).first() or ""
-    walk = ChainWalk(str(machine.pk), checkpoints, sequence - 1, previous_hash)
+    walk = walk_from(sequence, machine.pk, checkpoints)
     try:
         for entry in entries_in_order(machine.pk, after=sequence - 1):
             step_over(entry, walk)

@@ -1,12 +1,14 @@
 """Puts attachments in the register, and checks the files that no machine's entry names."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from uuid import UUID
 
 from django.db.models import Q
 
 from ..archive.dependants import Difference, register_comparison, register_file_finder
 from ..archive.register.writing import keep
+from ..archive.scope import Scope
 from ..archive.verification import file_matches
 from ..assets.models import Rotor
 from ..jobs.models import Session
@@ -20,10 +22,10 @@ def kept_file(machine_id: UUID, sha256: str) -> str | None:
     return stored_name(sha256, found.content_type) if found else None
 
 
-def differences(machine_id: UUID | None) -> Iterator[Difference]:
+def differences(scope: Scope) -> Iterator[Difference]:
     """Thumbnails, and the files of spare rotors and calibrations. The register vouches for their hashes."""
-    attachments = Attachment.objects.filter(content_type__in=SUFFIXES)
-    if machine_id:
+    attachments = Attachment.objects.filter(replace(scope, machine_id=None).rows(), content_type__in=SUFFIXES)
+    if machine_id := scope.machine_id:
         rotors = Rotor.objects.filter(machine_id=machine_id).values("pk")
         instruments = Session.objects.filter(machine_id=machine_id).values("instrument")
         attachments = attachments.filter(

@@ -10,6 +10,7 @@ from ..archive.copies import at_once
 from ..archive.dependants import Difference, register_comparison, register_file_finder, register_state_finder
 from ..archive.models import Entry
 from ..archive.register.writing import keep
+from ..archive.scope import Scope
 from ..proof.certificates import State
 from ..queueing.models import Status
 from .authenticity import differs_from
@@ -26,10 +27,9 @@ def states(machine_id: UUID) -> Mapping[UUID, State]:
     return standings(Certificate.objects.filter(machine_id=machine_id).only("number", "session_id"))
 
 
-def differences(machine_id: UUID | None) -> Iterator[Difference]:
-    scope = Q(machine_id=machine_id) if machine_id else Q()
+def differences(scope: Scope) -> Iterator[Difference]:
     issued = Certificate.objects.filter(Q(number__isnull=False) | Q(status=Status.SUCCEEDED))
-    rows = issued.filter(scope).iterator(chunk_size=100)
+    rows = issued.filter(scope.rows(time="finished_at")).iterator(chunk_size=100)
     while batch := list(islice(rows, 100)):
         entries = Entry.objects.in_bulk([each.pk for each in batch], field_name="source_id")
         for certificate in batch:
@@ -41,7 +41,7 @@ def differences(machine_id: UUID | None) -> Iterator[Difference]:
             ):
                 detail = f"certificate {certificate.number} is not what the archive records"
                 yield Difference(certificate.machine_id, entry.sequence if entry else None, detail)
-    lost = Entry.objects.filter(scope, ~Exists(issued.filter(pk=OuterRef("source_id"))), kind="certificate")
+    lost = Entry.objects.filter(scope.rows(), ~Exists(issued.filter(pk=OuterRef("source_id"))), kind="certificate")
     for machine, sequence in lost.values_list("machine_id", "sequence").iterator():
         yield Difference(machine, sequence, "the certificate that it records was removed")
 

@@ -11,8 +11,9 @@ from ..archive.copies import UNREADABLE, differing, in_batches, rows_of
 from ..archive.dependants import Difference, register_comparison, register_derived
 from ..archive.models import Entry
 from ..archive.records import DamagedEntry, SignatureRecord
+from ..archive.scope import Scope
 from ..assets.models import Rotor
-from ..jobs.archive_checks.sessions import sessions_on
+from ..jobs.archive_checks.sessions import sessions_in
 from ..jobs.models import IndexedResult, Session
 from .models import JobStanding, Signature
 from .standing_rows import replayed
@@ -29,12 +30,15 @@ _STATE_AFTER = {
 }
 
 
-def differences(machine_id: UUID | None) -> Iterator[Difference]:
-    yield from _states(sessions_on(machine_id))
-    yield from in_batches(sessions_on(machine_id), _signatures)
+def differences(scope: Scope) -> Iterator[Difference]:
+    machine_id = scope.machine_id
+    yield from _states(sessions_in(scope))
+    yield from in_batches(sessions_in(scope), _signatures)
+    # A rotor falls to a part by its own id, whichever parts its sessions fall to.
+    worked_on = Q(pk__in=sessions_in(Scope(machine_id, scope.since)).values("rotor"))
     others = Q(machine=machine_id) if machine_id else Q(pk__in=JobStanding.objects.values("rotor"))
-    rotors = Rotor.objects.filter(Q(pk__in=sessions_on(machine_id).values("rotor")) | others)
-    of_rotors = Q(rotor__in=rotors) if machine_id else Q()
+    rotors = Rotor.objects.filter(scope.part(), worked_on if scope.since else worked_on | others)
+    of_rotors = Q(rotor__in=rotors) if machine_id else scope.part()
     strays = Signature.objects.filter(of_rotors, ~Exists(Session.objects.filter(pk=OuterRef("session_id"))))
     for signature in strays.values_list("pk", flat=True).iterator():
         yield Difference(machine_id, None, f"signature {signature} is of a session that does not exist")

@@ -9,6 +9,7 @@ from ..archive.copies import UNREADABLE, Row, at_once, differing, in_batches, ro
 from ..archive.dependants import Difference, register_comparison, register_file_finder
 from ..archive.models import Entry
 from ..archive.records import DamagedEntry
+from ..archive.scope import Scope
 from ..queueing.models import Status
 from .files import number_of, pdf_name
 from .models import ServiceReport
@@ -20,11 +21,11 @@ def kept_file(machine_id: UUID, sha256: str) -> str | None:
     return pdf_name(sha256) if is_ours else None
 
 
-def differences(machine_id: UUID | None) -> Iterator[Difference]:
+def differences(scope: Scope) -> Iterator[Difference]:
     printed = ServiceReport.objects.filter(Q(number__isnull=False) | Q(status=Status.SUCCEEDED))
-    printed = printed.filter(session__machine_id=machine_id) if machine_id else printed
-    yield from in_batches(printed, _compare)
-    entries = Entry.objects.filter(Q(machine_id=machine_id) if machine_id else Q(), kind="service_report")
+    yield from in_batches(printed.filter(scope.rows("session__machine_id", time="finished_at")), _compare)
+    printed = printed.filter(session__machine_id=OuterRef("machine_id"))
+    entries = Entry.objects.filter(scope.rows(), kind="service_report")
     lost = entries.filter(~Exists(printed.filter(pk=OuterRef("source_id"), session=OuterRef("session_id"))))
     for machine, sequence, report in lost.values_list("machine_id", "sequence", "source_id").iterator():
         yield Difference(machine, sequence, f"service report {report} was removed, or moved to another session")

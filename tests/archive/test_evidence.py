@@ -16,6 +16,7 @@ from balancing_service.archive import dependants
 from balancing_service.archive.checkpoints import sign_register
 from balancing_service.archive.register.tables import KEPT
 from balancing_service.archive.register.verification import verify_register
+from balancing_service.archive.scope import EVERYTHING
 from balancing_service.archive.signing_key import trusted_keys
 from balancing_service.columns import JSONText
 from balancing_service.jobs.models import Analysis, Run, Session
@@ -191,7 +192,7 @@ def insert_copy(row):
 def findings(model):
     if model in KEPT:
         return map(str, verify_register(trusted_keys()).faults)
-    return (each.detail for each in dependants.differences(None))
+    return (each.detail for part in EVERYTHING.in_parts(2) for each in dependants.differences(part))
 
 
 def names_of(row, key, job):

@@ -46,3 +46,8 @@ def test_writers_in_any_order_neither_deadlock_nor_raise_an_alarm():
         length = service.call("POST", "register/checkpoints/")["length"]
         assert service.call("GET", "register/verification/")["entries_signed"] == length
         assert sql(service, "SELECT count(*) FROM archive_unlinkedchange") == [(0,)]
+
+        sql(service, "UPDATE jobs_session SET work_order = 'WO-1'")
+        alone, shared = (service.manage("verify_archive", "--processes", count, check=False) for count in (1, 2))
+        assert (shared.returncode, shared.stderr.count("in work_order")) == (1, 3)
+        assert sorted(shared.stderr.splitlines()) == sorted(alone.stderr.splitlines())

@@ -12,30 +12,31 @@ from django.db.models import Exists, F, OuterRef, Q, Subquery
 from ...archive.copies import UNREADABLE, Row, at_once, differing, rows_of
 from ...archive.dependants import Difference
 from ...archive.models import Entry
+from ...archive.scope import Scope
 from ...engine import KINDS
 from ...queueing.models import Status
-from ..models import Analysis, Session
+from ..models import Analysis
 from ..services.analyses import headline_columns
+from .sessions import sessions_in
 
 _NO_HEADLINE = headline_columns({})
 _OF_SESSION = ("machine_id", "rotor_id", "revision", "latest_analysis_id", *_NO_HEADLINE)
 
 
-def differences(machine_id: UUID | None) -> Iterator[Difference]:
+def differences(scope: Scope) -> Iterator[Difference]:
     """Safe on a running service: each check is one SQL statement, so it never sees half of a worker's write."""
-    scope = Q(machine_id=machine_id) if machine_id else Q()
-    yield from _changed_analyses(scope)
+    yield from _changed_analyses(scope.rows(time="finished_at"))
 
     recorded = Analysis.objects.filter(pk=OuterRef("source_id"), status=Status.SUCCEEDED, machine=OuterRef("machine"))
     # Only a session's entries: nothing but the archive need remember a calculation that stands alone.
-    orphans = Entry.objects.filter(scope, ~Exists(recorded), kind__in=KINDS, session_id__isnull=False)
+    orphans = Entry.objects.filter(scope.rows(), ~Exists(recorded), kind__in=KINDS, session_id__isnull=False)
     for machine, sequence, session in orphans.values_list("machine_id", "sequence", "session_id").iterator():
         yield Difference(machine, sequence, f"session {session} has lost the analysis that this entry records")
 
     unfinished = ~Q(latest_analysis__status=Status.SUCCEEDED)
     has_result = ~Q(**_NO_HEADLINE) | Q(latest_analysis__result_copy__isnull=False)
     borrowed = Q(latest_analysis__isnull=False) & ~Q(latest_analysis__session_id=F("pk"))
-    unfounded = Session.objects.filter(scope, (unfinished & has_result) | borrowed)
+    unfounded = sessions_in(scope).filter((unfinished & has_result) | borrowed)
     for machine, session in unfounded.values_list("machine_id", "pk").iterator():
         yield Difference(machine, None, f"session {session} shows a result that no entry of its own records")
 

@@ -11,15 +11,21 @@ from ...archive.copies import UNREADABLE, differing, in_batches, rows_of
 from ...archive.dependants import Difference
 from ...archive.models import Entry
 from ...archive.records import DamagedEntry
+from ...archive.scope import Scope
 from ...engine import KINDS
 from ..models import IndexedResult, Session
 from ..result_index import index_row
-from .sessions import sessions_on
+from .sessions import sessions_in
 
 
-def differences(machine_id: UUID | None) -> Iterator[Difference]:
-    yield from in_batches(sessions_on(machine_id), _compare)
-    of_rotors = Q(rotor__in=Session.objects.filter(machine=machine_id).values("rotor")) if machine_id else Q()
+def differences(scope: Scope) -> Iterator[Difference]:
+    machine_id = scope.machine_id
+    yield from in_batches(sessions_in(scope), _compare)
+    of_rotors = (
+        Q(rotor__in=Session.objects.filter(machine=machine_id).values("rotor"))
+        if machine_id
+        else scope.part("session_id")
+    )
     strays = IndexedResult.objects.filter(of_rotors, ~Exists(Session.objects.filter(pk=OuterRef("session_id"))))
     for session in strays.values_list("session_id", flat=True).iterator():
         yield Difference(machine_id, None, f"the index of results has a row of session {session}, which does not exist")

@@ -14,6 +14,7 @@ from ...archive.copies import UNREADABLE, Row, at_once, differing, in_batches, r
 from ...archive.dependants import Difference
 from ...archive.models import Entry
 from ...archive.records import RunRecord, SessionWithRuns
+from ...archive.scope import Scope
 from ...assets.models import Machine
 from ...engine import InputError, balancing
 from ...engine.core.models import InputModel
@@ -25,13 +26,18 @@ from ..schemas import SHOP_FIELDS
 from ..selectors import sessions_that_count
 
 
-def sessions_on(machine_id: UUID | None) -> QuerySet[Session]:
-    return Session.objects.filter(machine=machine_id) if machine_id else Session.objects.all()
+def sessions_in(scope: Scope) -> QuerySet[Session]:
+    """A session is new if it was created since, or has an entry since."""
+    sessions = Session.objects.filter(scope.rows(time=None))
+    if scope.since:
+        archived = Entry.objects.filter(scope.rows(key="session_id")).values("session_id")
+        return sessions.filter(Q(created_at__gte=scope.since) | Q(pk__in=archived))
+    return sessions
 
 
-def differences(machine_id: UUID | None) -> Iterator[Difference]:
-    yield from in_batches(sessions_on(machine_id), _compare)
-    entries = Entry.objects.filter(Q(machine=machine_id) if machine_id else Q(), session_id__isnull=False)
+def differences(scope: Scope) -> Iterator[Difference]:
+    yield from in_batches(sessions_in(scope), _compare)
+    entries = Entry.objects.filter(scope.rows(key="session_id"), session_id__isnull=False)
     lost = entries.filter(~Exists(Session.objects.filter(pk=OuterRef("session_id"), machine=OuterRef("machine"))))
     for machine, session in lost.values_list("machine_id", "session_id").distinct().iterator():
         yield Difference(machine, None, f"session {session} was deleted, or moved to another machine")
