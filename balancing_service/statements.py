@@ -3,11 +3,12 @@
 So their SQL is built once. Like `bulk_create`, they send no signals.
 """
 
+import re
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from datetime import UTC, datetime
-from functools import lru_cache
-from itertools import count
+from functools import cache
+from itertools import chain, count
 from typing import Any, NamedTuple
 from uuid import UUID, uuid4
 
@@ -17,8 +18,12 @@ from django.db.backends.utils import CursorWrapper
 from django.db.models import AutoField, Field, Model, QuerySet
 from django.db.models.query import get_related_populators  # type: ignore[attr-defined]
 from django.db.models.sql import UpdateQuery
+from pydantic_core import to_json
 
 from .proof.entries import entry_text
+
+_ODD_EXPONENT = re.compile(r"e(-\d|\+?\d+)[,}\]]")
+_ROWS_IN_ONE_STATEMENT = 8
 
 _Value = UUID | datetime | str | int
 _Fields = list[tuple[Field, type | None]]
@@ -39,7 +44,14 @@ class WithText(dict[str, Any]):
 
     def __init__(self, data: Mapping[str, Any]) -> None:
         super().__init__(data)
-        self.text = entry_text(data)
+        self.text = quick_entry_text(data)
+
+
+def quick_entry_text(data: Mapping[str, Any]) -> str:
+    """The same text as `entry_text` gives, in a quarter of the time. For plain JSON data."""
+    text = to_json(data).decode()
+    is_spelled_otherwise = "0.0000" in text or "NaN" in text or "Infinity" in text or _ODD_EXPONENT.search(text)
+    return entry_text(data) if is_spelled_otherwise else text
 
 
 def insert(*rows: Model) -> None:
@@ -47,9 +59,10 @@ def insert(*rows: Model) -> None:
     if not rows:
         return
     database = connections[DEFAULT_DB_ALIAS]
-    sql, fields = _insert_statement(type(rows[0]))
+    is_few = len(rows) <= _ROWS_IN_ONE_STATEMENT
+    sql, fields = _insert_statement(type(rows[0]), len(rows) if is_few else 1)
     values = [_to_store(fields, [vars(row)[field.attname] for field, _ in fields], database) for row in rows]
-    _write(database, sql, *values)
+    _write(database, sql, *([list(chain(*values))] if is_few else values))
     for row in rows:
         row._state.adding, row._state.db = False, DEFAULT_DB_ALIAS
 
@@ -70,11 +83,12 @@ def _write(database: BaseDatabaseWrapper, sql: str, *rows: list[Any]) -> CursorW
 
 def _cursor(database: BaseDatabaseWrapper) -> CursorWrapper:
     """Opening one costs as much as a short statement, so a transaction uses the last one again."""
+    new_cursor: Callable[[], CursorWrapper] = getattr(database, "cursor_that_keeps_plans", database.cursor)
     if database.queries_logged or not database.in_atomic_block:
-        return database.cursor()
+        return new_cursor()
     connection, cursor = vars(database).get("_last_cursor", (None, None))
     if cursor is None or connection is not database.connection:
-        cursor = database.cursor()
+        cursor = new_cursor()
         vars(database)["_last_cursor"] = database.connection, cursor
     return cursor
 
@@ -94,14 +108,15 @@ def _with_types(fields: list[Any]) -> _Fields:
     return [(field, _OWN_TYPES.get(type(getattr(field, "target_field", field)))) for field in fields]
 
 
-@lru_cache
-def _insert_statement(model: type[Model]) -> tuple[str, _Fields]:
+@cache
+def _insert_statement(model: type[Model], row_count: int) -> tuple[str, _Fields]:
     fields = [field for field in model._meta.concrete_fields if not isinstance(field, AutoField)]
     columns, places = ", ".join(f'"{field.column}"' for field in fields), ", ".join(["%s"] * len(fields))
-    return f'INSERT INTO "{model._meta.db_table}" ({columns}) VALUES ({places})', _with_types(fields)
+    rows = ", ".join([f"({places})"] * row_count)
+    return f'INSERT INTO "{model._meta.db_table}" ({columns}) VALUES {rows}', _with_types(fields)
 
 
-@lru_cache
+@cache
 def _update_statement(model: type[Model], changed: tuple[str, ...], where: tuple[str, ...]) -> tuple[str, _Fields]:
     fields: list[Any] = [model._meta.get_field(name) for name in (*changed, *where)]
     pairs = [f'"{field.column}" = %s' for field in fields]
@@ -111,8 +126,8 @@ def _update_statement(model: type[Model], changed: tuple[str, ...], where: tuple
 
 class _Compiled(NamedTuple):
     sql: str
-    parameters: tuple[Any, ...]
-    marks: list[Any]
+    places: list[int]
+    """For each placeholder, which of the values it takes."""
     converters: dict[int, tuple[list[Callable[..., Any]], Any]]
     as_record: Callable[[list[Any]], Any] | None
 
@@ -129,10 +144,10 @@ class Prepared:
         database = connections[DEFAULT_DB_ALIAS]
         if database.vendor not in self._compiled:
             self._compiled[database.vendor] = self._compile(list(map(_mark, values, count())), database)
-        sql, parameters, marks, converters, as_record = self._compiled[database.vendor]
-        given = {mark: _adapted(value, database) for mark, value in zip(marks, values, strict=True)}
+        sql, places, converters, as_record = self._compiled[database.vendor]
+        given = [_adapted(value, database) for value in values]
         cursor = _cursor(database)
-        cursor.execute(sql, [given.get(each, each) for each in parameters])
+        cursor.execute(sql, [given[place] for place in places])
         rows = list(map(list, cursor.fetchall()))
         for row in rows:
             for place, (steps, expression) in converters.items():
@@ -167,15 +182,27 @@ class PreparedUpdate(Prepared):
         query.add_update_values(changes)
         sql, parameters = query.get_compiler(connection=database).as_sql()
         columns = ", ".join(f'"{field.column}"' for field in records.model._meta.concrete_fields)
-        return _compiled(records, marks, database)._replace(sql=f"{sql} RETURNING {columns}", parameters=parameters)
+        sql, places = _with_constants(f"{sql} RETURNING {columns}", parameters, marks, database)
+        return _compiled(records, marks, database)._replace(sql=sql, places=places)
 
 
 def _compiled(records: QuerySet[Any, Any], marks: list[_Value], database: BaseDatabaseWrapper) -> _Compiled:
     compiler: Any = records.query.get_compiler(connection=database)
-    sql, parameters = compiler.as_sql()
+    sql, places = _with_constants(*compiler.as_sql(), marks, database)
     converters = compiler.get_converters([column for column, _, _ in compiler.select])
     as_record = None if records.query.values_select or records.query.annotation_select else _record_maker(compiler)
-    return _Compiled(sql, parameters, [_adapted(mark, database) for mark in marks], converters, as_record)
+    return _Compiled(sql, places, converters, as_record)
+
+
+def _with_constants(
+    sql: str, parameters: tuple[Any, ...], marks: list[_Value], database: BaseDatabaseWrapper
+) -> tuple[str, list[int]]:
+    """Writes the query's own constants into its text. Only so can one plan, with partial indexes, serve every call."""
+    database.ensure_connection()
+    quote = database.schema_editor().quote_value
+    place_of = {_adapted(mark, database): place for place, mark in enumerate(marks)}
+    filling = tuple("%s" if each in place_of else quote(each).replace("%", "%%") for each in parameters)
+    return sql.replace("%%", "%%%%") % filling, [place_of[each] for each in parameters if each in place_of]
 
 
 def _record_maker(compiler: Any) -> Callable[[list[Any]], Model]:

@@ -34,12 +34,17 @@ def _file(count: int) -> bytes:
     ).encode()
 
 
+def _cpu_s(server: psutil.Process) -> float:
+    """With its children, living or ended: heavy work runs in one."""
+    return sum(sum(each.cpu_times()[:4]) for each in (server, *server.children(recursive=True)))
+
+
 def _import(service: Any, count: int) -> tuple[float, float, float]:
     """The seconds that it took, the server's CPU seconds, and the longest that another write took meanwhile."""
     site = service.call("POST", "sites/", {"code": f"SIMULATED-{count}"})
     fields = {"file": ("simulated.csv", _file(count)), "site": site["id"], "confirm": "true"}
     headers, server = {"Authorization": f"Bearer {service.token}"}, psutil.Process(service.processes["server"].pid)
-    start, cpu_start, waits = time.perf_counter(), sum(server.cpu_times()[:2]), [0.0]
+    start, cpu_start, waits = time.perf_counter(), _cpu_s(server), [0.0]
     source = service.http.request("POST", f"{service.url}/api/v1/imports/", fields=fields, headers=headers).json()
 
     def ended() -> Any:
@@ -59,7 +64,7 @@ def _import(service: Any, count: int) -> tuple[float, float, float]:
     if done["counts"]["created"] != count or done["stage"] != "imported":
         raise SystemExit(f"The import ended as {done['stage']}, with {done['counts']}.")
     wait_for(is_analysed, seconds=600, what="the analyses", pause=0.25)
-    return time.perf_counter() - start, sum(server.cpu_times()[:2]) - cpu_start, max(waits)
+    return time.perf_counter() - start, _cpu_s(server) - cpu_start, max(waits)
 
 
 def _export_peak_bytes(count: int, file_format: FileFormat) -> int:

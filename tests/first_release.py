@@ -15,13 +15,13 @@ def archived_by_1_0_0(technician, rotor, start_job, work, monkeypatch):
 
     def archive(name):
         kind, given, result = RESULTS[name].values()
-        engine = SimpleNamespace(calculate=lambda _: SimpleNamespace(model_dump=lambda mode: result))
+        answer = SimpleNamespace(model_dump=lambda mode: result)
         if kind == "balance":
             technician.patch(f"rotors/{rotor['id']}/", given["rotor"])
         else:
             queued = technician.post("analyses/", {"kind": kind, "machine": rotor["machine"], "input": given})
         with monkeypatch.context() as then:
-            then.setattr("balancing_service.jobs.services.analyses.kind_named", lambda _: engine)
+            then.setattr("balancing_service.jobs.services.analyses.solve_queued", lambda _: answer)
             then.setattr("balancing_service.archive.services.ENGINE_VERSION", "1.0.0")
             then.setattr("balancing_service.jobs.services.analyses.ENGINE_VERSION", "1.0.0")
             work()

@@ -1,5 +1,6 @@
 """The ORM is the reference: a statement that is built once must store and read just what it does."""
 
+import random
 from datetime import datetime, timedelta, timezone
 from uuid import uuid4
 
@@ -10,6 +11,7 @@ from django.db.transaction import TransactionManagementError
 
 from balancing_service.assets.models import Rotor
 from balancing_service.events.models import Event
+from balancing_service.proof.entries import entry_text
 from balancing_service.statements import Prepared, PreparedUpdate, WithText, insert, update
 
 pytestmark = pytest.mark.django_db
@@ -85,3 +87,25 @@ def test_data_that_keeps_its_text_reads_back_the_same():
     data = {"note": 'ü "quoted"', "ratios": [1e-07, None]}
     insert(Event(type="kept", subject_id=uuid4(), data=WithText(data)))
     assert Event.objects.get(data=data).data == data
+
+
+def test_a_querys_own_constants_stay_text():
+    odd = "100 % '%s' %%s ? \\"
+    one, _ = (Event.objects.create(type=name, subject_id=uuid4(), data={}) for name in (odd, "other"))
+    like = Prepared(lambda first: Event.objects.filter(type__contains=odd[4:], pk__gte=first).values_list("pk"))
+    equal = Prepared(lambda first: Event.objects.filter(type=odd, pk__gte=first).values_list("pk"))
+    for _ in range(10):  # PostgreSQL changes to a plan that it keeps.
+        assert like.rows(0) == equal.rows(one.pk) == [[one.pk]]
+        assert equal.rows(one.pk + 1) == []
+
+
+def test_the_quick_text_is_the_archives_own():
+    dice = random.Random(1)
+    numbers = [dice.choice([1, -1, dice.random()]) * 10.0**power for power in range(-320, 308) for _ in range(3)]
+    texts = [*map(chr, range(300)), "\u2028", "🔧", "NaN", "1e-7,"]
+    for value in (*numbers, *texts, 0.0, -0.0, 2**70, True, None):
+        for data in ({"a": value}, {"a": [value], "b": 1}, {"a": value, "b": {}}):
+            assert WithText(data).text == entry_text(data)
+    for value in (float("nan"), float("inf"), -float("inf")):
+        with pytest.raises(ValueError, match="not JSON compliant"):
+            WithText({"a": value})

@@ -55,8 +55,6 @@ class Plan:
     """What to write to the rotor, as `RotorInput` takes it."""
     session_fields: Data = field(default_factory=dict)
     """The engine's session, with the rotor's own names for the planes."""
-    job_input: BalanceInput | None = None
-    """In a preview: the job with the rotor that it will be stored on."""
     differences: list[Difference] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
@@ -219,7 +217,6 @@ class Planner:
         RotorInput.parse(plan.rotor_fields | {"machine": uuid4()})
         plan.rotor = KnownRotor(name, details.serial_number, plan.job.input.rotor.stored())
         plan.rotor_action, plan.session_fields = "create", plan.job.input.session.stored()
-        plan.job_input = plan.job.input
 
     def _known_rotor(self, plan: Plan, given: Data, rotor: KnownRotor, answers: ImportJobAnswers) -> None:
         plan.rotor, plan.differences, data = rotor, rotor_data.differences(given, rotor.data), rotor.data
@@ -240,7 +237,7 @@ class Planner:
         plan.session_fields = _with_planes(plan.job.input.session.stored(), rotor_data.plane_names(given, data))
         try:
             if self.is_preview:  # Storing a session checks the same.
-                plan.job_input = BalanceInput.parse({"rotor": data, "session": plan.session_fields})
+                BalanceInput.parse({"rotor": data, "session": plan.session_fields})
         except InputError as error:
             misfit = error.problems[0].detail
             if not differing:

@@ -10,8 +10,7 @@ from typing import Any
 from django.core.files.storage import default_storage
 
 from ..accounts.models import User
-from ..engine import KINDS, InputError
-from ..jobs.services.analyses import is_quick
+from ..engine import InputError
 from ..sheets import AssetList, Question, SheetJob, Understanding, read_asset_list, read_run_sheet
 from ..sheets.files.tables import WORKBOOK_STARTS
 from ..sheets.findings import MAX_LISTED
@@ -127,9 +126,6 @@ class Reading:
             self.rotor_actions[plan.rotor_action] += 1
             self.new_machines |= set() if plan.machine else {folded(job.details.machine)}
         data = job.model_dump(mode="json", exclude_unset=True) | {"digest": plan.digest}
-        if plan.rotor and plan.job_input and is_quick(KINDS["balance"], plan.job_input):
-            # Storing may solve it on the spot, unless the rotor has got other planes by then.
-            data["quick_with_planes"] = plan.rotor.data["planes"]
         place = {"key": job.key, "worksheet": job.worksheet, "rows": job.rows}
         self._add(kind="job", **place, data=data, outcome=plan.outcome, report=plan.report())
 

@@ -32,7 +32,7 @@ _CLOCK_SKEW = timedelta(seconds=0.25)
 _AFTER_OUTAGE_S = 10
 
 log = logging.getLogger(__name__)
-_kept_here: ContextVar[list[QueuedWork] | None] = ContextVar("kept_here", default=None)
+_is_claimed_here = ContextVar("is_claimed_here", default=False)
 
 
 class LeaseLost(Exception):
@@ -52,9 +52,8 @@ def enqueue(row: Row, save: Callable[[Model], object] = Model.save) -> Row:
     row.status, row.error, row.finished_at = Status.QUEUED, None, None
     row.not_before, row.wake_at = timezone.now(), after(settings.RESEND_SECONDS)
     row.request_id = current_request_id()
-    if (kept := _kept_here.get()) is not None and row.lane == Lane.QUICK:
+    if _is_claimed_here.get() and row.lane == Lane.QUICK:
         row.status, row.attempts, row.started_at = Status.RUNNING, row.attempts + 1, row.not_before
-        kept.append(row)
     else:
         transaction.on_commit(lambda: wake_worker(row))
     save(row)
@@ -62,20 +61,16 @@ def enqueue(row: Row, save: Callable[[Model], object] = Model.save) -> Row:
 
 
 @contextmanager
-def performing_here() -> Iterator[None]:
-    """Quick work that the block queues is done at its end, in the same transaction, with no message and no claim.
+def claiming_here() -> Iterator[None]:
+    """Quick work that the block queues is stored as claimed, with no message. The caller does it after its commit.
 
-    For a worker that queues much of it. Work that crashes here is tried again by the others, as always.
+    For a worker that queues much of it. What that leaves undone, the sweep gives to the others.
     """
-    assert connection.in_atomic_block
-    kept: list[QueuedWork] = []
-    before = _kept_here.set(kept)
+    before = _is_claimed_here.set(True)
     try:
         yield
     finally:
-        _kept_here.reset(before)
-    for row in kept:
-        _run(row)
+        _is_claimed_here.reset(before)
 
 
 def perform(model: type[QueuedWork], row_id: UUID | str) -> bool:
@@ -86,11 +81,18 @@ def perform(model: type[QueuedWork], row_id: UUID | str) -> bool:
 
 
 def _run(row: QueuedWork) -> None:
+    with attempting(row):
+        with _lease_renewed(row):
+            import_string(row.handler)(row)
+        log.info("Attempt %d at %s %s left it %s", row.attempts, row._meta.verbose_name, row.pk, row.status)
+
+
+@contextmanager
+def attempting(row: QueuedWork) -> Iterator[None]:
+    """Around work on a claimed row. What the block raises fails the row, or has it tried again."""
     with acting_for(row.request_id), suppress(LeaseLost):
         try:
-            with _lease_renewed(row):
-                import_string(row.handler)(row)
-            log.info("Attempt %d at %s %s left it %s", row.attempts, row._meta.verbose_name, row.pk, row.status)
+            yield
         except InputError as error:
             fail(row, str(error), error.problems)
         except TooSlowForLane:

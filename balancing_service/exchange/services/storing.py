@@ -3,7 +3,6 @@
 import time
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import nullcontext
 from typing import Any, cast
 from uuid import UUID
 
@@ -18,8 +17,9 @@ from ...assets.services.rotors import change_rotor, create_rotor
 from ...conflicts import Conflict
 from ...engine import InputError
 from ...jobs.schemas import SessionInput
+from ...jobs.services.analyses import compute_together
 from ...jobs.services.sessions import create_session_of, locked_rotor
-from ...queueing.lifecycle import held, performing_here, update_held
+from ...queueing.lifecycle import claiming_here, held, update_held
 from ...sheets import AssetKind, SheetJob
 from ...statements import insert, update
 from ..answers import ImportAnswers
@@ -40,7 +40,6 @@ _SHARE_LEFT_TO_OTHERS = 0.2
 _NOT_AS_PREVIEWED = (
     "The record has changed since the preview, so this would do something else than was shown. Import it again."
 )
-_OF_PREVIEW = ("digest", "quick_with_planes")
 
 Stored = tuple[str, dict[str, Any]]
 """An item's outcome and report."""
@@ -55,6 +54,7 @@ def store_slice(source: Import, by: User) -> bool:
     while items:
         started = time.monotonic()
         taken = storer.store(items[:at_once], until=started + _LONGEST_TRANSACTION_S)
+        storer.analyse()
         items, at_once = items[taken:], min(most, taken + 2)  # What is read and not taken is read again.
         if connection.vendor == "sqlite":
             time.sleep(min(0.1, _SHARE_LEFT_TO_OTHERS * (time.monotonic() - started)))
@@ -87,9 +87,14 @@ class _Storer:
             if time.monotonic() > until:
                 break
         insert(*self.imported)
-        self.imported.clear()
         update_held(self.source, counts=dict(+tally), done=done + len(taken))
         return len(taken)
+
+    def analyse(self) -> None:
+        """The jobs that `store` has just committed."""
+        imported, self.imported = self.imported, []
+        if analyses := [analysis for job in imported if (analysis := job.session.latest_analysis)]:
+            compute_together(analyses)
 
     def _store_asset(self, item: ImportItem) -> Stored:
         with transaction.atomic():
@@ -106,7 +111,7 @@ class _Storer:
         hold_site(self.planner.site.pk)
         self.locked_rotors.clear()
         jobs = [
-            SheetJob.model_validate({name: value for name, value in item.data.items() if name not in _OF_PREVIEW})
+            SheetJob.model_validate({name: value for name, value in item.data.items() if name != "digest"})
             for item in items
         ]
         digests = [
@@ -119,7 +124,7 @@ class _Storer:
                 continue
             try:
                 _require_no_unseen_change(item, plan)
-                with transaction.atomic(), performing_here() if _is_quick(item, plan) else nullcontext():
+                with transaction.atomic(), claiming_here():
                     record = self._create(plan, self.planner)
             except (InputError, Conflict, PermissionDenied) as error:
                 yield ItemOutcome.REFUSED, plan.report() | {"errors": [each.model_dump() for each in errors_of(error)]}
@@ -165,12 +170,6 @@ class _Storer:
             date=details.date or "",
             performed_at=session.performed_at,
         )
-
-
-def _is_quick(item: ImportItem, plan: Plan) -> bool:
-    """As the preview found: an estimate has no place inside the transaction."""
-    planes = plan.rotor.data["planes"] if plan.rotor and plan.rotor_action != "update" else None
-    return planes is not None and planes == item.data.get("quick_with_planes")
 
 
 def _require_unchanged(rotor: Rotor) -> None:

@@ -1,5 +1,6 @@
 """Queueing a calculation, and computing it on a worker."""
 
+from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
@@ -19,16 +20,15 @@ from ...engine import ENGINE_VERSION, InputError, Kind
 from ...engine.core.models import InputModel
 from ...engine.core.sentence import Sentence
 from ...engine.registry import kind_named
-from ...events.services import record_event
-from ...queueing.lifecycle import enqueue, finishing
-from ...queueing.models import Lane, Status
+from ...events.services import record_event, record_events
+from ...queueing.lifecycle import TooSlowForLane, attempting, enqueue, finishing
+from ...queueing.models import Lane
 from ...statements import Prepared, WithText, insert, update
 from ..models import Analysis, Session
 from ..result_facts import last_check_time
 from ..result_index import index_result
 from ..schemas import AnalysisInput
-
-_QUICK_SECONDS = 0.1
+from ..solving import SMALL_S, solve_queued
 
 
 def queue_calculation(given: AnalysisInput, *, by: User) -> Analysis:
@@ -76,6 +76,11 @@ def queue_analysis(
     session_record: SessionWithRuns | None = None,
 ) -> Analysis:
     """Freezes the input, with who asked and the rotor and session as they are now, and queues it for a worker."""
+    context = {
+        "by": by.identity(),
+        "rotor": rotor.identity() if rotor else None,
+        "session": session_record.stored() if session_record else None,
+    }
     analysis = Analysis(
         kind=kind.name,
         machine=machine,
@@ -83,11 +88,7 @@ def queue_analysis(
         session=session,
         requested_by=by,
         input=WithText(given.stored()),
-        context={
-            "by": by.identity(),
-            "rotor": rotor.identity() if rotor else None,
-            "session": session_record.stored() if session_record else None,
-        },
+        context=WithText(context),
     )
     if session_record:
         analysis.session_record = session_record
@@ -97,15 +98,10 @@ def queue_analysis(
         return enqueue(analysis, insert)
 
 
-def is_quick(kind: Kind, given: InputModel) -> bool:
-    """Never ask inside a transaction."""
-    return kind.seconds(given) <= _QUICK_SECONDS
-
-
 def _choose_lane(analysis: Analysis, kind: Kind, given: InputModel) -> None:
-    if analysis.status == Status.QUEUED and not is_quick(kind, given):
+    if kind.seconds(given) > SMALL_S:
         with transaction.atomic():
-            update(Analysis, {"id": analysis.pk, "status": Status.QUEUED}, lane=Lane.HEAVY)
+            update(Analysis, {"id": analysis.pk, "status": analysis.status}, lane=Lane.HEAVY)
         analysis.lane = Lane.HEAVY
 
 
@@ -128,11 +124,31 @@ def repeats_latest(session: Session, given: InputModel, record: SessionWithRuns)
 
 
 def compute(analysis: Analysis) -> None:
-    """Calculates a queued analysis on a worker. Its result goes to the archive, in one transaction with its events."""
-    result = WithText(kind_named(analysis.kind).calculate(analysis.input).model_dump(mode="json"))
+    """Calculates a queued analysis on a worker."""
+    _archive(analysis, _solved(analysis), _machine_with_site.first(analysis.machine_id))
+
+
+def compute_together(analyses: Sequence[Analysis]) -> None:
+    """For those that were queued under `claiming_here`. All are solved before the database is locked for any."""
+    solved = []
+    for analysis in analyses:
+        with attempting(analysis):
+            if analysis.lane == Lane.HEAVY:
+                raise TooSlowForLane
+            solved.append((analysis, _solved(analysis)))
+    with transaction.atomic():
+        for analysis, result in solved:
+            with attempting(analysis):
+                _archive(analysis, result, analysis.machine)
+
+
+def _solved(analysis: Analysis) -> WithText:
+    return WithText(solve_queued(analysis).model_dump(mode="json"))
+
+
+def _archive(analysis: Analysis, result: WithText, machine: Machine) -> None:
+    """The entry, the job's standing and the events are stored in one transaction."""
     given = analysis.input if isinstance(analysis.input, WithText) else WithText(analysis.input)
-    is_at_hand = Analysis.machine.is_cached(analysis)  # In the transaction that queued it.
-    machine = analysis.machine if is_at_hand else _machine_with_site.first(analysis.machine_id)
     with finishing(analysis, engine_version=ENGINE_VERSION):
         if analysis.session_id and connection.features.has_select_for_update:
             # A rotor's results may go to several chains, and its status needs them in one order.
@@ -142,9 +158,10 @@ def compute(analysis: Analysis) -> None:
         about = _about(analysis) | {"sequence": entry.sequence, "hash": entry.hash, "verdict": entry.verdict or None}
         if analysis.session_id:
             about |= index_result(entry, machine.site_id)
-        record_event("analysis.succeeded", analysis.pk, site_id=machine.site_id, **about)
+        subjects = {"analysis.succeeded": analysis.pk}
         if is_latest and analysis.session_id and entry.verdict != "not_assessed":
-            record_event("verdict.reached", analysis.session_id, site_id=machine.site_id, **about)
+            subjects["verdict.reached"] = analysis.session_id
+        record_events(subjects, site_id=machine.site_id, **about)
 
 
 @Prepared
