@@ -60,7 +60,15 @@ After 429 or 503, wait for `Retry-After` seconds.
 
 **Edits.** Send a record's `ETag` as `If-Match`, and an edit never overwrites one that you have not seen.
 
-**Following changes.** Poll `changes/` with its cursor, or have events sent to you through `webhooks/`.
+**Lists.** Follow `next` until it is null: a page of large records is shorter than `page_size`. A repeated filter means
+"any of". An empty filter is left out, but an empty external id matches nothing. An unknown query parameter is ignored,
+and named in the `Ignored-Parameters` header. `sessions/summaries/` lists sessions in short.
+
+**Following changes.** Poll `changes/` with its cursor, or have events sent to you through `webhooks/`. An event's
+`references` give the work order, and the external ids of its job, rotor and machine.
+
+**Clients.** Run `openapi-typescript` with `--default-non-nullable=false`. A page in a browser can call the API once the
+operator has listed its origin in `BALANCING_CORS_ORIGINS`.
 
 All examples are simulated, and their long lists are cut short.
 """,
