@@ -12,7 +12,8 @@ from ...accounts.access import Right
 from ...accounts.models import User
 from ...assets.instrument_schemas import InstrumentUsed
 from ...assets.models import Instrument, Rotor
-from ...assets.selectors import instruments_of, referred_to
+from ...assets.selectors import referred_to
+from ...assets.services.instruments import usable_instrument
 from ...assets.services.saving import require_in_use
 from ...conflicts import Conflict
 from ...engine import KINDS, InputError, balancing
@@ -269,11 +270,7 @@ def _instrument_for(session: Session, instrument_id: UUID | None, by: User) -> I
         raise InputError(
             Sentence("A session keeps its instrument. If it is the wrong one, name the right one."), "instrument"
         )
-    instrument = referred_to(instruments_of(by), instrument_id, "instrument")
-    require_in_use(instrument, "instrument")
-    if instrument.site_id not in (None, session.site_id):
-        raise InputError(Sentence("The instrument {name} belongs to another site.", name=str(instrument)), "instrument")
-    return instrument
+    return usable_instrument(instrument_id, session.site_id, by)
 
 
 def _measurement(given: RunInput) -> dict[str, Any]:
