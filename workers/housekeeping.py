@@ -8,8 +8,11 @@ from collections.abc import Callable, Iterable
 from django.core.management import call_command
 from django.db import close_old_connections, connection
 
+from balancing_service.accounts.services.company_accounts import withdraw_unconfirmed_roles
 from balancing_service.api.idempotency import forget_old_keys
 from balancing_service.archive.checkpoints import sign_grown_chains, sign_grown_register
+from balancing_service.mail.due_dates import announce_due_dates
+from balancing_service.mail.outbox import dispatch_mail
 from balancing_service.operations import heartbeats
 from balancing_service.queueing.sweep import sweep
 from balancing_service.webhooks.outbox import dispatch
@@ -33,9 +36,12 @@ def forget_old_logins() -> None:
 CHORES: list[tuple[Callable[[], object], float]] = [
     (sweep_and_beat, 1),
     (dispatch, 1),
+    (dispatch_mail, 1),
+    (announce_due_dates, 3600),
     (sign_grown_chains, 10),
     (sign_grown_register, 10),
     (forget_old_keys, 3600),
+    (withdraw_unconfirmed_roles, 3600),
     (forget_old_logins, 24 * 3600),
 ]
 

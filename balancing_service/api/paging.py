@@ -67,7 +67,7 @@ class CursorPages(pagination.BasePagination):
 
     def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
         size = f"At most this many results: {self.page_size} by default, and never more than {self.max_page_size}."
-        described = [
+        described: list[tuple[str, dict[str, Any], str]] = [
             ("cursor", {"type": "string"}, "From the `next` or `previous` link of a page."),
             ("page_size", {"type": "integer"}, f"{size} A page of large records is shorter: follow `next`."),
         ]
@@ -116,7 +116,7 @@ def _made_unique(asked: list[str], usual: Sequence[str]) -> list[str]:
 
 
 def _may_be_null(model: type[Model], name: str) -> bool:
-    return bool(model._meta.get_field(name).null)
+    return getattr(model._meta.get_field(name), "null", False)
 
 
 def _as_json(value: object) -> object:

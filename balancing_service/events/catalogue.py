@@ -27,7 +27,7 @@ EVENT_TYPES: dict[str, tuple[str, str]] = {
     "session.created": ("A job was started", "`machine`, `revision`"),
     "session.changed": ("A job was edited, or a run was added or corrected", "`machine`, `revision`"),
     "session.assigned": (
-        "A job got another assignee, or none",
+        "A job was given to someone",
         "`machine`, `rotor`, `assignee`, `previous_assignee`, `by`, `due_on`",
     ),
     "recording.analysed": ("A recording was turned into readings", "`machine`, `session`, `run`"),
