@@ -1,6 +1,6 @@
 """One user sends the worst that is allowed, of each kind in turn, while another does small jobs. All under 1 GB.
 
-python -m benchmarks.fairness [errors] [calculations] [jobs] [largest] [backlog] [uploads] [strangers]
+python -m benchmarks.fairness [errors] [calculations] [jobs] [largest] [reads] [backlog] [uploads] [strangers]
 
 The embedded mode, where everything shares one server. Its children get 750 MB, and the memory is that of them all.
 """
@@ -63,6 +63,10 @@ def largest(ids: Ids) -> list[Request]:
     return [_json("analyses/", {"kind": "balance", "machine": ids["machine"], "input": largest_job(typo=True)})]
 
 
+def reads(ids: Ids) -> list[Request]:
+    return [(f"analyses/{ids['largest']}/", b"", "")]
+
+
 def backlog(ids: Ids) -> list[Request]:
     return [_json("sessions/", {"rotor": ids["rotor"], **simulated_fan.job()["session"]})]
 
@@ -76,7 +80,7 @@ def strangers(ids: Ids) -> list[Request]:
     return []
 
 
-_KINDS = {kind.__name__: kind for kind in (errors, calculations, jobs, largest, backlog, uploads, strangers)}
+_KINDS = {kind.__name__: kind for kind in (errors, calculations, jobs, largest, reads, backlog, uploads, strangers)}
 
 
 def _send(kind: str, ids: Ids, port: int, token: str, started: Any, stop: Any, results: Any) -> None:
@@ -90,7 +94,9 @@ def _send(kind: str, ids: Ids, port: int, token: str, started: Any, stop: Any, r
             headers = {"Authorization": f"Bearer {token}", "Content-Type": content_type}
             with suppress(OSError, HTTPException):
                 link = HTTPConnection("127.0.0.1", port)
-                link.request("POST", f"/api/v1/{path}", body, headers | {"Idempotency-Key": str(uuid.uuid4())})
+                link.request(
+                    "POST" if body else "GET", f"/api/v1/{path}", body, headers | {"Idempotency-Key": str(uuid.uuid4())}
+                )
                 reply = link.getresponse()
                 reply.read()
                 statuses[reply.status] += 1
@@ -141,6 +147,9 @@ def measure(kind: str) -> bool:
         token = service.manage("create_token", "greedy", "--role", "technician").stdout.split()[-1]
         rotor, theirs = service.new_fan(), service.new_fan()
         ids = {"rotor": theirs["id"], "machine": theirs["machine"], "session": service.start_job(theirs, [])["id"]}
+        if kind == "reads":
+            ids["largest"] = service.call("POST", "analyses/", json.loads(largest(ids)[0][1]), token=token)["id"]
+            service.finished(f"analyses/{ids['largest']}/", seconds=600, pause=2)
         idle = statistics.median(_sampled(lambda: seconds_to_result(service, rotor), 4))
         context = multiprocessing.get_context("spawn")
         started, stop, results = context.Event(), context.Event(), context.Queue()

@@ -4,6 +4,7 @@ The parent measures both, so the limits hold on every system, inside compiled co
 """
 
 import itertools
+import math
 import os
 import pickle
 import subprocess
@@ -189,5 +190,9 @@ def _check(child: _Child) -> None:
 
 
 def _share_memory() -> None:
-    while _living and sum(each.megabytes for each in _living) > max(each.most_megabytes for each in _living):
+    while sum(each.megabytes for each in _living) > _allowed_megabytes():
         max(_living, key=lambda each: (bool(each.idle_since), each.megabytes)).end(CrowdedOut)
+
+
+def _allowed_megabytes() -> float:
+    return min((each.most_megabytes for each in _living if not each.idle_since), default=math.inf)

@@ -14,7 +14,8 @@ _LOOK_S = 0.05
 # An import, or a model that pydantic is still building, would be left half done.
 _UNSAFE_FILES = ("<frozen importlib", "_model_construction.py", "_generate_schema.py", "_mock_val_ser.py")
 
-_deadlines: dict[int, float] = {}
+_limits: dict[int, tuple[float, float]] = {}
+"""For each thread, when it began and how long it may take."""
 _lock = threading.Lock()
 _watcher: threading.Thread | None = None
 
@@ -24,16 +25,19 @@ class Overrun(BaseException):
 
 
 def within(seconds: float, function: Callable[..., Answer], *arguments: Any) -> Answer:
-    """Raises `Overrun` from wherever the function is at the deadline, so it must hold no lock and change nothing."""
+    """Raises `Overrun` from wherever the function is at the deadline, so it must hold no lock and change nothing.
+
+    The clock is the process's processor time, so other programs on a busy machine stop nothing. Imports do not count.
+    """
     thread = threading.get_ident()
     if not (_watcher and _watcher.is_alive()):
         _start_watcher()
     try:
-        _deadlines[thread] = time.monotonic() + seconds
+        _limits[thread] = time.process_time(), seconds
         return function(*arguments)
     finally:
         with _lock:
-            _deadlines.pop(thread, None)
+            _limits.pop(thread, None)
         _take_pending_overrun()
 
 
@@ -52,17 +56,16 @@ def _start_watcher() -> None:
 def _watch() -> None:
     while True:
         time.sleep(_LOOK_S)
-        if _deadlines:
+        if _limits:
             with _lock:
-                for thread, deadline in _deadlines.copy().items():
-                    if time.monotonic() > deadline:
-                        _stop_or_extend(thread)
+                for thread, (began, seconds) in _limits.copy().items():
+                    _check(thread, began, seconds)
 
 
-def _stop_or_extend(thread: int) -> None:
-    frames = walk_stack(sys._current_frames().get(thread))
+def _check(thread: int, began: float, seconds: float) -> None:
+    now, frames = time.process_time(), walk_stack(sys._current_frames().get(thread))
     if any(name in frame.f_code.co_filename for frame, _ in frames for name in _UNSAFE_FILES):
-        _deadlines[thread] = time.monotonic() + 4 * _LOOK_S
-    else:
-        del _deadlines[thread]
+        _limits[thread] = now, seconds
+    elif now > began + seconds:
+        del _limits[thread]
         ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(Overrun))

@@ -11,7 +11,7 @@ from waitress.utilities import BadRequest
 
 from balancing_service.api.problems import Busy
 
-from .application import IS_LARGE, REFUSAL
+from .application import CALLER, IS_LARGE, REFUSAL
 from .bodies import LARGEST_BYTES, SMALL_BYTES, Body
 from .callers import Caller
 from .threads import MOST_WAITING, FairThreads
@@ -63,11 +63,12 @@ class _Request(HTTPRequestParser):
 
 class _Task(WSGITask):
     request: Any
+    channel: Any
 
     def get_environment(self) -> Any:
         environ, body = super().get_environment(), self.request.body
         environ[REFUSAL] = self.request.refusal or (None if body is None else body.refusal)
-        environ[IS_LARGE] = self.request.is_large
+        environ[CALLER], environ[IS_LARGE] = self.channel.caller_name, self.request.is_large
         return environ
 
 

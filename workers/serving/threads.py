@@ -4,8 +4,12 @@ import logging
 import threading
 from collections import Counter, deque
 from collections.abc import Callable
+from time import monotonic
+
+from .pacing import Pacing
 
 MOST_WAITING = 256
+_LOOK_S = 0.025
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +30,7 @@ class FairThreads:
         self._waiting: dict[Line, deque[Job]] = {}
         self._running: Counter[str] = Counter()
         self._running_large: set[str] = set()
+        self._pacing = Pacing()
         self._changed = threading.Condition(threading.Lock())
         for number in range(count):
             threading.Thread(target=self._work, name=f"{name}-{number}", daemon=True).start()
@@ -41,19 +46,20 @@ class FairThreads:
             return True
 
     def _work(self) -> None:
-        line = None
         while True:
             with self._changed:
-                if line:
-                    self._release(line)
                 while not (line := self._next_line()):
-                    self._changed.wait()
-                job = self._take(line)
+                    self._changed.wait(_LOOK_S if self._waiting else None)  # Pacing ends by the clock.
+                job, began = self._take(line), monotonic()
+                is_modest = self._pacing.begin(line[0], began)
             try:
                 job()
             except BaseException:
                 log.exception("A request's thread failed")
             del job
+            with self._changed:
+                self._release(line)
+                self._pacing.end(line[0], is_modest, monotonic() - began, monotonic())
 
     def _next_line(self) -> Line | None:
         return min(filter(self._may_start, self._waiting), key=lambda line: self._running[line[0]], default=None)
@@ -63,7 +69,9 @@ class FairThreads:
         quarter = self._count // 4
         if is_large and (caller in self._running_large or len(self._running_large) >= max(2, quarter)):
             return False
-        if not (has := self._running[caller]):
+        if self._pacing.holds_back(caller, has := self._running[caller], monotonic()):
+            return False
+        if not has:
             return True
         return has < self._count // 2 and self._running.total() < self._count - quarter
 
@@ -75,7 +83,7 @@ class FairThreads:
         self._running[line[0]] += 1
         if line[1]:
             self._running_large.add(line[0])
-        if self._waiting and self._next_line():
+        if self._waiting:
             self._changed.notify()
         return job
 
