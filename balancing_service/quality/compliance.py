@@ -120,7 +120,11 @@ class Compliance:
         machine = as_they_were(Machine, self.past).filter(id=OuterRef("machine_id"))
         outcomes = results_that_count(self.as_of)
         rotors = as_they_were(Rotor, self.past).filter(site_id__in=self._site_ids)
-        named = {"id": self.scope.rotor, "machine_id": self.scope.machine, "external_id": self.scope.external_id}
+        named: dict[str, list[Any]] = {
+            "id": self.scope.rotor,
+            "machine_id": self.scope.machine,
+            "external_id": self.scope.external_id,
+        }
         rotors = rotors.filter(
             **{f"{name}__in": list(filter(None, values)) for name, values in named.items() if values}
         )
