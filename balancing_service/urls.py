@@ -2,8 +2,9 @@ from django.urls import include, path, re_path
 
 from .api import problems
 
+# Routes are tried in turn, so those that are called most come first.
 _PARTS_WITH_ROUTES = (
-    "api", "accounts", "assets", "archive", "jobs", "recordings", "quality", "certificates", "exchange", "webhooks",
+    "jobs", "api", "accounts", "assets", "archive", "recordings", "quality", "certificates", "exchange", "webhooks",
     "attachments", "service_reports", "batches", "search",
 )  # fmt: skip
 

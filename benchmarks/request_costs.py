@@ -4,8 +4,11 @@ python -m benchmarks.request_costs
 """
 
 import io
+import json
 import os
+import statistics
 import tempfile
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -13,7 +16,12 @@ import django
 
 from tests import simulated_fan
 
-from .timing import duration, seconds_per_call
+from .timing import duration, report
+
+_ROUNDS, _CALLS = 30, 15
+_EMPTY, _ENGINE, _CALCULATION = "empty view", "engine alone: validate, solve, write JSON", "calculations/balance/"
+_IN_TURN = "empty view, then engine"
+_TASK, _JOB = "one-row task: queue and write", "job: store, solve and archive"
 
 
 def steps() -> dict[str, Callable[[], object]]:
@@ -37,18 +45,44 @@ def steps() -> dict[str, Callable[[], object]]:
     machine = post("machines/", {"site": post("sites/", {"code": "A"}).json()["id"], "tag": "A"}).json()
     rotor = post("rotors/", {"machine": machine["id"], **simulated_fan.ROTOR}).json()
     job = simulated_fan.job()
+    # Writing a request is the client's work.
+    calculation, session = json.dumps(job), json.dumps({"rotor": rotor["id"], **job["session"]})
+
+    def empty() -> object:
+        return client.get("/api/v1/baseline/empty/")
+
+    def engine() -> object:
+        return calculate("balance", job).model_dump_json()
 
     def store() -> str:
-        return post("sessions/", {"rotor": rotor["id"], **job["session"]}).json()["latest_analysis"]["id"]
+        return post("sessions/", session).json()["latest_analysis"]["id"]
 
     return {
-        "empty view": lambda: client.get("/api/v1/baseline/empty/"),
-        "engine alone: validate, solve, write JSON": lambda: calculate("balance", job).model_dump_json(),
-        "calculations/balance/": lambda: post("calculations/balance/", job),
-        "one-row task: queue and write": lambda: (post("baseline/queue_row/", {}), write_row()),
+        _EMPTY: empty,
+        _ENGINE: engine,
+        _IN_TURN: lambda: (empty(), engine()),
+        _CALCULATION: lambda: post("calculations/balance/", calculation),
+        _TASK: lambda: (post("baseline/queue_row/", {}), write_row()),
         "job: store": store,
-        "job: store, solve and archive": lambda: perform(Analysis, store()),
+        _JOB: lambda: perform(Analysis, store()),
     }
+
+
+def _cpu_s(step: Callable[[], object]) -> float:
+    step()
+    start = time.thread_time()
+    for _ in range(_CALLS):
+        step()
+    return (time.thread_time() - start) / _CALLS
+
+
+def _statements(step: Callable[[], object]) -> int:
+    from django.db import connection
+
+    seen: list[str] = []
+    with connection.execute_wrapper(lambda run, sql, *rest: seen.append(sql) or run(sql, *rest)):
+        step()
+    return len(seen)
 
 
 def main() -> None:
@@ -56,15 +90,22 @@ def main() -> None:
         os.environ.update(BALANCING_DATA_DIR=folder, DATABASE_URL="", REDIS_URL="", BALANCING_RATE_LIMIT="0")
         os.environ["DJANGO_SETTINGS_MODULE"] = "benchmarks.baseline.settings"
         django.setup()
-        from django.db import connection
+        calls = steps()
+        # In turns, so that a busy moment hits them all.
+        rounds = [{label: _cpu_s(step) for label, step in calls.items()} for _ in range(_ROUNDS)]
+        for label, step in calls.items():
+            seconds = statistics.median(each[label] for each in rounds)
+            print(f"{label:<45} {duration(seconds):>9} of CPU, {_statements(step):>2} statements")
 
-        queries: list[str] = []
-        for label, step in steps().items():
-            seconds = seconds_per_call(step, budget_s=1.5)
-            queries.clear()
-            with connection.execute_wrapper(lambda run, sql, *rest: queries.append(sql) or run(sql, *rest)):
-                step()
-            print(f"{label:<45} {duration(seconds):>9} of CPU, {len(queries):>2} statements")
+    def median(ratio: Callable[[dict[str, float]], float]) -> float:
+        return statistics.median(map(ratio, rounds))
+
+    between = median(lambda s: (s[_CALCULATION] - s[_EMPTY] - s[_ENGINE]) / s[_EMPTY])
+    report("between view and engine ÷ empty view", between, at_most=0.5)
+    caches = median(lambda s: (s[_IN_TURN] - s[_EMPTY] - s[_ENGINE]) / s[_EMPTY])
+    report("  the processor's caches", caches, note="the two merely take turns")
+    report("  the route, the body and the limits", between - caches)
+    report("archived job ÷ one-row task, by CPU", median(lambda s: s[_TASK] / s[_JOB]))
 
 
 if __name__ == "__main__":

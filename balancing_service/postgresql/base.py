@@ -58,11 +58,29 @@ class _SpooledCursor:
 
 class DatabaseWrapper(base.DatabaseWrapper):
     Database = _Driver()
+    _keeps_plans: bool | None = None
 
     def create_cursor(self, name: str | None = None) -> Any:
         if name and self.connection.autocommit and self._is_pooled():
             return _SpooledCursor(self.connection, base.ServerSideCursor(self.connection, name, scrollable=False))
         return super().create_cursor(name)
+
+    def cursor_that_keeps_plans(self) -> Any:
+        """For `statements`, where planning costs more than running. A pooler would lose the plans, so it gets none."""
+        self.close_if_health_check_failed()
+        self.ensure_connection()
+        if self._keeps_plans is None:
+            with self.wrap_database_errors:
+                self._keeps_plans = not self._is_pooled()
+        if not self._keeps_plans:
+            return self.cursor()
+        self.connection.prepare_threshold = 2  # Django's own cursors never prepare.
+        with self.wrap_database_errors:
+            return self._prepare_cursor(base.ServerBindingCursor(self.connection))  # type: ignore[attr-defined]
+
+    def init_connection_state(self) -> None:
+        super().init_connection_state()
+        self._keeps_plans = None
 
     def _is_pooled(self) -> bool:
         """A pooler greets its clients with a process id of its own making."""
