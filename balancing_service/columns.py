@@ -8,6 +8,8 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils import timezone
 
+from .isolation.large_reads import parse_stored
+
 
 class JSONText(models.Field):
     """JSON kept as text. PostgreSQL's jsonb would reorder its keys and rewrite its numbers."""
@@ -18,7 +20,7 @@ class JSONText(models.Field):
         return "TextField"
 
     def from_db_value(self, value: str | None, expression: object, connection: object) -> Any:
-        return None if value is None else json.loads(value)
+        return None if value is None else parse_stored(value)
 
     def get_prep_value(self, value: Any) -> str | None:
         if value is None:

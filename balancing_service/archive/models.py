@@ -6,6 +6,7 @@ from django.db import models
 
 from ..assets.models import Machine
 from ..columns import JSONText, Record
+from ..isolation.large_reads import parse_stored
 
 
 class Chain(models.Model):
@@ -50,7 +51,7 @@ class Entry(Record):
 
     @cached_property
     def content(self) -> dict[str, Any]:
-        return json.loads(self.text)
+        return parse_stored(self.text)
 
 
 class Checkpoint(Record):
