@@ -14,6 +14,8 @@ from .files.source import Source
 from .findings import Cell, Findings
 from .headings import parse_unit
 
+ASK_FOR_MARK = "Say whether the decimal mark is a point or a comma."
+
 _PLAIN = re.compile(r"-?\d{1,20}(?:\.(?!\d{3}$)\d{1,30})?", re.ASCII)
 _AMBIGUOUS = re.compile(r"([+\-−]?[1-9]\d{0,2})([.,])(\d{3})(?![\d.,']|[eE][+-]?\d)", re.ASCII)
 _DIGITS = re.compile(r"\d*(?:[.,]\d+)+", re.ASCII)
@@ -23,13 +25,13 @@ _HOURS = r"o.?clock|uhr|h(?:eures?|oras?)?"
 CLOCK = re.compile(
     rf"(?<![\d.,])(1[0-2]|0?\d)(?:(?::| ?h ?)([0-5]\d)(?::00)?(?: ?(?:{_HOURS}))?| ?(?:{_HOURS}))(?!\w)", re.IGNORECASE
 )
-_BLANKS = frozenset({"-", "--", "---", "–", "—", "n/a", "na", "n.a.", "none", "null", "/"})
+_BLANKS = frozenset({"", "-", "--", "---", "–", "—", "n/a", "na", "n.a.", "none", "null", "/"})
 _NARROW = {code: unicodedata.normalize("NFKC", chr(code)) for code in (*range(0xFF01, 0xFF5F), 0xA0, 0x202F, 0x2009)}
 
 
 def is_blank(text: str) -> bool:
     """Whether the cell is empty, or holds what people write for nothing."""
-    return not text or (len(text) < 5 and text.lower() in _BLANKS)
+    return text[:5].lower() in _BLANKS
 
 
 def split_vector(text: str) -> tuple[str, str] | None:
@@ -126,8 +128,7 @@ class Numerals:
             return small
         message = f"{quoted(found[0])} could mean {large} or {small.rstrip('0').rstrip('.')}."
         if meaning is None:
-            message += " Say whether the decimal mark is a point or a comma."
-            self._findings.ask("decimal_mark", cell, message, ["decimal_mark"], ["point", "comma"])
+            self._findings.ask("decimal_mark", cell, f"{message} {ASK_FOR_MARK}", ["decimal_mark"], ["point", "comma"])
         else:
             # A speed read a thousand times too low would make the limit a thousand times too generous.
             message += " Write it as one of those."

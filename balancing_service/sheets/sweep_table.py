@@ -14,7 +14,7 @@ from .files.source import Source
 from .files.tables import read_tables
 from .findings import Cell
 from .headings import parse_unit
-from .numerals import Numerals, is_blank, looks_numeric, split_vector
+from .numerals import ASK_FOR_MARK, Numerals, is_blank, looks_numeric, split_vector
 
 # In the order in which a heading is tried: "1X phase" is a phase, and "Velocidad (mm/s)" no speed.
 _HEADINGS = {
@@ -23,8 +23,9 @@ _HEADINGS = {
     "amplitude": r"amp|magnit|betrag|vibra|schwing|displ|velocity|[uμm]m|\bmils?\b|in/s|\bips\b|\b1 ?[x×]",
     "speed": r"speed|rpm|cpm|drehzahl|/min|vitesse|velocidad|\bhz\b|freq|^n$",
 }
+_UNGROUP = "Write it as one of those."  # This reader takes no answers.
 _MEANINGS = ("speed", "amplitude", "phase")
-_BRACKETS = re.compile(r"[(\[]([^)\]]+)[)\]]")
+_BRACKETS = re.compile(r"[(\[（]([^)\]）]+)[)\]）]")
 _LEAD = re.compile(r"\blead\b|voreil|avance|adelanto")
 
 _RowCells = tuple[dict[str, Cell], bool]
@@ -47,7 +48,7 @@ def read_sweep_table(raw: bytes, sensor: str = "") -> SweepTable:
     if len(rows) > MAX_READINGS:
         raise InputError(f"The table has more than {MAX_READINGS} rows. Export it with a larger step of speed.")
     headings = _headings(table.rows[:first], rows[0])
-    columns = _columns(headings, rows[0], sensor)
+    columns = _columns(headings, rows, sensor)
     used = {at: meaning for meaning, at in columns.items()}
     remarks = [
         f"Column {column_letters(at)}{f' {quoted(text)}' if text else ''}: {used.get(at, 'not used')}."
@@ -90,7 +91,7 @@ def _headings(above: list[Row], first: Row) -> dict[int, str]:
     return {at: " ".join(row[at] for row in rows if at in row) for at in sorted(set(first.cells).union(*rows))}
 
 
-def _columns(headings: dict[int, str], first: Row, sensor: str) -> dict[str, int]:
+def _columns(headings: dict[int, str], rows: list[Row], sensor: str) -> dict[str, int]:
     if not any(headings.values()) and len(headings) <= 3:
         return dict(zip(_MEANINGS, headings, strict=False))
     columns: dict[str, int] = {}
@@ -101,10 +102,10 @@ def _columns(headings: dict[int, str], first: Row, sensor: str) -> dict[str, int
         if len(found) > 1:
             names = ", ".join(quoted(headings[at]) for at in found[:12])
             raise InputError(f"Several columns could be the {meaning}: {names}. Name the sensor, or remove the others.")
-        if found:
+        if found and (meaning != "phase" or any(found[0] in row.cells for row in rows)):
             columns[meaning] = found[0]
         elif meaning != "phase":
-            raise InputError(f"No column above row {first.number} is headed {meaning}. Give it that heading.")
+            raise InputError(f"No column above row {rows[0].number} is headed {meaning}. Give it that heading.")
     return columns
 
 
@@ -134,7 +135,7 @@ def _readings(source: Source, rows: list[_RowCells], headed: dict[str, str], rem
         else:
             left_out.append(str(cells["speed"].row))
     if questions := source.findings.questions.values():
-        raise InputError.of([Problem((), each.message) for each in questions])
+        raise InputError.of([Problem((), each.message.replace(ASK_FOR_MARK, _UNGROUP)) for each in questions])
     if left_out:
         more = f" and {len(left_out) - 20} more" if len(left_out) > 20 else ""
         remarks.append(f"Left out as incomplete, struck through or at rest: row {', '.join(left_out[:20])}{more}.")

@@ -22,7 +22,7 @@ _ROW_NUMBER = re.compile(
     r"#|n|no\.?|nr\.?|i|k|id|idx|index|row|line|seq(?:uence)?|count(?:er)?|cnt|packet|unnamed: 0"
     r"|samples?(?:[ _]?(?:no\.?|number|index|#))?"
 )
-_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[{<]\s*([^()\[\]]*?)\s*[)\]}>]")
+_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[{<（]\s*([^()\[\]]*?)\s*[)\]}>）]")
 # Not "in", "m" or "A": at the end of a name they more often mean inboard, motor or axial.
 _AT_THE_END = re.compile(
     r"(?:[ _/,-]|(?<=\d))(?:([mµμuk]v|(?:milli)?volts?|m?g|[mµμu]m|mils?|ips|counts|lsb)"

@@ -24,6 +24,7 @@ MAX_BROKEN_SHARE = 0.02
 
 _LONGEST_LINE = 2000
 _STAMP = re.compile(rf"\s*(?:\[(?P<inside>{CLOCK})\]|(?P<before>{CLOCK}) ?(?:->|>|:(?= )))\s*")
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _FIGURE = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _UNIT = r"[^\W\d][\w/²^]{0,7}"
 _LABELLED = re.compile(
@@ -111,7 +112,7 @@ def _parsed(lines: Iterable[str]) -> Iterator[_Line]:
     for number, text in enumerate(lines, 1):
         if not text or len(text) > _LONGEST_LINE:
             continue
-        text, stamp = text if text.isascii() else readable(text), ""
+        text, stamp = _COLOUR.sub("", text if text.isascii() else readable(text)), ""
         if found := _STAMP.match(text):
             stamp, text = found["inside"] or found["before"], text[found.end() :]
         if found := _TELEPLOT.fullmatch(text.rstrip()):

@@ -171,3 +171,8 @@ def test_lists_read_back_unchanged(file_format):
     }
     for kind, written in lists.items():
         assert items(b"".join(write_asset_list(kind, iter(written), file_format))) == written
+
+
+def test_an_id_with_a_thousands_comma_is_asked_about():
+    (question,) = read_asset_list(b'Site,Tag,External id\nN,FAN-1,"11,430"').questions
+    assert (question.code, question.field) == ("rounded_id", ["cells", "C2"])

@@ -21,6 +21,7 @@ ROWS = [{"speed_rpm": 600, "amplitude": 1.5, "phase_deg": 10}, {"speed_rpm": 120
         ("speed_rpm,amplitude,phase_deg\n0,0,0\n600,1.5,10\n900,,\n1200,2.25,20", "", {}),
         ("Auslauf\nPhase;Drehzahl;Amplitude [µm pp]\n10;600;1,5\n20;1200;2,25", "", {"unit": "µm pp"}),
         ("Speed,1X,Phase lead\nHz,mm/s,deg\n10,1.5,10\n20,2.25,20", "", {"unit": "mm/s", "phase": "lead"}),
+        ("rpm,amp （µm）,phase\n600,1.5,10\n1200,2.25,20", "", {"unit": "µm"}),
         ("rpm,Overall,1X amp,2X amp\n600,9,1.5@10,3\n1200,9,2.25@20,3", "", {}),
         ("rpm,NDE amp,Phase,DE amp,Phase\n600,7,7,1.5,10\n1200,7,7,2.25,20", "de", {}),
     ],
@@ -38,6 +39,7 @@ def test_the_same_readings_in_many_layouts(text, sensor, stated):
         ("rpm,amp,phase\n600,1.5,10\n700,-2,12", "Row 3, column B: The amplitude must not be negative"),
         ("rpm,A amp,B amp\n600,1,2", "Several columns could be the amplitude"),
         ("when,amp,phase\n600,1,2", "headed speed"),
+        ('rpm,amp\n600,1.5\n"1,000",2', "could mean 1000 or 1. Write it"),
         ("nothing here", "No rows of numbers"),
     ],
 )
@@ -68,3 +70,8 @@ def test_a_workbook_and_a_recording_agree_on_the_command_line(tmp_path, capsys):
     assert typed["separated"] is False
     recording(arguments)
     assert "Run-up from" in capsys.readouterr().out
+
+
+def test_an_empty_column_of_phases_loses_no_reading():
+    readings = read_sweep_table(b"rpm,amp,phase\n600,1.5,\n1200,2.25,").given["readings"]
+    assert readings == [row | {"phase_deg": None} for row in ROWS]

@@ -250,6 +250,12 @@ SERIAL_LOGS = {
         "ax",
         "mV",
     ),
+    "colours": (
+        lambda: rows("\x1b[0;32mus:{} acc:{:.3f} tach:{:.2f}\x1b[0m", MICROS, VOLTS, TACH),
+        "tach",
+        "acc",
+        "",
+    ),
     "JSON lines": (lambda: rows('{{"micros": {}, "a0": {:.3f}, "a1": {:.2f}}}', MICROS, VOLTS, TACH), "a1", "a0", ""),
     "a line for each channel": (
         lambda: rows(">micros:{}\n>acc:{:.3f}\n>tach:{:.2f}", MICROS, VOLTS, TACH)[12:],

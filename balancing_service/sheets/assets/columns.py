@@ -1,10 +1,6 @@
 """What an asset list holds, and which of its columns gives which field."""
 
 import re
-import tomllib
-from collections import defaultdict
-from functools import cache
-from importlib.resources import files
 
 from balancing_service.sheets.answers import IGNORE
 from balancing_service.sheets.files.cells import Row, column_letters, quoted
@@ -12,7 +8,7 @@ from balancing_service.sheets.files.source import Source
 from balancing_service.sheets.findings import Cell
 from balancing_service.sheets.headings import fold, parse_wording, words
 from balancing_service.sheets.labels import PLANES, SOME_SPEED, Labelled, all_fields, find_label
-from balancing_service.sheets.vocabulary import TELLING_WORDS
+from balancing_service.sheets.vocabulary import ASSET_WORDS, TELLING_WORDS
 
 from .items import HEADINGS, ITEMS, MORE_FIELDS, AssetKind
 
@@ -40,33 +36,19 @@ _RANKS: dict[AssetKind, dict[str, tuple[str, ...]]] = {
     },
 }
 _USED = {role for ranks in _RANKS.values() for field in ranks.values() for role in " ".join(field).split()}
+_NO_HEADINGS = ("_words", "_values")
 _TABLE_PREFIX = re.compile(r"^(?:V_)?(?:EQUI|EQKT|EQUZ|ILOA|ITOB|IFLOTX?|ASSET|AS)[-._~]|\s\([A-Z]{4,}\)$")
 _ID = re.compile(r"(?=.*\d)\S+")
-
-
-@cache
-def spellings() -> dict[str, set[str]]:
-    """Each role's folded spellings, in all languages."""
-    found: dict[str, set[str]] = defaultdict(set)
-    for table in tomllib.loads(files(__package__).joinpath("headings.toml").read_text("utf-8")).values():
-        for role, given in table.items():
-            found[role] |= set(map(fold, given.split("|")))
-    return found
-
-
-@cache
-def _roles() -> dict[str, str]:
-    headings = (role for role in reversed(spellings()) if not role.endswith(("_words", "_values")))
-    return {key: role for role in headings for key in spellings()[role]}
+_ROLES = {key: role for role, keys in reversed(ASSET_WORDS.items()) for key in keys if not role.endswith(_NO_HEADINGS)}
 
 
 def role_of(heading: str) -> str | None:
-    return _roles().get(fold(heading)) or _roles().get(fold(_TABLE_PREFIX.sub("", heading)))
+    return _ROLES.get(fold(heading)) or _ROLES.get(fold(_TABLE_PREFIX.sub("", heading)))
 
 
 def is_footer(row: Row) -> bool:
     first = next(iter(row.cells.values()))
-    is_remark = first.startswith(("#", "```")) or spellings()["footer_words"].intersection(words(first))
+    is_remark = first.startswith(("#", "```")) or ASSET_WORDS["footer_words"].intersection(words(first))
     is_drawn = not first.strip("*") or not "".join(row.cells.values()).strip("-=_[]()")
     return is_drawn or (len(row.cells) == 1 and bool(is_remark))
 
@@ -183,9 +165,9 @@ class Columns:
     def _could_tell(self, heading: str, kind: AssetKind) -> bool:
         """Whether a column that is not understood may hold something that the list lacks."""
         telling = set(TELLING_WORDS if kind == "rotors" else ())
-        telling |= spellings()["site_words"] if kind != "sites" and not self.role_for("site") else set()
+        telling |= ASSET_WORDS["site_words"] if kind != "sites" and not self.role_for("site") else set()
         is_tagged = kind == "sites" or self.role_for("tag" if kind == "machines" else "machine") in ("tag", "machine")
-        telling |= set() if is_tagged else spellings()["tag_words"]
+        telling |= set() if is_tagged else ASSET_WORDS["tag_words"]
         return bool(telling.intersection(words(heading)) or (kind == "rotors" and parse_wording(heading).unit))
 
     def _ask(self, code: str, at: int, doubt: str, kind: AssetKind) -> None:

@@ -84,4 +84,4 @@ HEADINGS: dict[AssetKind, dict[str, str]] = {
     kind: {name: name.replace("_", " ").capitalize() for name in item.model_fields if name != "rotor"}
     for kind, item in ITEMS.items()
 }
-"""As they are written. `headings.toml` has all that are read."""
+"""As they are written. The vocabulary has all that are read."""

@@ -12,8 +12,9 @@ from balancing_service.sheets.files.source import Source
 from balancing_service.sheets.files.tables import read_tables
 from balancing_service.sheets.findings import Cell, Understanding
 from balancing_service.sheets.headings import fold, words
+from balancing_service.sheets.vocabulary import ASSET_WORDS
 
-from .columns import LOCATIONS, NUMBERS, Columns, Meaning, is_footer, role_of, spellings
+from .columns import LOCATIONS, NUMBERS, Columns, Meaning, is_footer, role_of
 from .items import ITEMS, AssetAnswers, AssetItem, AssetKind
 from .values import RowValues
 
@@ -176,7 +177,7 @@ class AssetReader:
 
     def _note_status(self, row: Row, columns: Columns, place: Cell) -> None:
         for status in (row.cells.get(at, "") for at in columns.having("status")):
-            if spellings()["out_of_use_values"].intersection([fold(status), *words(status)]):
+            if ASSET_WORDS["out_of_use_values"].intersection([fold(status), *words(status)]):
                 first = next(iter(row.cells.values()))
                 message = f"The status of {quoted(first)} is {quoted(status)}, but an import retires nothing."
                 self.findings.assume("out_of_use", place, f"{message} Leave the row out, or retire it afterwards.")

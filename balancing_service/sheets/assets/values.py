@@ -18,6 +18,7 @@ from .columns import Meaning
 from .items import MORE_FIELDS
 
 _ROUNDED_ID = re.compile(r"\d[.,]\d+[eE]\+\d+")
+_FORMATTED_ID = re.compile(r"\d+[.,]0|[1-9]\d{0,2}(?:,\d{3})+")
 _ERROR = re.compile(r"#[A-ZÁÄÉ¡¿/0]{3,9}[!?]")
 
 
@@ -51,7 +52,7 @@ class RowValues:
         if name in ("external_id", "serial_number") and (is_blank(cell.text) or cell.text == "NaN"):
             return {}
         self.source.check_encoding(cell)
-        if _ROUNDED_ID.fullmatch(cell.text) or (name == "external_id" and re.fullmatch(r"\d+[.,]0", cell.text)):
+        if _ROUNDED_ID.fullmatch(cell.text) or (name == "external_id" and _FORMATTED_ID.fullmatch(cell.text)):
             message = f"{quoted(cell.text)} looks like an id that a spreadsheet took for a number. Give its digits."
             self.findings.ask_cell("rounded_id", cell, message)
         elif _ERROR.fullmatch(cell.text):

@@ -1,8 +1,8 @@
 """What the columns of a table of runs mean, from their headings, their neighbours and their cells."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import pairwise
 
 from ..answers import IGNORE
@@ -53,7 +53,8 @@ class Layout:
 
     def cell(self, row: Row, *roles: str) -> Cell:
         """In the first of these columns that the table has."""
-        return self.block.sheet.cell(row, next((self.single[role].index for role in roles if role in self.single), 0))
+        column = next(filter(None, map(self.single.get, roles)), None)
+        return self.block.sheet.cell(row, column.index if column else 0)
 
     def heading(self, column: Column) -> Cell:
         return self.block.sheet.cell(self.block.header, column.index)
@@ -71,11 +72,11 @@ class Arranger:
         headings = {index: source.renamed("", index) for index in self.filled} | block.headings
         source.spend(len(block.rows) + 10, len(headings))
         written = block.header.cells
-        self.times_used = Counter(written.values())
         answers = source.answers.columns
         self.answered = {at for at, text in headings.items() if text != written.get(at, "") or text in answers}
-        parsed = [replace(parse_heading(text), index=at, heading=written.get(at, "")) for at, text in headings.items()]
-        self.columns = self._in_context(sorted(parsed, key=lambda each: each.index))
+        self.columns = self._in_context(
+            [_placed(text, at, written.get(at, "")) for at, text in sorted(headings.items())]
+        )
 
     def lay_out(self) -> Layout:
         layout = Layout(self.block, readings=self._paired("amplitude", "phase"), weights=self._paired("mass", "angle"))
@@ -98,7 +99,7 @@ class Arranger:
 
     def ask(self, code: str, column: Column, message: str, choices: tuple[str, ...] = _EXAMPLES) -> None:
         at = self.block.sheet.cell(self.block.header, column.index)
-        if 0 < len(column.heading) < 200 and self.times_used[column.heading] == 1:
+        if 0 < len(column.heading) < 200 and list(self.block.header.cells.values()).count(column.heading) == 1:
             answer = ["columns", column.heading]
         elif self.block.is_turned:
             answer = ["cells", at.address]
@@ -137,14 +138,15 @@ class Arranger:
         units = {each.unit for each in columns if each.role == "amplitude"}
         is_report = not units and self._is_report(columns)
 
-        def role(column: Column) -> str:
+        def in_grams(column: Column) -> Column:
             if column.role not in ("unknown", "mass") or column.terms or not converts(column.unit, "g"):
-                return column.role
+                return column
             if is_report and (not column.name or is_plane_name(column.name)):
-                return "amplitude"
-            return "mass" if units & set(READING_UNITS) and plane_key(column.name).isdecimal() else column.role
+                return replace(column, role="amplitude")
+            is_weight = units & set(READING_UNITS) and plane_key(column.name).isdecimal()
+            return replace(column, role="mass") if is_weight else column
 
-        return [replace(each, role=role(each)) for each in columns]
+        return list(map(in_grams, columns))
 
     def _is_report(self, columns: list[Column]) -> bool:
         """Whether the runs are only those before and after, as in a shop."""
@@ -277,6 +279,12 @@ class Arranger:
         if not masses:
             message = f"{lack} Add a column such as “DE amplitude (mm/s rms)”, or say which holds them."
             self.findings.ask("no_readings", self.block.sheet.cell(self.block.header), message, [])
+
+
+@lru_cache(maxsize=256)
+def _placed(meant: str, index: int, heading: str) -> Column:
+    """A long file repeats one header for each job."""
+    return replace(parse_heading(meant), index=index, heading=heading)
 
 
 def _having(columns: list[Column], *roles: str) -> list[Column]:

@@ -36,9 +36,11 @@ class Worksheet:
 
     def cell(self, row: Row, column: int = 0) -> Cell:
         number, cells = row
-        if places := self.origins.get(number):
+        if number >= _FIRST_MADE:
+            places = self.origins[number]
             return Cell(cells.get(column, ""), self.name, *places.get(column, places[0]))
-        return Cell(cells.get(column, ""), self.name, number, column)
+        # A job needs a hundred of these, and the class's own constructor takes twice as long.
+        return tuple.__new__(Cell, (cells.get(column, ""), self.name, number, column))
 
     def cells(self, row: Row) -> list[Cell]:
         return [self.cell(row, column) for column in row.cells]

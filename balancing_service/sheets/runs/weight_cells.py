@@ -114,16 +114,21 @@ class WeightReader(CellReader):
             return None
         if at["angle_deg"].text:
             self._read_angle(weight, angle.unit)
-        self._read_radius(weight)
+        at["radius_mm"] = radius = at.pop("radius")
+        if radius.text:
+            weight.data["radius_mm"] = self._quantity(radius, self.single["radius"], _RADIUS)
         self._read_action(weight, terms | column.terms | angle.terms)
-        self._read_kept(weight)
+        weight.stays = self._stays(at["kept"]) if at["kept"].text else None
         return weight
+
+    def _quantity(self, cell: Cell, column: Column, field: Field) -> float | None:
+        self.stated.note_unit(cell, column.unit, field, ("columns", column.heading))
+        return self.numerals.quantity(cell, f"The weight's {column.role}", column.unit, field.unit)
 
     def _read_mass(self, weight: WeightCells, column: Column) -> None:
         mass, count, counted = weight.at["mass_g"], weight.at["count"], self.single.get("count")
         if mass.text:
-            weight.data["mass_g"] = self.numerals.quantity(mass, "The weight's mass", column.unit, "g")
-            self.stated.note_unit(mass, column.unit, _MASS, ("columns", column.heading))
+            weight.data["mass_g"] = self._quantity(mass, column, _MASS)
         elif count.text and counted and counted.unit:
             weight.data["mass_g"] = self.numerals.quantity(count.saying(counted.unit), "The mass", "", "g")
         elif count.text:
@@ -156,13 +161,6 @@ class WeightReader(CellReader):
             self.findings.ask_cell("not_a_number", cell, message)
             weight.data["angle_deg"] = None
 
-    def _read_radius(self, weight: WeightCells) -> None:
-        weight.at["radius_mm"] = cell = weight.at.pop("radius")
-        if cell.text:
-            column = self.single["radius"]
-            weight.data["radius_mm"] = self.numerals.quantity(cell, "The weight's radius", column.unit, "mm")
-            self.stated.note_unit(cell, column.unit, _RADIUS, ("columns", column.heading))
-
     def _read_action(self, weight: WeightCells, terms: frozenset[str]) -> None:
         cell, data = weight.at["action"], weight.data
         if cell.text:
@@ -173,15 +171,13 @@ class WeightReader(CellReader):
             data |= {"mass_g": -data["mass_g"], "action": "remove"}
             self.findings.assume("negative_mass", weight.at["mass_g"], "A negative mass was taken away at its angle.")
 
-    def _read_kept(self, weight: WeightCells) -> None:
-        if not (cell := weight.at["kept"]).text:
-            return
+    def _stays(self, cell: Cell) -> bool:
         asks = self.single["kept"].terms & {"kept", "removed"}
         said = choice_for(cell.text, ("left_on", "as_listed", *(("true", "false") if len(asks) == 1 else ())))
         if said is None:
             message = f"Say whether this weight stayed on: keep or remove, not {quoted(cell.text)}."
             self.findings.ask_cell("unknown_choice", cell, message, ["keep", "remove"])
-        weight.stays = said in ("left_on", "true" if "kept" in asks else "false")
+        return said in ("left_on", "true" if "kept" in asks else "false")
 
 
 def _plane_in(weight: WeightPhrase) -> str | None:

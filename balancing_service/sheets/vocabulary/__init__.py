@@ -24,6 +24,10 @@ def _part(name: str) -> dict[str, list[str]]:
     return dict(merged)
 
 
+def _folded(name: str) -> dict[str, set[str]]:
+    return {meaning: set(map(fold, spellings)) for meaning, spellings in _part(name).items()}
+
+
 def _by_phrase() -> dict[tuple[str, ...], frozenset[str]]:
     found: dict[tuple[str, ...], frozenset[str]] = defaultdict(frozenset)
     for term, spellings in _WORDS.items():
@@ -35,14 +39,9 @@ def _by_phrase() -> dict[tuple[str, ...], frozenset[str]]:
 
 
 LABELS, _WORDS = _part("labels"), _part("words")
-MONTHS = {
-    fold(name): at
-    for table in _TABLES
-    for at, names in enumerate(table["months"].split(), 1)
-    for name in names.split("|")
-}
-HEADINGS = {fold(each): role for role, spellings in _part("headings").items() for each in spellings}
-_CHOICES = {choice: set(map(fold, spellings)) for choice, spellings in _part("choices").items()}
+_CHOICES, ASSET_WORDS = _folded("choices"), _folded("assets")
+HEADINGS = {key: role for role, keys in _folded("headings").items() for key in keys}
+MONTHS = {key: int(number) for number, keys in _folded("months").items() for key in keys}
 _TERMS = _by_phrase()
 PLANE_WORDS = frozenset(fold(each) for each in _WORDS["plane"] if len(each) > 1) | {"planes"}
 # Text under these might bear on a job.
