@@ -62,7 +62,8 @@ class DatabaseWrapper(base.DatabaseWrapper):
 
     def create_cursor(self, name: str | None = None) -> Any:
         if name and self.connection.autocommit and self._is_pooled():
-            return _SpooledCursor(self.connection, base.ServerSideCursor(self.connection, name, scrollable=False))
+            cursor = base.ServerSideCursor(self.connection, name, scrollable=False)  # type: ignore[attr-defined]
+            return _SpooledCursor(self.connection, cursor)
         return super().create_cursor(name)
 
     def cursor_that_keeps_plans(self) -> Any:

@@ -27,7 +27,7 @@ def postgresql_settings(url: str) -> dict[str, Any]:
         raise ImproperlyConfigured(f"DATABASE_URL cannot be read: {error}") from None
     # Keep-alives end a connection whose path has gone, where the system would wait for two hours.
     options = {"connect_timeout": math.ceil(DATABASE_TIMEOUT_SECONDS), "keepalives_idle": 30, "keepalives_interval": 5}
-    options |= database.get("OPTIONS", {})  # type: ignore[arg-type]
+    options |= database.get("OPTIONS", {})  # type: ignore[call-overload]
     return database | {"ENGINE": "balancing_service.postgresql", "OPTIONS": options}
 
 
