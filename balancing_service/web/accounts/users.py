@@ -60,7 +60,9 @@ class UserForm(PageForm):
             self.initial["roles"] = list(self.groups)
 
     def clean_roles(self) -> list[dict[str, str | None]]:
-        pairs = (choice.split(":") for choice in self.cleaned_data["roles"])
+        # As they are now: a page that was opened earlier must not give for good what a group has taken since.
+        from_groups = [choice for choice, group in self.groups.items() if group]
+        pairs = (choice.split(":") for choice in self.cleaned_data["roles"] + from_groups)
         return [{"role": role, "site": site or None} for role, site in pairs]
 
     def places(self) -> list[tuple[str, list[tuple[str, str, bool, str]]]]:
