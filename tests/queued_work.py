@@ -7,11 +7,11 @@ def perform_queued():
     """Does what the workers would do with every row that is queued and due."""
     done = set()
     while due := [
-        (model, row_id)
+        (model, row)
         for model in work_models()
-        for row_id in model.objects.filter(status=Status.QUEUED).order_by("created_at").values_list("pk", flat=True)
-        if row_id not in done
+        for row in model.objects.filter(status=Status.QUEUED).order_by("created_at").values_list("pk", "lane")
+        if row not in done
     ]:
-        for model, row_id in due:
-            perform(model, row_id)
-            done.add(row_id)
+        for model, row in due:
+            perform(model, row[0])
+            done.add(row)

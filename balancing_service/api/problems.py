@@ -32,7 +32,7 @@ class Busy(exceptions.APIException):
 
 class Unavailable(exceptions.APIException):
     status_code = 503
-    default_detail = "The service is short of memory just now. Send the request again, with its Idempotency-Key."
+    default_detail = "The service has no room for this just now. Send the request again, with its Idempotency-Key."
     retry_after_s = 5
 
 

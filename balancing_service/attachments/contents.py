@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..engine import InputError
 from ..engine.core.sentence import Sentence
+from ..isolation.large_reads import about_to_read
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -63,6 +64,7 @@ def examine(data: bytes, field: str = "file") -> Contents:
         with _turn, Image.open(io.BytesIO(data), formats=["JPEG", "PNG", "WEBP"]) as image:
             if image.width * image.height > MOST_PIXELS:
                 raise Image.DecompressionBombError
+            about_to_read(image.width * image.height / 4)
             return Contents(content_type, _thumbnail(image), _time_taken(image))
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
         raise InputError(_TOO_MANY_PIXELS, field) from None

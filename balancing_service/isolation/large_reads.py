@@ -1,4 +1,4 @@
-"""A small request can ask for a huge record. That shows only when its text has been fetched, and is not yet parsed."""
+"""A small request can ask for a huge record, or hold a file that unpacks to one. That shows only on the way."""
 
 import json
 from contextvars import ContextVar
@@ -20,9 +20,15 @@ class Allowance:
 allowance: ContextVar[Allowance | None] = ContextVar("allowance", default=None)
 
 
-def parse_stored(text: str) -> Any:
-    if len(text) > _ORDINARY_CHARACTERS and (left := allowance.get()):
-        left.characters -= len(text)
+def about_to_read(characters: float) -> None:
+    """For anything that takes as much memory as parsing that much JSON."""
+    if left := allowance.get():
+        left.characters -= characters
         if left.characters < 0:
             raise ReadsTooMuch
+
+
+def parse_stored(text: str) -> Any:
+    if len(text) > _ORDINARY_CHARACTERS:
+        about_to_read(len(text))
     return json.loads(text)

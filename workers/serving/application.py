@@ -1,14 +1,13 @@
-"""Django as the server calls it. A request that sends or reads a large document is answered by a child process."""
+"""Django as the server calls it. A request that sends or reads something large is answered by a child process."""
 
-import io
 import logging
 import math
-import os
+import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,7 +19,6 @@ from django.db import connections
 from balancing_service.api.models import IdempotentRequest
 from balancing_service.api.parsing import TooLarge
 from balancing_service.api.problems import Unavailable, handle_exception
-from balancing_service.engine.core.json_text import MAX_JSON_BYTES
 from balancing_service.isolation import large_reads
 from balancing_service.isolation.children import Children, OutOfMemory, OutOfTime, Stopped
 from balancing_service.operations.metrics import count_answer
@@ -30,6 +28,7 @@ from ..apart import call_apart
 CALLER, REFUSAL, IS_LARGE = "balancing.caller", "balancing.refusal", "balancing.is_large"
 _READ_HERE_CHARACTERS = 2 * 2**20
 _LONGEST_WRITE_S = 120
+_CHUNK_BYTES = 2**20
 # An Idempotency-Key is rolled back with its request, or else answers the second start.
 _STORING_NOTHING = ("SELECT", "BEGIN", "SAVEPOINT", "RELEASE", f'INSERT INTO "{IdempotentRequest._meta.db_table}"')
 
@@ -48,24 +47,15 @@ def django_application() -> WSGIHandler:
 
 def application(environ: Environ, start_response: Callable[..., Any]) -> Iterable[bytes]:
     started, refusal = time.perf_counter(), environ[REFUSAL]
-    if not refusal:
-        if _must_stay_here(environ):
-            return django_application()(environ, start_response)
-        if not environ[IS_LARGE]:
-            with suppress(large_reads.ReadsTooMuch):
-                return _answered_unless_large(environ, start_response)
+    if not (refusal or environ[IS_LARGE]):
+        with suppress(large_reads.ReadsTooMuch):
+            return _answered_unless_large(environ, start_response)
     status, headers, content = _refused(refusal) if refusal else _answered_apart(environ)
     if settings.METRICS_TOKEN:
         route = "turned-away" if refusal else "large-document"
         count_answer(route, environ["REQUEST_METHOD"], int(status[:3]), time.perf_counter() - started)
     start_response(status, headers)
     return content
-
-
-def _must_stay_here(environ: Environ) -> bool:
-    """Files are only copied, and a body over the limit is refused before it is parsed."""
-    is_upload = environ.get("CONTENT_TYPE", "").lower().startswith("multipart/") and not _only_reads(environ)
-    return is_upload or (environ[IS_LARGE] and int(environ["CONTENT_LENGTH"]) > MAX_JSON_BYTES)
 
 
 def _only_reads(environ: Environ) -> bool:
@@ -92,14 +82,16 @@ def _answered_unless_large(environ: Environ, start_response: Callable[..., Any])
 def _answered_apart(environ: Environ) -> Answer:
     plain = {name: value for name, value in environ.items() if isinstance(value, str)}
     seconds = settings.WORK_SECONDS if _only_reads(environ) else _LONGEST_WRITE_S
-    environ["wsgi.input"].seek(0)
     reply = _Reply()
     try:
-        given = plain, environ["wsgi.input"].read(), reply.path, settings.ALLOWED_HOSTS
+        with (reply.folder / "request").open("wb") as file:
+            environ["wsgi.input"].seek(0)
+            shutil.copyfileobj(environ["wsgi.input"], file, _CHUNK_BYTES)
+        given = plain, reply.folder, settings.ALLOWED_HOSTS
         return *call_apart(_children, answer_into_file, *given, seconds=seconds, owner=environ[CALLER]), reply
     except BaseException as error:
         reply.close()
-        if not isinstance(error, Stopped):
+        if not isinstance(error, Stopped | OSError):
             raise
         log.error("The process for a request to %s was lost (%s): %s", plain["PATH_INFO"], type(error).__name__, error)
         if not isinstance(error, OutOfMemory | OutOfTime):
@@ -110,32 +102,34 @@ def _answered_apart(environ: Environ) -> Answer:
 
 
 class _Reply:
-    """A file for the child's answer, which can be as large as a machine's whole archive."""
+    """The request and the child's answer pass through files: either can have hundreds of megabytes."""
 
     def __init__(self) -> None:
-        descriptor, name = tempfile.mkstemp(prefix="balancing-reply-")
-        self._file, self.path = os.fdopen(descriptor, "rb"), Path(name)
+        self.folder = Path(tempfile.mkdtemp(prefix="balancing-request-"))
+        self._chunks = self._read()
+
+    def _read(self) -> Generator[bytes, None, None]:
+        with (self.folder / "reply").open("rb") as file:
+            while chunk := file.read(_CHUNK_BYTES):
+                yield chunk
 
     def __iter__(self) -> Iterator[bytes]:
-        return iter(lambda: self._file.read(2**18), b"")
+        return self._chunks
 
     def close(self) -> None:
-        self._file.close()
-        self.path.unlink(missing_ok=True)
+        self._chunks.close()
+        shutil.rmtree(self.folder, ignore_errors=True)
 
 
-def answer_into_file(environ: Environ, body: bytes, path: Path, allowed_hosts: list[str]) -> tuple[str, Headers]:
+def answer_into_file(environ: Environ, folder: Path, allowed_hosts: list[str]) -> tuple[str, Headers]:
     settings.ALLOWED_HOSTS = allowed_hosts  # `serve` adds to them.
+    settings.FILE_UPLOAD_TEMP_DIR = str(folder)  # The parent clears it, even if this process is ended.
     head: list[Any] = []
     start_response: Any = lambda *parts: head.extend(parts)  # noqa: E731
-    response = django_application()(
-        environ | {"wsgi.input": io.BytesIO(body), "wsgi.errors": sys.stderr}, start_response
-    )
-    try:
-        with path.open("wb") as file:
-            file.writelines(response)  # type: ignore[arg-type]
-    finally:
-        response.close()
+    with (folder / "request").open("rb") as body, (folder / "reply").open("wb") as reply:
+        streams = {"wsgi.input": body, "wsgi.errors": sys.stderr}
+        with closing(django_application()(environ | streams, start_response)) as response:
+            reply.writelines(response)  # type: ignore[arg-type]
     return head[0], head[1]
 
 

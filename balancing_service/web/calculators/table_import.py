@@ -7,6 +7,8 @@ from django.core.files.uploadedfile import UploadedFile
 from django.forms import BoundField
 
 from balancing_service.engine import InputError
+from balancing_service.exchange.reading import is_short
+from balancing_service.isolation.large_reads import about_to_read
 from balancing_service.sheets.files.cells import MAX_FILE_BYTES
 from balancing_service.sheets.sweep_table import read_sweep_table
 
@@ -22,7 +24,9 @@ def with_table(typed: CalculatorForm, file: UploadedFile | None, into: str) -> d
     try:
         if file is None:
             raise InputError("Choose a file first.")
-        table = read_sweep_table(file.read(MAX_FILE_BYTES + 1), draft.get("sensor") or "")
+        if not is_short(raw := file.read(MAX_FILE_BYTES + 1)):
+            about_to_read(MAX_FILE_BYTES)
+        table = read_sweep_table(raw, draft.get("sensor") or "")
     except InputError as error:
         return {"form": typed.edited(), "table_problems": [problem.detail for problem in error.problems[:10]]}
     rows, remarks = sorted(table.given["readings"], key=lambda row: row["speed_rpm"]), table.remarks

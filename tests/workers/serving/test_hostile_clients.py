@@ -1,5 +1,6 @@
 """The real server against clients that never finish, never stop, or send the most that they may."""
 
+import io
 import json
 import re
 import socket
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from PIL import Image
 
 from tests import simulated_fan as fan
 from tests.servers import Deployment, wait_for
@@ -126,18 +128,27 @@ def test_a_large_document_is_stored_once_and_wakes_the_embedded_worker(service):
     assert service.analysed(first.json())["result"]["verdict"] == "pass"
 
 
-def test_small_requests_about_a_huge_job_are_answered_by_a_child_and_store_once(service):
-    def answered_apart():
-        metrics = service.send("GET", f"{service.url}/metrics", token=METRICS_TOKEN).data.decode()
-        return float(re.search(r'seconds_count{route="large-document"} (.*)', metrics)[1])
+def answered_apart(service):
+    metrics = service.send("GET", f"{service.url}/metrics", token=METRICS_TOKEN).data.decode()
+    return sum(map(float, re.findall(r'seconds_count{route="large-document"} (.*)', metrics)))
 
+
+def test_a_small_file_that_unpacks_to_a_huge_photo_is_unpacked_by_a_child(service):
+    Image.new("1", (4000, 3000)).save(photo := io.BytesIO(), "PNG")
+    fields, before = {"rotor": service.new_fan()["id"], "file": ("fan.png", photo.getvalue())}, answered_apart(service)
+    headers = {"Authorization": f"Bearer {service.token}", "Idempotency-Key": "photo"}
+    reply = service.http.request("POST", f"{service.url}/api/v1/attachments/", fields=fields, headers=headers)
+    assert (reply.status, answered_apart(service) - before) == (201, 1)
+
+
+def test_small_requests_about_a_huge_job_are_answered_by_a_child_and_store_once(service):
     readings = [{"point": f"{at:_>200}", "amplitude": 1, "phase_deg": 0} for at in range(1000)]
     run = {"kind": "initial", "readings": readings}
     session = service.start_job(service.new_fan(), [run] * 10)
-    before = answered_apart()
+    before = answered_apart(service)
     assert service.call("POST", f"sessions/{session['id']}/runs/", run)["number"] == 11
     assert len(service.call("GET", f"sessions/{session['id']}/")["runs"]) == 11
-    assert answered_apart() - before == 2
+    assert answered_apart(service) - before == 2
     service.analysed(session, pause=0.5)
 
 
@@ -171,10 +182,10 @@ def test_a_file_that_kills_its_worker_leaves_the_server_up_and_twins_store_it_on
     def latest():
         return service.call("GET", path)["latest_analysis"]
 
-    wait_for(lambda: latest()["status"] != "queued", pause=0.01)
+    wait_for(lambda: latest()["status"] != "queued", pause=0.05)
     for child in server_of(service).children():
         child.kill()
-    wait_for(lambda: latest()["status"] == "succeeded", pause=0.2)
+    wait_for(lambda: latest()["status"] == "succeeded", pause=0.5)
     assert service.processes["server"].poll() is None
     assert "was lost (Crashed)" in service.logs()
 
