@@ -44,6 +44,8 @@ WHO_MAY = [
     (r"\w+ (machines|rotors|sessions|analyses|imports|import-mappings)/.*", RECORD),
 ]
 OPEN_PAGES = {"healthz", "readyz", "login/", "setup/", "set-password/", "check/<str:code>/", "signing-certificate/"}
+OPEN_PAGES |= {f"login/{step}/" for step in ("active", "company", "company/back", "passkey")}
+OPEN_PAGES |= {"login/passkey/challenge/", "login/passkey/options/"}
 # The shell of the app for work without signal. It holds no records, and must open after a login has expired.
 OPEN_PAGES |= {"field/", "field/manifest.json", "field/words.json", "service-worker.js"}
 

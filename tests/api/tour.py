@@ -91,6 +91,7 @@ def tour(recorder, work, receiver_url):
     _proof(approver, f"machines/{machine['id']}/")
     _imports(admin, site, work)
     _users(admin, site)
+    admin.get("search/?q=fan")
 
 
 def _assets(admin):
@@ -268,3 +269,4 @@ def _users(admin, site):
     user = admin.post("users/", example_of("UserInput", roles=[{"role": "technician", "site": site["id"]}]))
     admin.patch(f"users/{user['id']}/", {"unit_system": "imperial"})
     admin.post(f"users/{user['id']}/password-link/")
+    admin.post(f"users/{user['id']}/reset-second-factors/")

@@ -12,6 +12,7 @@ from django.apps import apps
 from django.core.management import CommandError, call_command
 from django.db import IntegrityError, connection, transaction
 
+from balancing_service.accounts.services.second_factors import require_for_roles
 from balancing_service.archive import dependants
 from balancing_service.archive.checkpoints import sign_register
 from balancing_service.archive.register.tables import KEPT
@@ -51,10 +52,13 @@ NOT_EVIDENCE = {
     "It can be calculated again from the file. The readings that count are in the run": [
         "recordings_recordinganalysis"
     ],
+    "It only finds records, and is made from them": ["search_term"],
     "It shapes a job's pages, and never its result": ["web_jobguide"],
 }
 QUEUEING = {"lane", "attempts", "not_before", "wake_at", "started_at", "error", "request_id"}
-"""The columns of `QueuedWork` that only schedule it. So does the time at which a certificate was requested."""
+"""The columns of `QueuedWork` that only schedule it."""
+ONLY_HINTS = {"certificates.Certificate.created_at", "jobs.Session.updated_at", "jobs.Session.rotation"}
+"""When a certificate was asked for, when a client should read a job again, and which way its pictures turn."""
 CHECKED = sorted([*KEPT, *dependants.COMPARED], key=lambda model: model._meta.db_table)
 
 
@@ -99,6 +103,7 @@ def plant(start_job, technician, approver, admin, analyser, certify, plain_pdfs,
     work()
     sign_off(technician, approver, amendment)
 
+    require_for_roles(["viewer"], by=admin.user)
     admin.patch(f"users/{technician.user.pk}/", {"full_name": "Simulated technician"})
     admin.patch(f"sites/{site['id']}/", {"decision_rule": "guarded", "code": "N1"})
     technician.post("analyses/", {"kind": "tolerance", "rotor": rotor["id"], "input": {}})
@@ -158,7 +163,8 @@ def stored(field, value):
 def other_for(field, row):
     value, kind = getattr(row, field.attname), (field.target_field if field.is_relation else field).get_internal_type()
     if value is None and not isinstance(field, JSONText):
-        value = {"UUIDField": uuid4(), "CharField": "", "TextField": "", "DateTimeField": row.created_at}.get(kind)
+        times = {"DateTimeField": row.created_at, "DateField": row.created_at.date()}
+        value = ({"UUIDField": uuid4(), "CharField": "", "TextField": ""} | times).get(kind)
     return stored(field, other_than(value))
 
 
@@ -217,7 +223,7 @@ def assert_every_damage_is_located(plant):
         row = a_row_of(model, plant)
         assert row, f"the story must leave a row in {model._meta.db_table}"
         fields = [each for each in model._meta.concrete_fields if not each.primary_key and each.name not in QUEUEING]
-        fields = [each for each in fields if str(each) != "certificates.Certificate.created_at"]
+        fields = [each for each in fields if str(each) not in ONLY_HINTS]
         # One piece of code compares all of the register's columns. The others are compared one by one.
         fields = [each for each in fields if each.attname in KEPT[model].columns][-1:] if model in KEPT else fields
         damages = {f"edit {each.name}": lambda row, field=each: edit(row, field) for each in fields}

@@ -1,5 +1,0 @@
-"""The search's part of the tour."""
-
-
-def visit(api):
-    api.get("search/?q=fan")
