@@ -63,7 +63,7 @@ class DetailFields(PageForm):
             site,
             label=gettext("Date and time"),
             initial=session and session.performed_at,
-            help_text=zone if session else f"{gettext('Empty for now.')} {zone}",
+            help_text=zone if session else " ".join([gettext("Leave it empty if the job starts now."), zone]),
             required=False,
         )
 
