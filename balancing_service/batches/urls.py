@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from rest_framework.routers import SimpleRouter
 
-urlpatterns: list[URLPattern] = []
+from . import api
+
+router = SimpleRouter()
+router.register("rotor-types", api.RotorTypes)
+router.register("batches", api.Batches)
+
+urlpatterns = router.urls

@@ -23,6 +23,7 @@ from ..quality.services import approvals
 from ..quality.services.passwords import Signer
 from .examples import example_jobs
 from .simulation import SETUP, SimulatedRotor
+from .workshop import fill_workshop
 
 
 class Job(NamedTuple):
@@ -91,7 +92,7 @@ def fill_plant(site: Site, by: User) -> dict[Session, str]:
             }
             endings[create_session(SessionInput.patched(SETUP, details), by=by)] = job.ending
     _rotor(SimulatedRotor("spare", *_PLANT[1].build), by, site=site.pk, name="Impeller for FAN-102 (simulated)")
-    return endings | {_turbine_job(site, analyser, by): "certified"}
+    return endings | {_turbine_job(site, analyser, by): "certified"} | fill_workshop(site, by)
 
 
 def _turbine_job(site: Site, analyser: Instrument, by: User) -> Session:

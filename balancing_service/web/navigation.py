@@ -23,6 +23,7 @@ _MENU: dict[str, list[tuple[str, str, Right | None]]] = {
         (gettext_noop("Overview"), "home", None),
         (gettext_noop("Jobs"), "job-list", Right.READ),
         (gettext_noop("Machines"), "machine-list", Right.READ),
+        (gettext_noop("Batches"), "batch-list", Right.READ),
         (gettext_noop("On this phone"), "field", Right.RECORD),
         (gettext_noop("Service reports"), "service-report-list", Right.READ),
         (gettext_noop("Calculators"), "calculator-list", Right.READ),
@@ -48,6 +49,7 @@ _MENU: dict[str, list[tuple[str, str, Right | None]]] = {
 _MANUAL_PAGES = {
     "accounts": "accounts",
     "attachments": "service-reports",
+    "batches": "batches",
     "calculators": "calculators",
     "certificates": "certificates",
     "imports": "imports",

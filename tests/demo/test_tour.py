@@ -6,6 +6,8 @@ from django.test import Client
 
 from balancing_service.accounts.models import User
 from balancing_service.assets.models import Rotor
+from balancing_service.batches.models import Batch
+from balancing_service.batches.report import Report
 from balancing_service.certificates.models import Certificate
 from balancing_service.demo import tour
 from balancing_service.jobs.models import Session
@@ -29,7 +31,10 @@ def log_in(printed):
 
 def test_the_plant_has_a_rotor_in_each_state_and_is_stored_once(demo, work):
     first = demo()
-    states = {rotor.machine and rotor.machine.tag: RotorState(rotor.rank) for rotor in with_state(Rotor.objects.all())}
+    planes = Report(batch := Batch.objects.get()).planes
+    assert [each.suggests_tooling for each in planes] == [True, False]
+    of_plant = Rotor.objects.exclude(model=batch.rotor_type.name)
+    states = {rotor.machine and rotor.machine.tag: RotorState(rotor.rank) for rotor in with_state(of_plant)}
     mishaps = {RotorState.ANALYSIS_FAILED, RotorState.LIMIT_CHANGED, RotorState.IN_DOUBT}
     assert {*states.values()} == {*RotorState} - mishaps
     assert (states["FAN-101"], states["FAN-102"], states[None]) == (

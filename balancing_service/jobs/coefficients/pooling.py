@@ -71,8 +71,8 @@ def pool(jobs: Sequence[EarlierCoefficients], wanted: BalanceInput) -> Pooled:
         )
     elif next(iter(matrices)) in outliers:
         obstacle = Sentence("The latest job disagrees with the pool. A sensor or the stand may have changed.")
-    elif not jobs[0].has_own_trials and jobs[0].check == "disagreed":
-        obstacle = Sentence("The last rotor did not answer to its weights as the pool had predicted.")
+    elif not jobs[0].has_own_trials and jobs[0].check != "agreed":
+        obstacle = Sentence("The last check run did not confirm the pool.")
     names = [(each.point, plane.name) for each in wanted.session.runs[0].readings for plane in wanted.rotor.planes]
     coefficients = [
         FittedCoefficient(point=point, plane=plane, amplitude=abs(vector), phase_deg=angle_of(vector))

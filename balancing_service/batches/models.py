@@ -1,0 +1,62 @@
+from functools import cached_property
+
+from django.db import models
+
+from ..accounts.models import User
+from ..assets.models import Asset, Site
+from ..columns import JSONText, Record
+from ..jobs.models import Session
+from .schemas import Definition
+
+
+class RotorType(Asset):
+    """What the rotors of one design share, and how the workshop balances them."""
+
+    site = models.ForeignKey(Site, models.PROTECT, related_name="+", db_index=False)
+    name = models.CharField(max_length=200)
+    definition = JSONText()
+    """`schemas.Definition`."""
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["site", "name"], name="rotor_type_name_in_site")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @cached_property
+    def defined(self) -> Definition:
+        return Definition.parse(self.definition)
+
+
+class Batch(Record):
+    """Rotors of one type that are balanced alike, and judged by one limit."""
+
+    rotor_type = models.ForeignKey(RotorType, models.PROTECT, related_name="batches")
+    site = models.ForeignKey(Site, models.PROTECT, related_name="+", db_index=False)
+    name = models.CharField(max_length=200)
+    work_order = models.CharField(max_length=200, blank=True)
+    customer = models.CharField(max_length=200, blank=True)
+    closed = models.BooleanField(default=False)
+    definition = JSONText()
+    """The type's, when the batch was opened. It never changes."""
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        verbose_name_plural = "batches"
+        indexes = [models.Index(fields=["site", "created_at"])]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @cached_property
+    def defined(self) -> Definition:
+        return Definition.parse(self.definition)
+
+    @property
+    def type_changed(self) -> bool:
+        return self.defined != self.rotor_type.defined
+
+
+class BatchJob(Record):
+    batch = models.ForeignKey(Batch, models.PROTECT, related_name="jobs")
+    session = models.OneToOneField(Session, models.PROTECT, related_name="in_batch")
