@@ -32,6 +32,7 @@ _OWN_TYPES: dict[type, type] = {
     models.CharField: str,
     models.TextField: str,
     models.BooleanField: bool,
+    models.FloatField: float,
     models.PositiveIntegerField: int,
     models.PositiveBigIntegerField: int,
     models.UUIDField: UUID,

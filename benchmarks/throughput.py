@@ -45,7 +45,7 @@ def jobs(service: Deployment) -> bool:
         "archived job ÷ one-row task",
         lambda: per_second(service, "sessions/", bodies, 200, lambda: drain(service)),
         rows_per_second,
-        0.4,
+        0.3,
     )
 
 

@@ -10,8 +10,8 @@ from django.utils import timezone
 
 from ..assets.models import Machine
 from ..engine import ENGINE_VERSION
-from ..proof.entries import FIRST_PREVIOUS_HASH, FORMAT_VERSION, entry_text, hash_of, searchable
-from ..statements import Prepared, WithText, insert, update
+from ..proof.entries import FIRST_PREVIOUS_HASH, FORMAT_VERSION, hash_of, searchable
+from ..statements import Prepared, WithText, insert, quick_entry_text, update
 from .models import Chain, Entry
 from .records import entry_time_text
 
@@ -49,7 +49,7 @@ def append(
         "session": session,
     }
     given, result = (each if isinstance(each, WithText) else WithText(each) for each in (given, result))
-    text = f'{entry_text(content)[:-1]},"input":{given.text},"result":{result.text}}}'
+    text = f'{quick_entry_text(content)[:-1]},"input":{given.text},"result":{result.text}}}'
     content |= {"input": given, "result": result}
     columns = {
         name: UUID(value) if value and name.endswith("id") else value for name, value in searchable(content).items()
