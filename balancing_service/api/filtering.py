@@ -13,9 +13,11 @@ from django_filters.rest_framework import DjangoFilterBackend
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 
+from .ignored_parameters import note_unusable
+
 MOST_VALUES = 50
 LONGEST_SEARCH = 200
-_TRUTHS = {"true": "true", "1": "true", "false": "false", "0": "false"}
+_TRUTHS = dict.fromkeys(["true", "1", "yes", "on"], "true") | dict.fromkeys(["false", "0", "no", "off"], "false")
 
 
 def values_of(request: Request, name: str) -> list[str]:
@@ -28,6 +30,14 @@ def values_of(request: Request, name: str) -> list[str]:
     if len(values) > MOST_VALUES:
         raise ValidationError({name: [f"Give at most {MOST_VALUES} values."]})
     return [""] if given and not values and name.endswith("external_id") else values
+
+
+def switches_of(request: Request, name: str) -> list[str]:
+    """What is asked of a filter that is true or false, spelled out."""
+    words = [value.strip().lower() for value in values_of(request, name)]
+    if not set(words) <= set(_TRUTHS):
+        note_unusable(request, name)
+    return [_TRUTHS[word] for word in words if word in _TRUTHS]
 
 
 class AnyOfFilters(DjangoFilterBackend):
@@ -43,22 +53,16 @@ class AnyOfFilters(DjangoFilterBackend):
             return filterset
 
         known = filterset_class.base_filters
-        asked = {name: _spelled_out(name, each, values_of(request, name)) for name, each in known.items()}
+        asked = {
+            name: (switches_of if isinstance(each, filters.BooleanFilter) else values_of)(request, name)
+            for name, each in known.items()
+        }
         found = checked(single := {name: values[0] for name, values in asked.items() if len(values) == 1}).qs
         for name, values in asked.items():
             if len(values) > 1:
                 either = [checked(single | {name: value}) for value in values]
                 found = found.filter(_any_of(name, known[name], either))
         return found.none() if [""] in asked.values() else found
-
-
-def _spelled_out(name: str, known: filters.Filter, values: list[str]) -> list[str]:
-    if not isinstance(known, filters.BooleanFilter):
-        return values
-    try:
-        return [_TRUTHS[value.strip().lower()] for value in values]
-    except KeyError:
-        raise ValidationError({name: ["Must be true or false."]}) from None
 
 
 def _any_of(name: str, known: filters.Filter, either: Sequence[Any]) -> Q:

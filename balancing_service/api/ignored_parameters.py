@@ -1,4 +1,4 @@
-"""Names the query parameters that a route did not look at, so that a misspelt filter does not go unnoticed."""
+"""Names the query parameters that a route has not used, so that a misspelt filter does not go unnoticed."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -17,6 +17,7 @@ class _WatchedQuery(QueryDict):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         self.looked_up: set[str] = set()
+        self.unusable: set[str] = set()
         super().__init__(*args, **options)
 
     def __getitem__(self, name: str) -> Any:
@@ -26,6 +27,12 @@ class _WatchedQuery(QueryDict):
     def getlist(self, key: str, default: Any = None) -> Any:
         self.looked_up.add(key)
         return super().getlist(key, default)
+
+
+def note_unusable(request: Any, name: str) -> None:
+    """For a value that earlier releases left out with a 200, and that therefore cannot be refused."""
+    if isinstance(request.GET, _WatchedQuery):
+        request.GET.unusable.add(name)
 
 
 def name_ignored_parameters(
@@ -39,7 +46,8 @@ def name_ignored_parameters(
         response = get_response(request)
         # A refusal or a redirect may come before the route has read its query.
         is_answered = response.status_code < 300 or response.status_code == 304
-        if is_answered and (ignored := [name for name in query if name and name not in query.looked_up]):
+        used = query.looked_up - query.unusable
+        if is_answered and (ignored := [name for name in query if name and name not in used]):
             response[HEADER] = _as_header(ignored[:MOST_NAMES])
         return response
 

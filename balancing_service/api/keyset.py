@@ -45,14 +45,15 @@ def page_of(
     parameter: str = "cursor",
     salt: str = "",
     forgiving: bool = False,
+    place: tuple[bool, Key | None] | None = None,
 ) -> Page[Row]:
     """The page that the request's `parameter` names. A cursor is valid for one `salt`, by default the path.
 
     A damaged cursor is refused. `forgiving` suits people: it shows the first page instead, and links an empty page
-    to the first.
+    to the first. `place` is a direction and an edge that stand in for the cursor.
     """
-    salt, backwards, edge = salt or request.path, False, None
-    if cursor := request.GET.get(parameter):
+    salt, (backwards, edge) = salt or request.path, place or (False, None)
+    if not place and (cursor := request.GET.get(parameter)):
         try:
             backwards, edge = signing.loads(cursor, salt=salt)
         except signing.BadSignature:
@@ -107,7 +108,7 @@ def _after(columns: Sequence[_Column], edge: Key) -> Q:
         among_nulls = is_null & _after(columns[1:], edge[1:])
         return among_nulls | ~is_null if column.nulls_first else among_nulls
     found = Q(**{f"{column.name}__{past}": edge[0]})
-    if len(columns) > 1:
+    if len(edge) > 1:
         # The leading range lets the database seek in its index, which a bare OR would not.
         found = Q(**{f"{column.name}__{past}e": edge[0]}) & (found | _after(columns[1:], edge[1:]))
     return found | is_null if column.has_nulls and not column.nulls_first else found

@@ -56,7 +56,7 @@ _ETAG = {"description": "For `If-Match` and `If-None-Match`, with its quotes.", 
 _LOCATION = {"description": "The path of the new record.", "schema": {"type": "string"}}
 _RETRY_AFTER = {"description": "The seconds to wait.", "schema": {"type": "integer", "minimum": 1}}
 _IGNORED = {
-    "description": f"Up to {MOST_NAMES} query parameters that this operation does not know: their names,"
+    "description": f"Up to {MOST_NAMES} query parameters that were ignored, as unknown or unusable: their names,"
     " percent-encoded, with commas between. Absent if there are none.",
     "schema": {"type": "string"},
 }

@@ -6,6 +6,7 @@ Its model's long columns count towards a page's size, and so do the related ones
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from operator import itemgetter
 from typing import Any
 from uuid import UUID
 
@@ -15,6 +16,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ..engine import InputError
+from . import old_cursors
+from .ignored_parameters import note_unusable
 from .keyset import CUT_SHORT, Key, Page, page_of, rows_beyond
 from .sizes import leading_keys_that_fit, long_columns
 
@@ -40,8 +43,12 @@ class CursorPages(pagination.BasePagination):
             if len(wanted) < len(keys):
                 yield CUT_SHORT
 
+        cursor = request.query_params.get("cursor")
+        place = old_cursors.place_of(cursor, queryset, order) if cursor and not asked else None
         try:
-            page = page_of(request._request, walk, size, key_of=lambda row: row[1], salt=f"{request.path}{order}")
+            page = page_of(
+                request._request, walk, size, key_of=itemgetter(1), salt=f"{request.path}{order}", place=place
+            )
         except InputError as error:
             raise exceptions.ValidationError({"cursor": [error.problems[0].detail]}) from None
         self._links = links_of(page, request)
@@ -95,8 +102,8 @@ def _asked_order(request: Request, view: Any) -> list[str]:
         return []
     asked = ",".join(request.query_params.getlist("ordering")).replace(",", " ").split()
     if not set(asked) <= set(choices):
-        names = ", ".join(view.orderings)
-        raise exceptions.ValidationError({"ordering": [f"Choose from {names}. Put - in front to sort downwards."]})
+        note_unusable(request, "ordering")
+        return []
     return asked
 
 

@@ -3,7 +3,7 @@ from typing import Any
 import django_filters as filters
 from django.db.models import QuerySet
 
-from ..api.filtering import changed_since, search_in, values_of
+from ..api.filtering import changed_since, search_in, switches_of
 from ..api.resources import EditableResource, present
 from . import schemas, selectors
 from .models import Grade, Machine, Rotor, Site
@@ -65,7 +65,7 @@ class Machines(EditableResource):
         return selectors.machines_of(self.request.user)
 
     def filter_queryset(self, queryset: Any) -> Any:
-        is_asked = values_of(self.request, "is_workshop")
+        is_asked = switches_of(self.request, "is_workshop")
         return super().filter_queryset(queryset if is_asked else queryset.filter(is_workshop=False))
 
     def add(self, given: schemas.MachineInput) -> Machine:

@@ -41,9 +41,10 @@ def create_webhook(given: WebhookInput, *, by: User) -> Webhook:
     _require_allowed(given.url)
     if Webhook.objects.filter(site=site).count() >= MAX_WEBHOOKS_PER_SITE:
         raise Conflict(f"There are already {MAX_WEBHOOKS_PER_SITE} webhooks here, which is the limit. Delete one.")
-    return Webhook.objects.create(
-        **_values(given), site=site, secret=new_secret(), position=feed.present_position(), created_by=by
-    )
+    webhook = Webhook(**_values(given), site=site, position=feed.present_position(), created_by=by)
+    webhook.secret = new_secret()
+    webhook.save()
+    return webhook
 
 
 @transaction.atomic

@@ -73,9 +73,15 @@ def test_no_empty_external_id_matches_a_record_that_has_none(admin, start_job):
         assert admin.get(f"{query}external_id=")["results"] == []
 
 
-def test_a_switch_is_read_or_refused_but_never_dropped(admin, machine):
-    assert [len(admin.get(f"machines/?retired={word}")["results"]) for word in ("1", "TRUE", "0")] == [0, 0, 1]
-    assert list(admin.refusal("GET", "machines/?retired=yes", status=400)) == ["/retired"]
+def test_a_switch_is_read_or_named_but_never_dropped_in_silence(admin, machine):
+    assert [len(admin.get(f"machines/?retired={word}")["results"]) for word in ("1", "TRUE", "yes", "off")] == [
+        0,
+        0,
+        0,
+        1,
+    ]
+    unread = admin.send("GET", "machines/?retired=maybe&tag=FAN-101")
+    assert (ids(unread.json()), unread["Ignored-Parameters"]) == ({machine["id"]}, "retired")
 
 
 def test_updated_since_finds_edits_and_finished_analyses(admin, plant, work):

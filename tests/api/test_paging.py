@@ -3,7 +3,11 @@ from operator import itemgetter
 
 import pytest
 from django.db.models.signals import post_init
+from django.test import RequestFactory
+from rest_framework.pagination import CursorPagination
+from rest_framework.request import Request
 
+from balancing_service.assets.models import Grade, Machine
 from balancing_service.jobs.models import Session
 from tests import simulated_fan as fan
 
@@ -58,7 +62,35 @@ def test_a_record_added_between_two_pages_shifts_nothing(admin, site):
     assert [each["tag"] for each in first["results"] + admin.get(first["next"])["results"]] == list("EDCB")
     in_another_order = first["next"].replace("-name", "tag")
     assert list(admin.refusal("GET", in_another_order, status=400)) == ["/cursor"]
-    assert "tag, name" in admin.refusal("GET", "machines/?ordering=site__code", status=400)["/ordering"]
+    unknown = admin.send("GET", "machines/?ordering=site__code")
+    assert (unknown.json(), unknown["Ignored-Parameters"]) == (admin.get("machines/"), "ordering")
+
+
+@pytest.mark.parametrize(
+    ("route", "model", "order"),
+    [("machines", Machine, ("-created_at", "-id")), ("grades", Grade, ("value_mm_s", "name"))],
+)
+def test_the_links_of_earlier_releases_lead_to_the_same_pages(admin, site, route, model, order):
+    """They came from Django REST framework's own paging, which counts its way through ties."""
+    for number in range(7):
+        admin.post("machines/", {"site": site["id"], "tag": f"M{number}"})
+        admin.post("grades/", {"name": f"Works {number}", "value_mm_s": 5})
+
+    def as_before(url):
+        pages = CursorPagination()
+        pages.ordering, pages.page_size = order, 3
+        rows = pages.paginate_queryset(model.objects.all(), Request(RequestFactory().get(url)))
+        return [str(row.pk) for row in rows], pages.get_next_link(), pages.get_previous_link()
+
+    url, links = f"/api/v1/{route}/?page_size=3", []
+    while url:
+        _, url, previous = as_before(url)
+        links += filter(None, [url, previous])
+    assert len(links) >= 4
+    for link in links:
+        assert [each["id"] for each in admin.get(link)["results"]] == as_before(link)[0]
+    rest = [each["id"] for page in pages_from(admin, links[0]) for each in page["results"]]
+    assert rest == [each["id"] for each in admin.get(f"{route}/")["results"]][3:]
 
 
 @pytest.mark.parametrize("route", ["sessions/", "analyses/", "machines/{}/archive/"])

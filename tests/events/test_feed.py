@@ -87,6 +87,6 @@ def test_recording_an_event_is_one_insert(db, django_assert_num_queries):
 
 def test_every_type_that_the_source_names_is_in_the_catalogue():
     source = "".join(path.read_text("utf-8") for path in Path(balancing_service.__file__).parent.rglob("*.py"))
-    named = set(re.findall(r'record_event\(\s*"([\w.]+)"', source))
+    named = set(re.findall(r'(?:record_event\(\s*|subjects\[)"([\w.]+)"', source))
     assert "verdict.reached" in named
     assert named <= set(EVENT_TYPES)
