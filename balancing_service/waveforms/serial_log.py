@@ -2,9 +2,10 @@
 
 import re
 from array import array
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -78,13 +79,15 @@ def read_serial_log(head: list[str], rest: Iterable[str]) -> Recording:
         )
         raise InputError(with_channels(detail, names))
     series = [Series(name, rows[:, at].copy(), model.units[at] or title.units[at]) for at, name in enumerate(names)]
-    for at in (at for at, label in enumerate(labels) if at and label == _TELEPLOT_TIME):
-        series[at - 1 : at + 1] = series[at], series[at - 1]  # A time holds for the series that follow it.
+    # One time serves a whole sample. Where its lines differ in their times, those may be the times of printing.
+    times = [each for each in series if each.name == _TELEPLOT_TIME]
+    series = times[:1] + [each for each in series if each.name != _TELEPLOT_TIME]
+    is_in_step = len(times) > 1 and all(np.array_equal(each.values, times[0].values) for each in times)
     if model.stamp:
         series.append(Series("time stamp", np.frombuffer(stamps), clock="pc"))
     recording = recording_of(series, title.sample_rate_hz)
     warnings = [notice("lines_skipped", count=len(broken), line=broken[0])] if broken else []
-    if first and not _is_timing(first) and _TELEPLOT_TIME not in labels:
+    if first and not _is_timing(first) and not is_in_step:
         warnings.append(notice("line_order_assumed", channel=first))
     return replace(recording, warnings=warnings)
 
@@ -146,8 +149,18 @@ def _first_label_of_a_sample(head: list[str]) -> str | None:
         return None
     counts = Counter(single)
     usual = [label for label in single if 2 * counts[label] > max(counts.values())]
+    usual.sort(key=_waits(lines).__getitem__, reverse=True)
     # The log may begin in the middle of a sample. A time or counter comes first or last, and either parts them rightly.
     return next(filter(_is_timing, usual), usual[0])
+
+
+def _waits(lines: list[_Line]) -> dict[str, float]:
+    """How far Teleplot's times rise before each label's lines. They rise most where a sample starts."""
+    waits: dict[str, float] = defaultdict(float)
+    for before, line in pairwise(lines):
+        if before.labels[1:] == line.labels[1:] == (_TELEPLOT_TIME,):
+            waits[line.labels[0]] += float(line.figures[1]) - float(before.figures[1])
+    return waits
 
 
 def _is_timing(name: str) -> bool:

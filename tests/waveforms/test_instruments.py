@@ -54,6 +54,12 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(kind):
     assert refused >= 4
 
 
+def test_teleplot_s_times_of_printing_do_not_turn_the_phase():
+    result = analyse(rows(">DE:{:.2f}:{:.4f}\n>Tach:{:.2f}:{:.2f}", 1000 * TIMES, VOLTS, 1000 * TIMES + 0.15, TACH)[9:])
+    assert_true(result)
+    assert "line_order_assumed" in codes(result.warnings)
+
+
 def test_times_win_over_a_stated_rate_and_the_user_over_both():
     text = "# fs=2000\ntime_s,DE,Tach\n" + plain()
     result = analyse(text)

@@ -1,6 +1,7 @@
 """What the columns of a table of runs mean, from their headings, their neighbours and their cells."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import pairwise
@@ -72,7 +73,7 @@ class Arranger:
         headings = {index: source.renamed("", index) for index in self.filled} | block.headings
         source.spend(len(block.rows) + 10, len(headings))
         written = block.header.cells
-        answers = source.answers.columns
+        answers, self.times_used = source.answers.columns, Counter(written.values())
         self.answered = {at for at, text in headings.items() if text != written.get(at, "") or text in answers}
         self.columns = self._in_context(
             [_placed(text, at, written.get(at, "")) for at, text in sorted(headings.items())]
@@ -99,7 +100,7 @@ class Arranger:
 
     def ask(self, code: str, column: Column, message: str, choices: tuple[str, ...] = _EXAMPLES) -> None:
         at = self.block.sheet.cell(self.block.header, column.index)
-        if 0 < len(column.heading) < 200 and list(self.block.header.cells.values()).count(column.heading) == 1:
+        if 0 < len(column.heading) < 200 and self.times_used[column.heading] == 1:
             answer = ["columns", column.heading]
         elif self.block.is_turned:
             answer = ["cells", at.address]
@@ -246,8 +247,7 @@ class Arranger:
         is_weight = column.role in _WEIGHT_CHOICES
         names_plane_twice = is_weight and column.name and _having(self.columns, "plane")
         spare = column.name if names_plane_twice else "" if column.index in self.answered else column.spare
-        is_of_point = column.role == "phase" and fold(column.name) in map(fold, _names(self.columns, "amplitude"))
-        if spare and not is_of_point:
+        if spare and not (column.role == "phase" and fold(column.name) in map(fold, _names(self.columns, "amplitude"))):
             message = f"{quoted(spare)} in the heading {quoted(column.heading)} is not understood. "
             message += "Say what the column holds." if is_weight else "If it is part of a name, confirm the heading."
             self.ask("unknown_word", column, message, _WEIGHT_CHOICES.get(column.role, (IGNORE, column.heading)))

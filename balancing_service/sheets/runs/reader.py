@@ -4,7 +4,6 @@ import gc
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from itertools import product
 
 from balancing_service.engine.balancing import BalanceInput
 from balancing_service.engine.core.errors import InputError, Path, Problem
@@ -248,10 +247,14 @@ def _notes(block: Block, columns: list[int]) -> Iterator[Cell]:
         return
     lines = (joined(line.values) for line in block.states(*NOTES) if line.values)
     yield from (cell for cell in lines if may_matter(cell.text, cell.row in between))
-    for row, at in product(block.rows, columns):
-        if not looks_numeric(note := row.cells.get(at, "0")):
-            kinds = [parse_run_name(text).kind for text in row.cells.values() if text[0].isalpha()]
-            yield from [block.sheet.cell(row, at)] * may_matter(note, "trial" in kinds)
+    yield from _beside_runs(block, columns)
+
+
+def _beside_runs(block: Block, columns: list[int]) -> Iterator[Cell]:
+    for row in block.rows:
+        if notes := [block.sheet.cell(row, at) for at in columns if not looks_numeric(row.cells.get(at, "0"))]:
+            is_trial = any(parse_run_name(text).kind == "trial" for text in row.cells.values() if text[0].isalpha())
+            yield from (cell for cell in notes if may_matter(cell.text, is_trial))
 
 
 def _validated(draft: Draft, findings: Findings) -> SheetJob | None:
