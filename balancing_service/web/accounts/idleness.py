@@ -26,8 +26,8 @@ def is_idle(request: HttpRequest) -> bool:
     if not settings.IDLE_MINUTES:
         return False
     logged_in_at = request.session.setdefault(_LOGGED_IN_AT, time.time())
-    active_at = request.get_signed_cookie(_COOKIE, logged_in_at, salt=_salt(request))
-    return time.time() - float(active_at) > 60 * settings.IDLE_MINUTES
+    active_at = request.get_signed_cookie(_COOKIE, None, salt=_salt(request))
+    return time.time() - float(active_at or logged_in_at) > 60 * settings.IDLE_MINUTES
 
 
 def note_activity(request: HttpRequest, response: HttpResponse) -> None:

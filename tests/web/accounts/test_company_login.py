@@ -65,7 +65,7 @@ def test_who_leaves_a_group_loses_its_role_at_the_next_login_and_an_auditor_sees
     assert token.send("POST", "instruments/", analyser).status_code == 403
     assert "QA North" not in earlier.get("/account/").text
     latest = admin.get("change-log/?type=grant")["results"][0]
-    assert (latest["action"], latest["reason"]) == ("deleted", "The group QA North no longer gives it")
+    assert (latest["action"], latest["reason"]) == ("removed", "The group QA North no longer gives it")
     link_changes()
     removed = [json.loads(each.text) for each in RegisterEntry.objects.filter(text__contains='"removed"')]
     assert [each["values"]["from_group"] for each in removed] == ["QA North"]

@@ -27,7 +27,7 @@ def visitor(admin, settings, wait):
 def test_only_a_person_keeps_a_login_alive(visitor, wait, method, path, headers, is_activity):
     for _ in range(3):
         wait(4 * 60)
-        visitor.generic(method, path, headers=headers).close()
+        visitor.generic(method, path, headers=headers).getvalue()
     assert visitor.is_in == is_activity
 
 

@@ -191,7 +191,11 @@ def test_the_first_admins_link_does_not_skip_it(admin, pages_of):
 
 def test_nothing_else_logs_a_user_in():
     source = Path(balancing_service.__file__).parent
-    callers = [file.name for file in source.rglob("*.py") if re.search(r"(?<![\w-])login\(", file.read_text("utf-8"))]
+    callers = [
+        file.name
+        for file in source.rglob("*.py")
+        if re.search(r"(?<![\w.])login\(|auth\.login", file.read_text("utf-8"))
+    ]
     assert callers == ["entry.py"]
 
 

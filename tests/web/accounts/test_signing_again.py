@@ -141,6 +141,7 @@ def test_a_recall_is_decided_with_a_code(inspector, site, start_job, wait):
     why |= {"sessions": [job["id"]]}
     inspector.post(f"{recall}decisions/", why | {"decision": "stands", "one_time_password": app.code()})
     proof = {"password_means": "one_time_code", "password_one_time_code": app.code(30)}
-    visitor.post(f"/{recall}", form_values(visitor.get(f"/{recall}")) | why | proof | {"decision": "invalid"})
+    page = "/" + recall.removesuffix("recall/")
+    visitor.post(page, form_values(visitor.get(page)) | why | proof | {"decision": "invalid"})
     proved = [each.content["input"] for each in Entry.objects.filter(kind__startswith="recall_")]
     assert [(each["password_confirmed"], each["confirmed_with"]) for each in proved] == [(False, "one_time_code")] * 2
