@@ -4,7 +4,7 @@ from django.core.management import get_commands
 
 from tests.servers import ROOT
 
-PAGE = (ROOT / "docs" / "settings.md").read_text()
+PAGE = "".join((ROOT / "docs" / name).read_text() for name in ("settings.md", "mail.md"))
 
 
 def test_every_variable_is_documented():
