@@ -13,7 +13,7 @@ from ..jobs.refusals import joined
 from ..jobs.services.sessions import add_run, locked
 from ..queueing.lifecycle import finishing, try_again, update_held
 from ..queueing.models import Status
-from ..waveforms.isolated import examine
+from ..waveforms.examination import examine
 from . import runs, sweeps
 from .files import verified_copy
 from .models import Recording, RecordingAnalysis

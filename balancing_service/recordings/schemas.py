@@ -17,7 +17,7 @@ from ..engine.core.sentence import Sentence
 from ..engine.signals import RecordingOptions, RecordingResult, SweepResult
 from ..engine.signals.samples import MAX_CHANNELS
 from ..queueing.schemas import WorkReply
-from ..waveforms.isolated import FoundChannel
+from ..waveforms.examination import FoundChannel
 
 _EXAMPLE: dict[str, Any] = {
     "options": {"tach": "Tach", "channels": [{"name": "AI0", "sensor_unit": "g", "sensitivity_mv": 100}]},

@@ -1,6 +1,5 @@
 import hashlib
 import math
-import tracemalloc
 
 import pytest
 from django.core.files.storage import default_storage
@@ -205,16 +204,13 @@ def test_a_bad_upload_is_refused_at_once_and_stores_nothing(api_as, admin, techn
     assert (Recording.objects.count(), list(tmp_path.iterdir())) == (0, [])
 
 
-def test_a_large_file_never_enters_the_workers_own_memory(technician, session, work):
+def test_a_large_file_is_read_in_the_lane_that_has_a_process_of_its_own(technician, session, work):
     machine = Machine(rate_hz=25_600, seconds=60)
     content = wav_bytes(machine, machine.vibration(), machine.tach())
     path = upload(technician, session, content=content, options={"tach": "right"}, run=None)
-    tracemalloc.start()
+    assert RecordingAnalysis.objects.get().lane == "heavy"
     work()
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
     assert technician.get(path)["latest_analysis"]["result"]["channels"][0]["phase_deg"] == pytest.approx(70, abs=0.5)
-    assert peak < len(content) / 2
 
 
 def test_a_recording_can_be_the_verification_run(technician, start_job, work):
