@@ -189,7 +189,8 @@ class PreparedUpdate(Prepared):
 
 def _compiled(records: QuerySet[Any, Any], marks: list[_Value], database: BaseDatabaseWrapper) -> _Compiled:
     compiler: Any = records.query.get_compiler(connection=database)
-    sql, places = _with_constants(*compiler.as_sql(), marks, database)
+    sql, parameters = compiler.as_sql()
+    sql, places = _with_constants(sql, parameters, marks, database)
     converters = compiler.get_converters([column for column, _, _ in compiler.select])
     as_record = None if records.query.values_select or records.query.annotation_select else _record_maker(compiler)
     return _Compiled(sql, places, converters, as_record)

@@ -150,7 +150,7 @@ def _archive(analysis: Analysis, result: WithText, machine: Machine) -> None:
     """The entry, the job's standing and the events are stored in one transaction."""
     given = analysis.input if isinstance(analysis.input, WithText) else WithText(analysis.input)
     with finishing(analysis, engine_version=ENGINE_VERSION):
-        if analysis.session_id and connection.features.has_select_for_update:
+        if analysis.session_id and analysis.rotor_id and connection.features.has_select_for_update:
             # A rotor's results may go to several chains, and its status needs them in one order.
             _lock_rotor.rows(analysis.rotor_id)
         is_latest = _show_in_session(analysis, **headline_columns(result))
