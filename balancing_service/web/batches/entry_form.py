@@ -97,6 +97,7 @@ def second_look(
     confirmation = hashlib.sha256(json.dumps([run.stored() for run in runs]).encode()).hexdigest()[:16]
     if not found or spins[0].data.get("confirmed") == confirmation:
         return None
+    advice = gettext("Compare it with the display.")
     for spin, index, why in found:
-        spin.add_error(f"readings-{index}", f"{spin.reader.text(why)} {gettext('Compare it with the display.')}")
+        spin.add_error(f"readings-{index}", f"{spin.reader.text(why)} {advice}")
     return confirmation

@@ -113,7 +113,8 @@ def approve(request: PageRequest, pk: UUID) -> HttpResponse:
             done = ngettext("%(count)s job is approved.", "%(count)s jobs are approved.", count)
             messages.success(request, done % {"count": count})
             return redirect("batch-detail", pk)
-    report, plain, alone = Report(batch), [], []
+    report, alone = Report(batch), []
+    plain: list[Row] = []
     submitted = [row for row in report.rows if row.session.state == Session.State.SUBMITTED]
     for row in submitted:
         if len(plain) > MOST_SIGNED:

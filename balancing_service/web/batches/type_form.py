@@ -12,7 +12,7 @@ from django.utils.translation import pgettext_lazy
 
 from balancing_service.accounts.access import Right
 from balancing_service.accounts.models import User
-from balancing_service.assets.models import Grade, Rotor
+from balancing_service.assets.models import Grade, Rotor, Site
 from balancing_service.assets.selectors import instruments_of, sites_of
 from balancing_service.batches.models import RotorType
 from balancing_service.batches.schemas import TypeRotor
@@ -78,7 +78,7 @@ class TypeSetupForm(DetailFields):
     prefix, marks_optional = "setup", False
 
     version = forms.CharField(widget=forms.HiddenInput, required=False)
-    site = forms.ModelChoiceField(None, label=_("Site"), empty_label=None)
+    site = forms.ModelChoiceField(Site.objects.none(), label=_("Site"), empty_label=None)
     method = forms.ChoiceField(
         label=_("How do you balance it?"),
         choices=[

@@ -94,7 +94,9 @@ def test_a_scan_cannot_run_past_a_failure_or_send_half_a_form(server, open_page,
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(page.locator("[data-answered]")).to_be_visible(**PATIENT)
-    page.keyboard.type("\t\t\t\t0.25\n10\n0.2\n30\n")
+    for _ in range(4):
+        page.keyboard.press("Tab")
+    page.keyboard.type("0.25\n10\n0.2\n30\n")
     expect(page.locator("#last.pass")).to_be_visible(**PATIENT)
     report = server.call("GET", f"{batch}report/")
     assert [each["check_runs"] for each in report["jobs"]] == [2, 1]
