@@ -8,6 +8,7 @@ The embedded mode, where everything shares one server. Its children get 750 MB, 
 import json
 import multiprocessing
 import socket
+import sqlite3
 import statistics
 import sys
 import threading
@@ -16,7 +17,7 @@ import uuid
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from http.client import HTTPConnection, HTTPException
 from typing import Any
 
@@ -33,7 +34,7 @@ from .traffic import seconds_to_result
 from .workers import _recording as recording
 
 _CAP_MB, _CHILDREN_MB = 1024, 750
-_CLIENTS, _SECONDS = 12, 12
+_CLIENTS, _SECONDS = 12, 10
 
 Request = tuple[str, bytes, str]
 """A path, a body and its type."""
@@ -83,10 +84,10 @@ def strangers(ids: Ids) -> list[Request]:
 _KINDS = {kind.__name__: kind for kind in (errors, calculations, jobs, largest, reads, backlog, uploads, strangers)}
 
 
-def _send(kind: str, ids: Ids, port: int, token: str, started: Any, stop: Any, results: Any) -> None:
+def _send(kind: str, ids: Ids, port: int, token: str, started: Any, stop: Any, answers: Any) -> None:
     """In a process that gives way, as a sender on another computer would take no processor from the server."""
-    requests, statuses = _KINDS[kind](ids), Counter[Any]()
-    psutil.Process().nice(19)
+    requests = _KINDS[kind](ids)
+    psutil.Process().nice(10)
 
     def client(number: int) -> None:
         path, body, content_type = requests[number % len(requests)]
@@ -99,7 +100,7 @@ def _send(kind: str, ids: Ids, port: int, token: str, started: Any, stop: Any, r
                 )
                 reply = link.getresponse()
                 reply.read()
-                statuses[reply.status] += 1
+                answers.put(reply.status)
 
     def never_finish() -> None:
         head = b"POST /api/v1/imports/ HTTP/1.1\r\nHost: localhost\r\nContent-Length: 200000000\r\n\r\n"
@@ -108,19 +109,18 @@ def _send(kind: str, ids: Ids, port: int, token: str, started: Any, stop: Any, r
             with suppress(OSError):
                 links.append(socket.create_connection(("127.0.0.1", port)))
                 links[-1].sendall(head + bytes(2**16))
-                statuses["unfinished"] += 1
+                answers.put("unfinished")
             del links[:-1500]
 
     for number in range(_CLIENTS if requests else 1):
         threading.Thread(target=client if requests else lambda _: never_finish(), args=(number,), daemon=True).start()
     started.set()
     stop.wait()
-    results.put(dict(statuses))
 
 
-def _sampled(measure: Callable[[], float], seconds: float) -> list[float]:
-    samples, end = [], time.monotonic() + seconds
-    while time.monotonic() < end:
+def _sampled(measure: Callable[[], float], is_over: Callable[[], bool]) -> list[float]:
+    samples: list[float] = []
+    while not (samples and is_over()):
         samples.append(measure())
         time.sleep(0.2)
     return samples
@@ -142,6 +142,18 @@ def _megabytes(service: Deployment) -> float:
     return total / 2**20
 
 
+def _answers_until_felt(kind: str, service: Deployment, answers: Any) -> Counter[Any]:
+    """However slow the machine, the run lasts until the sender's work has been done several times."""
+    statuses, end = Counter[Any](), time.monotonic() + _SECONDS
+    while time.monotonic() < end or statuses.total() < (1200 if kind == "strangers" else 3):
+        statuses[answers.get(timeout=600)] += 1
+    if kind in ("jobs", "largest"):
+        with closing(sqlite3.connect(service.folder / "data/balancing.sqlite3")) as database:
+            ended = "SELECT status FROM jobs_analysis WHERE lane = 'heavy' AND finished_at IS NOT NULL"
+            statuses.update(status for (status,) in wait_for(lambda: database.execute(ended).fetchall(), 600, pause=1))
+    return statuses
+
+
 def measure(kind: str) -> bool:
     with Deployment(settings={"BALANCING_WORK_MEMORY_MB": str(_CHILDREN_MB)}) as service:
         token = service.manage("create_token", "greedy", "--role", "technician").stdout.split()[-1]
@@ -150,31 +162,39 @@ def measure(kind: str) -> bool:
         if kind == "reads":
             ids["largest"] = service.call("POST", "analyses/", json.loads(largest(ids)[0][1]), token=token)["id"]
             service.finished(f"analyses/{ids['largest']}/", seconds=600, pause=2)
-        idle = statistics.median(_sampled(lambda: seconds_to_result(service, rotor), 4))
+        seconds_to_result(service, rotor)
+        idle_until = time.monotonic() + 4
+        idle = _sampled(lambda: seconds_to_result(service, rotor), lambda: time.monotonic() > idle_until)
         context = multiprocessing.get_context("spawn")
-        started, stop, results = context.Event(), context.Event(), context.Queue()
-        sender = context.Process(target=_send, args=(kind, ids, service.port, token, started, stop, results))
+        started, stop, answers = context.Event(), context.Event(), context.Queue()
+        sender = context.Process(target=_send, args=(kind, ids, service.port, token, started, stop, answers))
         sender.start()
-        try:
-            wait_for(started.is_set, what="the sender")
-            seconds = _SECONDS * (3 if kind == "largest" else 1)
-            with ThreadPoolExecutor() as pool:
-                probes = pool.submit(_sampled, lambda: _probe_s(service), seconds)
-                sizes = pool.submit(_sampled, lambda: _megabytes(service), seconds)
-                waits = _sampled(lambda: seconds_to_result(service, rotor), seconds)
-            stop.set()
-            statuses = results.get(timeout=60)
-        finally:
-            sender.kill()
-    print(f"{kind}: the sender got {statuses}")
-    wait, probe, size = statistics.median(waits), max(probes.result()), max(sizes.result())
-    note = f"median {duration(wait)} against {duration(idle)}; longest of {len(waits)}: {duration(max(waits))}"
+        with ThreadPoolExecutor() as pool:
+            try:
+                wait_for(started.is_set, what="the sender")
+                waits, probes, sizes = (
+                    pool.submit(_sampled, each, stop.is_set)
+                    for each in (
+                        lambda: seconds_to_result(service, rotor),
+                        lambda: _probe_s(service),
+                        lambda: _megabytes(service),
+                    )
+                )
+                statuses = _answers_until_felt(kind, service, answers)
+            finally:
+                stop.set()
+                sender.kill()
+        lost = service.logs().count("was lost")
+    print(f"{kind}: the sender got {dict(statuses)}; {lost} child processes were ended")
+    wait, idle_s = statistics.median(waits.result()), statistics.median(idle)
+    probe, size = max(probes.result()), max(sizes.result())
+    note = f"median {duration(wait)} against {duration(idle_s)}; longest {duration(max(waits.result()))}"
     met = [
-        report("  another user's job ÷ idle", wait / idle, at_most=3, note=note),
+        report("  another user's job ÷ idle", wait / idle_s, at_most=3, note=note),
         report("  longest /healthz ÷ 1 s", probe, at_most=1, note=duration(probe)),
         report("  most memory ÷ 1 GB", size / _CAP_MB, at_most=1, note=f"{size:.0f} MB"),
     ]
-    return all(met) and 500 not in statuses
+    return all(met) and not statuses.keys() & {500, "failed"}
 
 
 if __name__ == "__main__":

@@ -1,13 +1,16 @@
 """What a worker does for one message. Heavy work runs in a child process, so no file or job can harm the worker."""
 
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 
 from django.apps import apps
 from django.conf import settings
+from django.utils import timezone
 
-from balancing_service.engine.core.sentence import Sentence
-from balancing_service.isolation.children import Children, CrowdedOut, OutOfMemory, OutOfTime, Stopped
+from balancing_service.isolation.children import Children, CrowdedOut, Stopped
+from balancing_service.isolation.large_reads import ReadsTooMuch, allowing_little
+from balancing_service.queueing.failures import refusal_for
 from balancing_service.queueing.lifecycle import LeaseLost, claim, end_attempt, perform, try_again
 from balancing_service.queueing.models import Lane, Status
 from balancing_service.queueing.turns import Work, turns
@@ -21,7 +24,7 @@ _children = Children(1)
 
 
 def take_turn(lane: str, named: Work) -> None:
-    attempt = _perform_apart if lane == Lane.HEAVY else perform_here
+    attempt = _ATTEMPTS.get(lane, perform_here)
     while work := turns().take(lane):
         if attempt(work):
             return
@@ -30,6 +33,18 @@ def take_turn(lane: str, named: Work) -> None:
 
 def perform_here(work: Work) -> bool:
     return perform(apps.get_model(work.model_label), work.row_id)
+
+
+def _perform_unless_large(work: Work) -> bool:
+    """A large job is in the quick lane if the process that stored it was lost before it had estimated the work."""
+    try:
+        with allowing_little():
+            return perform_here(work)
+    except ReadsTooMuch:
+        model = apps.get_model(work.model_label)
+        unfinished = model._default_manager.filter(pk=work.row_id, lane=Lane.QUICK, finished_at=None)
+        unfinished.update(status=Status.QUEUED, lane=Lane.HEAVY, wake_at=timezone.now())  # The sweep sends it.
+        return True
 
 
 def _perform_apart(work: Work) -> bool:
@@ -42,24 +57,14 @@ def _perform_apart(work: Work) -> bool:
     except Stopped as error:
         log.error("The process for %s %s was lost (%s): %s", *work, type(error).__name__, error)
         # A child that is lost before its claim counts too, or the row would be sent again for ever.
-        row = rows.filter(status=Status.RUNNING, attempts=attempts + 1).first() or claim(rows.model, work.row_id)
+        held = rows.filter(status=Status.RUNNING, attempts=attempts + 1).only("status", "attempts")
+        row = held.first() or claim(rows.model, work.row_id)
         if row and isinstance(error, CrowdedOut):
             with suppress(LeaseLost):
                 try_again(row, seconds=_AFTER_CROWDING_S, attempts=row.attempts - 1)
         elif row:
-            end_attempt(row, _refusal(error))
+            end_attempt(row, refusal_for(error))
         return True
 
 
-def _refusal(error: Stopped) -> str | None:
-    """None where another attempt may go better."""
-    if isinstance(error, OutOfTime):
-        return Sentence(
-            "This was stopped after {wait_s} of work. Split it into smaller parts.", wait_s=settings.WORK_SECONDS
-        )
-    if isinstance(error, OutOfMemory):
-        return Sentence(
-            "This needs more than {size} MB of memory. Split it into smaller parts.",
-            size=round(settings.WORK_MEMORY_MB),
-        )
-    return None
+_ATTEMPTS: dict[str, Callable[[Work], bool]] = {Lane.QUICK: _perform_unless_large, Lane.HEAVY: _perform_apart}

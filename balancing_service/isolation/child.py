@@ -39,7 +39,7 @@ def _main() -> None:
         signal.signal(ending, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=(int(sys.argv[1]),), daemon=True).start()
     _give_way()
-    while sys.stdin.buffer.peek(1):
+    while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         function, arguments = pickle.load(sys.stdin.buffer)
         try:
             answer = pickle.dumps((function(*arguments), None))

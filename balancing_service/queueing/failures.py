@@ -5,9 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
+from django.conf import settings
+
 from ..engine import Problem
 from ..engine.core.models import Notice
 from ..engine.core.sentence import Quantity, Sentence
+from ..isolation.children import OutOfMemory, OutOfTime, Stopped
 
 
 def stored_failure(detail: str, problems: Sequence[Problem]) -> dict[str, Any]:
@@ -19,6 +22,20 @@ def stored_failure(detail: str, problems: Sequence[Problem]) -> dict[str, Any]:
     except (TypeError, ValueError):  # A refusal of NaN, for one. Its English is still worth keeping.
         return failure
     return failure | {"sentences": sentences}
+
+
+def refusal_for(error: Stopped) -> str | None:
+    """None where another attempt may go better."""
+    if isinstance(error, OutOfTime):
+        return Sentence(
+            "This was stopped after {wait_s} of work. Split it into smaller parts.", wait_s=settings.WORK_SECONDS
+        )
+    if isinstance(error, OutOfMemory):
+        return Sentence(
+            "This needs more than {size} MB of memory. Split it into smaller parts.",
+            size=round(settings.WORK_MEMORY_MB),
+        )
+    return None
 
 
 def reasons_in(failure: Mapping[str, Any]) -> list[str]:

@@ -4,11 +4,14 @@ import pytest
 
 from balancing_service.engine import KINDS, Kind
 from balancing_service.engine.balancing import real_weights
+from balancing_service.isolation import large_reads
 from balancing_service.jobs import solving
 from balancing_service.jobs.models import Analysis
 from balancing_service.queueing.lifecycle import perform
+from balancing_service.queueing.turns import Work
 from tests import simulated_fan as fan
 from tests.engine.balancing.stock_jobs import stock_job
+from workers.performing import _perform_unless_large
 
 
 @pytest.fixture
@@ -44,6 +47,14 @@ def test_a_quick_job_that_overruns_moves_to_the_heavy_lane_and_keeps_its_attempt
     assert row.get() == ("heavy", "queued", 0)
     perform(Analysis, Analysis.objects.get().pk)
     assert row.get() == ("heavy", "succeeded", 1)
+
+
+def test_the_quick_lane_hands_a_large_row_on_without_parsing_it(technician, machine, blind_estimate, monkeypatch):
+    monkeypatch.setattr(large_reads, "_LITTLE_CHARACTERS", 20_000)
+    monkeypatch.setattr(solving, "within", None)
+    asked = {"kind": "balance", "machine": machine["id"], "input": stock_job(20, sizes=2)}
+    _perform_unless_large(Work("jobs.analysis", technician.post("analyses/", asked)["id"]))
+    assert Analysis.objects.values_list("lane", "status").get() == ("heavy", "queued")
 
 
 @pytest.mark.parametrize("sizes", [5, 30])

@@ -26,7 +26,6 @@ from balancing_service.operations.metrics import count_answer
 from ..apart import call_apart
 
 CALLER, REFUSAL, IS_LARGE = "balancing.caller", "balancing.refusal", "balancing.is_large"
-_READ_HERE_CHARACTERS = 2 * 2**20
 _LONGEST_WRITE_S = 120
 _CHUNK_BYTES = 2**20
 # An Idempotency-Key is rolled back with its request, or else answers the second start.
@@ -68,15 +67,12 @@ def _answered_unless_large(environ: Environ, start_response: Callable[..., Any])
             left.characters = math.inf  # To start again could store it twice.
         return execute(sql, *rest)
 
-    before = large_reads.allowance.set(left := large_reads.Allowance(_READ_HERE_CHARACTERS))
-    try:
+    with large_reads.allowing_little() as left:
         # A copy, since the middleware rewrites the client's address.
         if _only_reads(environ):
             return django_application()(environ.copy(), start_response)
         with connections["default"].execute_wrapper(stay_once_written):
             return django_application()(environ.copy(), start_response)
-    finally:
-        large_reads.allowance.reset(before)
 
 
 def _answered_apart(environ: Environ) -> Answer:
@@ -129,7 +125,7 @@ def answer_into_file(environ: Environ, folder: Path, allowed_hosts: list[str]) -
     with (folder / "request").open("rb") as body, (folder / "reply").open("wb") as reply:
         streams = {"wsgi.input": body, "wsgi.errors": sys.stderr}
         with closing(django_application()(environ | streams, start_response)) as response:
-            reply.writelines(response)  # type: ignore[arg-type]
+            reply.writelines(response)
     return head[0], head[1]
 
 

@@ -76,6 +76,7 @@ class Connection(HTTPChannel):
     parser_class, task_class = _Request, _Task
     request: Any
     requests: Any
+    requests_lock: Any
     is_waiting_for_check = False
 
     def __init__(self, pools: Pools, server: Any, sock: Any, addr: Any, adj: Any, map: Any = None) -> None:

@@ -41,8 +41,9 @@ def serve_in_processes(listeners: list[socket.socket], count: int, threads: int,
                     log.error("A server process ended with status %s. Another takes its place.", process.exitcode)
                     processes[number] = start()
             time.sleep(_LOOK_S)  # Not stop.wait(): the signal handler would need the lock that it holds.
-        for each in (held_end, *listeners):
-            each.close()
+        held_end.close()
+        for listener in listeners:
+            listener.close()
         deadline = time.monotonic() + _STOP_TIMEOUT_S
         for process in processes:
             process.join(max(0, deadline - time.monotonic()))

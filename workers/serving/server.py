@@ -103,9 +103,9 @@ class HttpServer:
         for key, events in self._selector.select(seconds):
             member = key.data
             if events & selectors.EVENT_READ and self._members.get(key.fd) is member:
-                wasyncore.read(member)
+                wasyncore.read(key.data)
             if events & selectors.EVENT_WRITE and self._members.get(key.fd) is member:
-                wasyncore.write(member)
+                wasyncore.write(key.data)
             if member in self._connections:
                 self._changing.add(member)
 
