@@ -3,8 +3,8 @@
     .venv/bin/python -m benchmarks.job_search [sqlite|postgresql] [JOBS]
 
 Whole requests. Each size has a process and a scratch database of its own. They take turns, and each request's fastest
-turn counts. The rows are simulated, and are written in bulk: the jobs have no runs and no archive. PostgreSQL is found
-at TEST_POSTGRES_URL.
+turn counts, in CPU time with PostgreSQL's own. The rows are simulated, and are written in bulk: the jobs have no runs
+and no archive. PostgreSQL is found at TEST_POSTGRES_URL.
 """
 
 import multiprocessing
@@ -12,11 +12,12 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import timedelta
 from itertools import islice
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
@@ -25,7 +26,7 @@ import psycopg
 
 from .timing import duration, report
 
-_FEW, _MANY, _TURNS, _SITES = 1000, 100_000, 9, 4
+_FEW, _MANY, _TURNS, _SITES = 1000, 100_000, 5, 4
 _POSTGRES_URL = os.environ.get("TEST_POSTGRES_URL", "postgres://127.0.0.1:5432/postgres")
 PAGES = {
     "search, no match": "/search/?text=nothing",
@@ -114,6 +115,19 @@ def fill(jobs: int) -> dict[str, Any]:
     return users
 
 
+def _clock() -> Callable[[], float]:
+    """CPU time, which a busy machine barely disturbs. The wall's, if PostgreSQL's cannot be read."""
+    from django.db import connection
+
+    if connection.vendor != "postgresql":
+        return time.process_time
+    backend = Path(f"/proc/{connection.connection.info.backend_pid}")
+    with suppress(OSError):
+        if (backend / "comm").read_text().startswith("postgres") and (backend / "schedstat").exists():
+            return lambda: time.process_time() + int((backend / "schedstat").read_text().split()[0]) / 1e9
+    return time.perf_counter
+
+
 def _serve(jobs: int, environment: dict[str, str], asker: Connection) -> None:
     for name in ("DATABASE_URL", "REDIS_URL", "BALANCING_PUBLIC_URL"):
         os.environ.pop(name, None)
@@ -128,10 +142,11 @@ def _serve(jobs: int, environment: dict[str, str], asker: Connection) -> None:
     for name, user in fill(jobs).items():
         clients[name] = Client(headers={"Host": "localhost"})
         clients[name].force_login(user, backend="django.contrib.auth.backends.ModelBackend")
+    clock = _clock()
     while asked := asker.recv():
-        start = time.perf_counter()
+        start = clock()
         reply = clients[asked[0]].get(asked[1])
-        seconds = time.perf_counter() - start
+        seconds = clock() - start
         assert reply.status_code == 200 or reply["Location"].startswith("/jobs/"), reply
         asker.send((seconds, reply.content.count(b'class="row"')))
 

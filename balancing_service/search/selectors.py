@@ -1,30 +1,30 @@
 """What a text finds, at the user's sites."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import QuerySet
 
+from ..accounts.access import Right
 from ..accounts.models import User
 from ..api.by_site import at_each_site, first_of
 from ..api.keyset import Key
 from ..assets.models import Machine, Rotor
-from ..assets.selectors import listed_machines, rotors_of
-from ..certificates.selectors import certificates_of
+from ..certificates.models import Certificate
 from ..jobs.models import Session
-from ..jobs.selectors import listed_sessions, sessions_of
-from ..service_reports.selectors import reports_of
-from .indexing import Kind, identifiers_of
+from ..jobs.selectors import listed_sessions
+from ..service_reports.models import ServiceReport
+from .indexing import SOURCES, Kind, identifiers_of
 from .models import Term
 from .terms import is_whole_identifier, key_range, term_of
 
-_RECORDS: dict[Kind, Callable[[User], QuerySet[Any]]] = {
-    "machine": listed_machines,
-    "rotor": rotors_of,
-    "session": lambda user: listed_sessions(sessions_of(user)),
-    "certificate": lambda user: certificates_of(user).select_related("session__rotor"),
-    "service_report": lambda user: reports_of(user).select_related("session__rotor"),
+_RECORDS: dict[Kind, QuerySet[Any]] = {
+    "machine": Machine.objects.filter(is_workshop=False).select_related("site"),
+    "rotor": Rotor.objects.select_related("machine", "site"),
+    "session": listed_sessions(Session.objects.all()),
+    "certificate": Certificate.objects.select_related("session__rotor", "site").defer("session__setup"),
+    "service_report": ServiceReport.objects.select_related("session__rotor", "session__site").defer("session__setup"),
 }
 _ENDED = (Session.State.SUPERSEDED, Session.State.DISCARDED)
 
@@ -43,8 +43,9 @@ class Hit:
 def hits(user: User, kind: Kind, text: str, count: int, edge: Key | None = None, backwards: bool = False) -> list[Hit]:
     """The first of one kind, or those beyond `edge`: by the words that match, and then the newest first."""
     terms = first_of(at_each_site(_terms(kind, text), user.access.sites()), ("key", "record"), edge, backwards, count)
-    # Through the records' own selectors, so that the index has no say in who sees what.
-    records = _RECORDS[kind](user).in_bulk([term.record for term in terms])
+    # The record's own site decides who sees it. With that in the query, SQLite would read the whole site.
+    found = _RECORDS[kind].in_bulk([term.record for term in terms])
+    records = {pk: each for pk, each in found.items() if user.access.allows(Right.READ, SOURCES[kind].site(each))}
     wanted, typed = term_of(text), text.strip().casefold()
     return [
         Hit(

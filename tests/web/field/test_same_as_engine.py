@@ -15,6 +15,7 @@ from balancing_service.engine.balancing import BalanceInput, balance
 from balancing_service.engine.words import Reader
 from balancing_service.web.field.rules import rotor_for_phone
 from tests import simulated_fan as fan
+from tests.engine.balancing.test_tooling import index_of, on_arbor, vector
 from tests.web.browser import PHONE
 from tests.web.field.seeded_jobs import CONVENTIONS, SeededJob
 
@@ -104,6 +105,20 @@ def test_the_phones_weights_are_the_engines_on_1000_seeded_jobs(modules):
         assert min(compared[convention, code] for convention in CONVENTIONS) >= 30
     # The server has further doubts, but they must seldom send someone back to a machine that looked done.
     assert len(other_steps) <= 6, other_steps
+
+
+def test_the_phone_subtracts_a_tooling_index_as_the_engine_does(modules):
+    arbor, jobs = {"NDE": vector(0.9, 250), "DE": vector(1.5, 70)}, []
+    for phase, sense in CONVENTIONS:
+        for runs in (fan.TRIALS[:1], fan.TRIALS, fan.FAILING):
+            jobs.append(job := fan.job(on_arbor(runs, arbor)))
+            job["session"] |= {"phase": phase, "weight_angles": sense, "tooling_index": index_of(arbor)}
+    codes = set()
+    for result, phone in both(modules, jobs):
+        codes.add(result.next_step.code)
+        assert phone["code"] == result.next_step.code
+        assert are_near(phone["weights"], [each.model_dump() for each in result.next_step.weights])
+    assert codes >= {"trial_run", "fit_corrections", "trim"}
 
 
 def slipped(runs, run, point, **changes):

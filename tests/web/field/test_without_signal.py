@@ -381,3 +381,39 @@ def test_over_plain_http_an_open_page_carries_a_job_to_its_vibration_limit(plant
     phone.page.context.set_offline(False)
     phone.sees("Everything is sent")
     assert (len(runs_of(plant, job)), plant.analysed(job)["result"]["verdict"]) == (3, "pass")
+
+
+def test_a_planned_job_is_picked_up_without_signal_and_dated_by_its_first_run(plant, phone_of):
+    rotor = plant.new_fan()
+    plan = {"rotor": rotor["id"], "due_on": "2031-03-01", "work_order": "WO-9", "notes": "Bring the long ladder."}
+    job = plant.call("POST", "sessions/", plan | {"customer": "Simulated mill"})
+    phone = phone_of("first")
+    phone.page.goto(f"/machines/{rotor['machine']}/")
+    phone.tap("Take along")
+    phone.sees("✓")
+    phone.page.goto("/field/")
+    phone.sees("WO-9 · Due 2031-03-01")
+    phone.page.context.set_offline(True)
+    phone.page.get_by_role("link", name="Planned").click()
+    phone.sees("Bring the long ladder.")
+    for answer in ("Anticlockwise", "Against rotation", "Phase lead"):
+        phone.choose(answer)
+    phone.look("planned")
+    phone.tap("Start a job")
+    phone.at_step("initial")
+    phone.record(SimulatedRotor("lead"))
+    phone.at_step("trial-1")
+    phone.page.context.set_offline(False)
+    phone.sees("Everything is sent")
+
+    (done,) = jobs_on(plant, rotor)
+    kept = {
+        "id": job["id"],
+        "planned": False,
+        "phase": "lead",
+        "rotation": "anticlockwise",
+        "customer": job["customer"],
+    }
+    assert done | plan | kept == done
+    assert done["assignee"] == done["runs"][0]["recorded_by"]["id"]
+    assert done["performed_at"] == done["runs"][0]["measured_at"]

@@ -92,5 +92,5 @@ def test_a_scan_opens_its_record_and_anything_else_lists_what_matches(pages_of, 
     assert f"/jobs/{longer['id']}/" in others.text
     assert "Impeller · SN-7" in words(others)
     assert "<b>" not in others.text + pages.get("/search/", {"text": "<b>"}).text
-    for text in ("\0", "zzz", "x" * 5000):
+    for text in ("%", "zzz", "x" * 5000):
         assert "Nothing was found" in pages.get("/search/", {"text": text}).text

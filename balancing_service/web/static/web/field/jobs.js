@@ -32,6 +32,7 @@ export function asItStands({ pack, waiting }) {
     if (type !== "photo") job.advice = null;
   }
   for (const [index, run] of job.runs.entries()) run.number = index + 1;
+  if (job.plan) job.started_at = job.runs[0]?.measured_at;
   return { ...job, counted: job.runs.filter((run) => !run.voided) };
 }
 
@@ -158,14 +159,15 @@ export function sendApart(user, id, noteFor) {
       copies.set(run.id, newChange(user, "run", { ...measurementOf(run), notes }, { at: run.measured_at }));
     }
     const values = { ...pack.details, rotor: pack.rotor.id, machine: pack.machine.id };
-    const start = newChange(user, "start", values, { rotation: pack.rotation, at: pack.started_at });
+    const at = asItStands(job).started_at ?? now(user);
+    const start = newChange(user, "start", values, { rotation: pack.rotation, at });
     const waiting = job.waiting.map((each) =>
       copies.has(each.run) ? { ...each, run: copies.get(each.run).key } : each,
     );
     Object.assign(job, {
       id: start.key,
       session: null,
-      pack: { ...pack, runs: [], is_open: true },
+      pack: { ...pack, runs: [], is_open: true, plan: null, started_at: at },
       premises: { rotor: (job.stop?.premises ?? job.premises).rotor },
       waiting: [start, ...copies.values(), ...waiting],
       stop: null,

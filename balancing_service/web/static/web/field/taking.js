@@ -14,7 +14,10 @@ async function keep(records, user, pack, { isOnScreen = false } = {}) {
     session: pack.id,
     waiting: [],
   };
-  const isUnchanged = isSame(job.premises, pack.premises) && job.pack.is_open === pack.is_open && isSame(job.pack.plan ?? null, pack.plan);
+  const isUnchanged =
+    isSame(job.premises, pack.premises) &&
+    job.pack.is_open === pack.is_open &&
+    isSame(job.pack.plan ?? null, pack.plan);
   // A repack must not swap the weights that someone is fitting for an equally good set.
   if (job.waiting.length || (!isOnScreen && job.pack && (isUnchanged || hasDraft(job)))) return;
   if (!isUnchanged) outdateDraft(job);
