@@ -75,7 +75,7 @@ class Recall:
                 end = datetime.combine(self.next_good.calibrated_on + timedelta(days=1), time(), zone)
                 # Runs may be older than the date that their session was given later.
                 has_older_run = Exists(Run.objects.filter(session=OuterRef("pk"), created_at__lt=end))
-                here &= Q(performed_at__lt=end) | Q(created_at__lt=end) & (Q(was_planned=False) | has_older_run)
+                here &= Q(performed_at__lt=end) | Q(created_at__lt=end) & (Q(was_planned=False) | Q(has_older_run))
             within |= here
         return within & Q(planned=False)
 

@@ -6,11 +6,10 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from ..engine.core.descriptions import description_of
 from .indexing import SOURCES
 from .schemas import SearchHit, SearchQuery, SearchResults
 from .selectors import Hit, hits, the_one_meant
-
-_FIELDS = SearchQuery.model_fields
 
 
 def _reply(hit: Hit) -> SearchHit:
@@ -26,18 +25,18 @@ class Search(APIView):
         summary="Find machines, rotors, jobs and documents",
         operation_id="search_retrieve",
         parameters=[
-            OpenApiParameter("q", str, required=True, description=_FIELDS["q"].description or ""),
+            OpenApiParameter("q", str, required=True, description=description_of(SearchQuery, "q")),
             OpenApiParameter(
                 "limit",
                 {"type": "integer", "minimum": 1, "maximum": 100, "default": 10},
-                description=_FIELDS["limit"].description or "",
+                description=description_of(SearchQuery, "limit"),
             ),
         ],
         responses=SearchResults,
     )
     def get(self, request: Any) -> Response:
         """At the caller's sites. To page through all the hits of one kind, use `search` on its list."""
-        query = SearchQuery.parse({name: request.GET[name] for name in _FIELDS if name in request.GET})
+        query = SearchQuery.parse({name: request.GET[name] for name in SearchQuery.model_fields if name in request.GET})
         # Some more than a small limit, so that a job's ended versions cannot hide the one that is meant.
         count = max(query.limit, 10) + 1
         groups = {kind: hits(request.user, kind, query.q, count) for kind in SOURCES}

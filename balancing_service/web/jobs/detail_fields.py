@@ -70,7 +70,7 @@ class DetailFields(PageForm):
     def add_plan_fields(self, site: Site, session: Session | None) -> None:
         # Someone who has lost their role keeps the job until another is chosen.
         people = filter(None, [*assignees_at(site.pk), session and session.assignee])
-        choices = [("", gettext("Nobody yet")), *{str(each.pk): str(each) for each in people}.items()]  # type: ignore[union-attr]
+        choices = [("", gettext("Nobody yet")), *{str(each.pk): str(each) for each in people}.items()]
         day = forms.DateInput({"type": "date"}, "%Y-%m-%d")
         self.fields |= {
             "assignee": forms.ChoiceField(label=gettext("Assigned to"), choices=choices, required=False),
