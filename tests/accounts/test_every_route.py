@@ -34,6 +34,9 @@ WHO_MAY = [
     (r"\w+ (me|tokens|calculations)/.*", ROLES),
     (r"GET .*", ROLES),
     (r"POST sessions/\{\w+\}/(approve|reject)/", SIGN),
+    (r"POST batches/\{\w+\}/approve/", SIGN),
+    (r"POST batches/\{\w+\}/certify/", RECORD | STANDARDS),
+    (r"\w+ (batches|rotor-types)/.*", RECORD),
     (r"POST instruments/.*/recall/decisions/", SIGN),
     (r"POST certificates/\{\w+\}/withdraw/|PATCH sites/\{\w+\}/", STANDARDS),
     (r"POST (certificates/.*|(register|machines/\{\w+\})/checkpoints/)", RECORD | STANDARDS),
@@ -48,6 +51,7 @@ OPEN_PAGES |= {f"login/{step}/" for step in ("active", "company", "company/back"
 OPEN_PAGES |= {"login/passkey/challenge/", "login/passkey/options/"}
 # The shell of the app for work without signal. It holds no records, and must open after a login has expired.
 OPEN_PAGES |= {"field/", "field/manifest.json", "field/words.json", "service-worker.js"}
+SEARCH = "?q=fan"
 
 
 def who_may(operation):
@@ -171,6 +175,7 @@ def test_writes_need_their_role_and_site(trials):
 def test_reads_need_a_token_and_show_nothing_of_a_foreign_site(trials):
     for template in (template for template, operations in openapi_document()["paths"].items() if "get" in operations):
         path, is_private = filled(template)
+        path += SEARCH * path.endswith("search/")
         assert Api().send("GET", path).status_code == 401, path
         foreign = trials.stranger.send("GET", path)
         assert foreign.status_code in ((404,) if is_private else (200, 404)), path
@@ -190,6 +195,7 @@ def test_pages_need_a_login_and_neither_a_stranger_nor_a_viewer_changes_anything
     stranger, viewer, before = logged_in(trials.stranger), logged_in(trials.others["viewer"]), events.count()
     for route in set(page_routes()) - OPEN_PAGES - {"logout/"}:
         path, is_private = filled(route)
+        path += SEARCH * path.endswith("search/")
         assert Client().get(f"/{path}").get("Location", "").startswith("/login/"), path
         for response in (stranger.get(f"/{path}"), stranger.post(f"/{path}")):
             assert response.status_code in (403, 404, 405) or not is_private, path

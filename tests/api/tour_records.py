@@ -12,6 +12,7 @@ from tests.api_client import openapi_document
 from tests.queued_work import perform_queued
 
 _MODELS = {
+    "batches": "batches.batch", "rotor-types": "batches.rotortype", "types": "batches.rotortype",
     "analyses": "jobs.analysis", "calibrations": "assets.calibration",
     "certificates": "certificates.certificate", "checkpoints": "archive.checkpoint", "deliveries": "webhooks.delivery",
     "grades": "assets.grade", "import-mappings": "exchange.importmapping", "imports": "exchange.import",
@@ -46,11 +47,14 @@ def filled(route):
         label = _MODELS[found[1]]
         if label == "jobs.session" and re.search(r"/recordings/\{", route):
             return f"{found[1]}/{oldest('recordings.recording').session_id}"
+        if label == "jobs.session" and route.startswith("batches/"):
+            return f"{found[1]}/{oldest('batches.batchjob').session_id}"
         labels.append(label)
         return f"{found[1]}/{oldest(label).pk}"
 
     path = re.sub(r"([\w-]+)/([{<][\w:]+[}>])", fill, route)
-    return path, path != route and labels != ["assets.grade"] and not re.search("slug:|^manual/", route)
+    has_no_site = labels == ["assets.grade"] or re.search("slug:|^manual/|^account/security/", route)
+    return path, path != route and not has_no_site
 
 
 def seed(receiver_url):

@@ -25,6 +25,7 @@ from balancing_service.queueing.lifecycle import give_up
 from tests import simulated_fan as fan
 from tests.archive.tampering import drop_triggers, faults, sql, verify_archive
 from tests.attachments.photos import attach
+from tests.batches.shop import Shop
 from tests.certificates.issued import analyser, approver, certify, plain_pdfs
 from tests.quality.instruments import calibrate
 from tests.quality.signing import decision, sign_off, submit
@@ -103,6 +104,7 @@ def plant(start_job, technician, approver, admin, analyser, certify, plain_pdfs,
     work()
     sign_off(technician, approver, amendment)
 
+    Shop(technician, site, work).log("A-1")
     require_for_roles(["viewer"], by=admin.user)
     admin.patch(f"users/{technician.user.pk}/", {"full_name": "Simulated technician"})
     admin.patch(f"sites/{site['id']}/", {"decision_rule": "guarded", "code": "N1"})
@@ -133,6 +135,8 @@ def a_row_of(model, job):
     """The last of the job's own, if it has any."""
     names = {field.name for field in model._meta.concrete_fields}
     of_job = {"session": job.pk} if "session" in names else {"run__session": job} if "run" in names else {}
+    if model._meta.app_label == "batches":
+        of_job = {}
     order = [name for name in ("created_at",) if name in names]
     return job if model is Session else model.objects.filter(**of_job).order_by(*order, "pk").last()
 

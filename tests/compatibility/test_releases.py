@@ -1,4 +1,5 @@
 from contextlib import closing
+from urllib.parse import quote
 
 import pytest
 
@@ -22,6 +23,10 @@ def test_a_reply_may_gain_keys_but_not_lose_or_change_any():
 def assert_whole_and_working(service, replies):
     service.start("server")
     assert losses_in_replies(service, replies) == []
+    for kind, name in (("machine", "tag"), ("session", "work_order"), ("certificate", "number")):
+        old = next(each for each in replies[f"{kind}s/"]["results"] if each[name])
+        found = service.call("GET", f"search/?q={quote(old[name].lower())}")["results"]
+        assert old["id"] in [hit["id"] for hit in found]
     assert service.analysed(service.start_job(replies["rotors/"]["results"][-1]))["status"] == "succeeded"
     assert "is whole" in service.manage("verify_archive").stdout
 
