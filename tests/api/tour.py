@@ -9,7 +9,7 @@ from balancing_service.accounts.models import Grant, User
 from balancing_service.accounts.services.tokens import issue_token
 from balancing_service.engine import KINDS
 from tests import simulated_fan as fan
-from tests.api import tour_shop
+from tests.api import tour_batches
 from tests.api_client import Api, openapi_document, template_of
 from tests.certificates.issued import logo
 from tests.exchange import files as run_sheets
@@ -92,7 +92,7 @@ def tour(recorder, work, receiver_url):
     _proof(approver, f"machines/{machine['id']}/")
     _imports(admin, site, work)
     _users(admin, site)
-    tour_shop.visit(technician, approver, site, work, PASSWORD)
+    tour_batches.visit(technician, approver, site, work, PASSWORD)
     admin.get("search/?q=fan")
 
 

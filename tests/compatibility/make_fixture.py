@@ -14,8 +14,10 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from balancing_service import __version__
+from balancing_service.batches import schemas as batch_schemas
 from balancing_service.engine import KINDS
 from tests import simulated_fan as fan
+from tests.api.tour_batches import example_of
 from tests.certificates.issued import logo
 from tests.compatibility.releases import FOLDER, reply_of
 from tests.exchange.files import sheet
@@ -66,6 +68,9 @@ def _fill(service, receiver):
         _succeeds(service, f"analyses/{analysis['id']}/")
     recording = _recording(service, rotor)
     imported = _import(service, machine["site"])
+    batch = _batch(service, machine["site"])
+    plan = {"rotor": rotor["id"], "external_id": "PLAN-1", "due_on": "2031-05-06", "customer": "Test", "planned": True}
+    service.analysed(service.call("POST", "sessions/", plan))
     deliveries = f"webhooks/{webhook['id']}/deliveries/"
     wait_for(lambda: {each["status"] for each in service.everything(deliveries)} == {"succeeded"}, what="deliveries")
     service.call("PATCH", f"webhooks/{webhook['id']}/", {"paused": True})
@@ -78,6 +83,7 @@ def _fill(service, receiver):
         f"sessions/{job['id']}/",
         *(certificate, f"{certificate}pdf/", recording, f"{recording}file/", imported, f"{imported}file/"),
         *("certificates/", photo, f"{photo}file/", report, f"{report}pdf/"),
+        *("rotor-types/", batch, f"{batch}report/"),
         "changes/?cursor=start",
     ]
 
@@ -152,6 +158,14 @@ def _import(service, site_id):
     for session in sessions:
         service.analysed(session)
     return path
+
+
+def _batch(service, site_id):
+    rotor_type = service.call("POST", "rotor-types/", example_of(batch_schemas.RotorTypeInput, site=site_id))
+    batch = service.call("POST", "batches/", example_of(batch_schemas.BatchInput, rotor_type=rotor_type["id"]))
+    service.call("POST", f"batches/{batch['id']}/rotors/", example_of(batch_schemas.BatchRotorInput))
+    service.analysed(service.call("GET", "sessions/")["results"][0])
+    return f"batches/{batch['id']}/"
 
 
 def _lasting(reply):
