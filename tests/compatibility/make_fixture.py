@@ -14,10 +14,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from balancing_service import __version__
-from balancing_service.batches import schemas as batch_schemas
 from balancing_service.engine import KINDS
 from tests import simulated_fan as fan
-from tests.api.tour_batches import example_of
 from tests.certificates.issued import logo
 from tests.compatibility.releases import FOLDER, reply_of
 from tests.exchange.files import sheet
@@ -161,9 +159,13 @@ def _import(service, site_id):
 
 
 def _batch(service, site_id):
-    rotor_type = service.call("POST", "rotor-types/", example_of(batch_schemas.RotorTypeInput, site=site_id))
-    batch = service.call("POST", "batches/", example_of(batch_schemas.BatchInput, rotor_type=rotor_type["id"]))
-    service.call("POST", f"batches/{batch['id']}/rotors/", example_of(batch_schemas.BatchRotorInput))
+    models = service.call("GET", "schema/")["components"]["schemas"]
+
+    def post(path, model, **changes):
+        return service.call("POST", path, models[model]["examples"][0] | changes)
+
+    batch = post("batches/", "BatchInput", rotor_type=post("rotor-types/", "RotorTypeInput", site=site_id)["id"])
+    post(f"batches/{batch['id']}/rotors/", "BatchRotorInput")
     service.analysed(service.call("GET", "sessions/")["results"][0])
     return f"batches/{batch['id']}/"
 
