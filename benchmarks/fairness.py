@@ -145,7 +145,7 @@ def _megabytes(service: Deployment) -> float:
 def _answers_until_felt(kind: str, service: Deployment, answers: Any) -> Counter[Any]:
     """However slow the machine, the run lasts until the sender's work has been done several times."""
     statuses, end = Counter[Any](), time.monotonic() + _SECONDS
-    while time.monotonic() < end or statuses.total() < (1200 if kind == "strangers" else 3):
+    while time.monotonic() < end or statuses.total() - statuses[429] < (1200 if kind == "strangers" else 3):
         statuses[answers.get(timeout=600)] += 1
     if kind in ("jobs", "largest"):
         with closing(sqlite3.connect(service.folder / "data/balancing.sqlite3")) as database:
