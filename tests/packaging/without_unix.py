@@ -5,8 +5,9 @@ import select
 import signal
 import sys
 
-# Celery's process library has a Windows branch, but chooses it by the name of the system.
+# These have a Windows branch, but choose it by the name of the system.
 import billiard.compat  # noqa: F401
+import psutil  # noqa: F401
 
 for _module in ("fcntl", "grp", "pty", "pwd", "resource", "syslog", "termios", "tty"):
     sys.modules[_module] = None
