@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 import django_filters as filters
@@ -17,6 +17,7 @@ from .ignored_parameters import note_unusable
 
 MOST_VALUES = 50
 LONGEST_SEARCH = 200
+_FIRST, _LAST = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 _TRUTHS = dict.fromkeys(["true", "1", "yes", "on"], "true") | dict.fromkeys(["false", "0", "no", "off"], "false")
 
 
@@ -50,6 +51,9 @@ class AnyOfFilters(DjangoFilterBackend):
         def checked(query: dict[str, str]) -> Any:
             if not (filterset := filterset_class(query, queryset, request=request)).is_valid():
                 raise utils.translate_validation(filterset.errors)
+            given = filterset.form.cleaned_data
+            # A client's "earliest time" in its own zone can lie before the year 1 in UTC.
+            given |= {name: min(max(at, _FIRST), _LAST) for name, at in given.items() if isinstance(at, datetime)}
             return filterset
 
         known = filterset_class.base_filters

@@ -19,9 +19,11 @@ def assignees_at(site_id: UUID) -> QuerySet[User]:
 
 def assignee_called(name: str, site_id: UUID) -> User:
     """By id or username. A user of another site is refused just like one who does not exist."""
-    named = Q(username=name)
+    named = Q(username__iexact=name)
     with suppress(ValueError):
         named |= Q(pk=UUID(name))
-    if user := assignees_at(site_id).filter(named).first():
+    found = assignees_at(site_id).filter(named)
+    # Older installations can have names that differ only in case.
+    if user := found.filter(username=name).first() or found.first():
         return user
     raise InputError(Sentence("Choose someone who has the role technician or admin at this site."), "assignee")

@@ -73,6 +73,13 @@ def test_no_empty_external_id_matches_a_record_that_has_none(admin, start_job):
         assert admin.get(f"{query}external_id=")["results"] == []
 
 
+def test_times_at_the_ends_of_the_calendar_are_before_and_after_everything(admin, start_job):
+    start_job()
+    first, last = "0001-01-01T00:00:00%2B01:00", "9999-12-31T23:59:59-05:00"
+    for query in ("sessions/?updated_since", "sessions/?since", "machines/?updated_since", "analyses/?since"):
+        assert [bool(admin.get(f"{query}={time}")["results"]) for time in (first, last)] == [True, False]
+
+
 def test_a_switch_is_read_or_named_but_never_dropped_in_silence(admin, machine):
     assert [len(admin.get(f"machines/?retired={word}")["results"]) for word in ("1", "TRUE", "yes", "off")] == [
         0,

@@ -123,6 +123,11 @@ def test_what_a_plan_cannot_have_is_refused_by_name(technician, rotor, api_as, a
     assert technician.patch(path, {"performed_at": plan["performed_at"], "notes": "Sent back whole."})["planned"]
 
 
+def test_an_assignee_is_named_in_any_case(technician, rotor):
+    plan = technician.post("sessions/", {"rotor": rotor["id"], "assignee": technician.user.username.upper()})
+    assert plan["assignee"] == str(technician.user.pk)
+
+
 def test_a_job_is_planned_before_its_rotor_is_described_and_measured_only_after(technician, machine, work):
     bare = technician.post("rotors/", {"machine": machine["id"], "name": "From the asset list"})
     plan = technician.post("sessions/", {"rotor": bare["id"], "planned": True, **fan.SETUP})

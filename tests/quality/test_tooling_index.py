@@ -48,6 +48,15 @@ def test_an_index_that_showed_a_failure_cannot_be_taken_off(bench, in_new_job):
     needs_quality(bench, job)
 
 
+def test_more_failed_jobs_with_the_new_index_do_not_bury_the_failure_without_it(bench):
+    bench.start([OVER], **MACHINE)
+    for attempt in range(3):
+        bench.start(
+            [spin(P1=12_000 + attempt, P2=200)], **MACHINE, tooling_index=index_of({"P1": 6001 + attempt, "P2": 0})
+        )
+    needs_quality(bench, bench.start([OVER_AGAIN], **MACHINE, tooling_index=INDEX))
+
+
 def test_an_index_from_the_start_or_one_that_the_pass_does_not_need_is_no_exception(bench):
     job = bench.start([spin(P1=12_000, P2=200)], **MACHINE, tooling_index=INDEX)
     bench.add(job, OVER)

@@ -1,5 +1,7 @@
 """A new job that passes without testing again what failed in an earlier one."""
 
+from collections.abc import Iterable
+from datetime import datetime
 from typing import Any
 
 from ...archive.records import ExceptionRecord, ResultRecord
@@ -28,7 +30,7 @@ def untested_failure(history: History, job: Job, passed: Result) -> ExceptionRec
         and each.facts.ratio
         and other.failure_time(each) <= job.stated_time(passed)
     }
-    for time, failure in sorted(failures.values(), key=lambda pair: (pair[0], pair[1].facts.queued_at))[-_LATEST_JOBS:]:
+    for time, failure in _worth_reading(failures.values()):
         if (found := _shortfall(history, failure, passed)) and not any(
             _settles(history, other, each, failure)
             for other, each in earlier
@@ -37,6 +39,17 @@ def untested_failure(history: History, job: Job, passed: Result) -> ExceptionRec
         ):
             return found
     return None
+
+
+def _worth_reading(failures: Iterable[tuple[datetime, Result]]) -> list[tuple[datetime, Result]]:
+    """The latest few, and the last with each tooling index: more attempts with a new index must not bury the old."""
+    in_order = sorted(failures, key=lambda pair: (pair[0], pair[1].facts.queued_at))
+    last_by_index = {failure.facts.tooling: place for place, (_, failure) in enumerate(in_order)}
+    return [
+        pair
+        for place, pair in enumerate(in_order)
+        if place >= len(in_order) - _LATEST_JOBS or place in last_by_index.values()
+    ]
 
 
 def _settles(history: History, job: Job, result: Result, failure: Result) -> bool:

@@ -17,6 +17,7 @@ from balancing_service.jobs.shop_details import KEY_CONVENTIONS
 from ..forms import PageForm
 
 _PLAN_FIELDS = ("assignee", "due_on", "external_id")
+_DETAILS = ("work_order", "notes", *SHOP_FIELDS, *_PLAN_FIELDS)
 
 
 class _SiteTimeField(forms.DateTimeField):
@@ -78,6 +79,14 @@ class DetailFields(PageForm):
             "external_id": _line(gettext("External id"), disabled=bool(session and session.amends_id)),
         }
 
+    def remember_what_was_shown(self) -> None:
+        """For a stored job: a field that is left alone then does not undo what someone else has changed meanwhile."""
+        for name in self.fields.keys() & {*_DETAILS, "performed_at"}:
+            self.fields[name].show_hidden_initial = True
+
+    def _is_left_alone(self, name: str) -> bool:
+        return self[name].html_initial_name in self.data and name not in self.changed_data
+
     @property
     def has_shop_details(self) -> bool:
         return any(self[name].value() for name in SHOP_FIELDS)
@@ -85,9 +94,12 @@ class DetailFields(PageForm):
     def typed_details(self) -> dict[str, Any]:
         """As `change_session` takes them. A date that was left alone keeps its seconds."""
         given = self.cleaned_data
-        names = [name for name in ("work_order", "notes", *SHOP_FIELDS, *_PLAN_FIELDS) if name in given]
-        details = {name: given[name] or None for name in names}
-        if moment := given.get("performed_at"):
+        details = {
+            name: (self.initial.get(name) if self._is_left_alone(name) else given[name]) or None
+            for name in _DETAILS
+            if name in given
+        }
+        if (moment := given.get("performed_at")) and not self._is_left_alone("performed_at"):
             field = self.fields["performed_at"]
             if field.prepare_value(moment) != field.prepare_value(field.initial):
                 details["performed_at"] = moment
@@ -96,8 +108,7 @@ class DetailFields(PageForm):
 
 def details_of(session: Session) -> dict[str, Any]:
     """The fields' values for a stored job."""
-    names = ("work_order", "notes", *SHOP_FIELDS, *_PLAN_FIELDS)
-    return {name: session.serializable_value(name) for name in names}
+    return {name: session.serializable_value(name) for name in _DETAILS}
 
 
 def _line(label: str, **options: Any) -> forms.Field:

@@ -17,7 +17,7 @@ from balancing_service.jobs.models import Session
 from balancing_service.jobs.selectors import rotor_changed, sessions_in_full, sessions_of
 from balancing_service.jobs.services.sessions import change_session
 from balancing_service.queueing.models import Status
-from balancing_service.service_reports.selectors import latest_report
+from balancing_service.service_reports.selectors import ENDED, holds_of, latest_report
 
 from ..double_submit import write_once
 from ..readers import reader_of
@@ -155,6 +155,7 @@ def _analysed(
         "step": step,
         "is_advised": is_advised,
         "has_verdict": has_verdict,
+        "is_held": has_verdict and session.verdict == "pass" and session.state not in ENDED and holds_of([session.pk]),
         "has_review": has_review,
         "is_inspection": is_inspection,
         "form": form,

@@ -155,6 +155,8 @@ class SetupForm(SpeedsForm, DetailFields):
         self._offer_instruments(rotor)
         self.add_shop_fields()
         self.add_date(rotor.site, session)
+        if session:
+            self.remember_what_was_shown()
         self.fields["weight_angles"].widget.pictures = {
             each: _counting(each, reader.language) for each in get_args(AngleSense)
         }

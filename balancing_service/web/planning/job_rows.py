@@ -23,7 +23,8 @@ class JobRow:
     def is_overdue(self) -> bool:
         job = self.job
         today = timezone.now().astimezone(ZoneInfo(job.site.time_zone)).date()
-        return bool(job.due_on and job.due_on < today and job.state == Session.State.OPEN and job.verdict != "pass")
+        is_done = job.state != Session.State.OPEN or (job.verdict == "pass" and not self.is_held)
+        return bool(job.due_on and job.due_on < today and not is_done)
 
 
 def job_rows(jobs: Sequence[Session]) -> list[JobRow]:

@@ -39,6 +39,7 @@ class DetailsForm(DetailFields):
         self.add_shop_fields()
         if session:
             self.add_date(site, session)
+            self.remember_what_was_shown()
 
 
 def choose_rotor(request: PageRequest) -> HttpResponse:

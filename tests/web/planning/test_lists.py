@@ -54,11 +54,14 @@ def test_each_list_holds_its_jobs_in_its_order(pages_of, bench, technician, admi
 
 
 def test_a_pass_that_needs_an_exception_is_not_listed_as_a_pass(pages_of, bench, technician):
-    job = bench.start(fan.FAILING)
+    job = bench.start(fan.FAILING, due_on=in_days(-2))
     bench.edit_rotor(grade="G40")
     bench.edit(job)
     page = pages_of(technician).get("/jobs/")
     assert ('data-verdict="pass"' in page.text, "Not accepted" in page.text) == (False, True)
+    assert ">Overdue<" in page.text
+    for each, is_held in ((job, True), (bench.start(fan.PASSING), False)):
+        assert ("This pass does not count" in pages_of(technician).get(f"/jobs/{each['id']}/").text) == is_held
 
 
 @pytest.mark.parametrize("first", ["/jobs/?show=all", "/search/?text=wo&kind=session"])
