@@ -1,4 +1,5 @@
 from functools import cached_property
+from typing import Any
 
 from django.db import models
 
@@ -6,7 +7,7 @@ from ..accounts.models import User
 from ..assets.models import Asset, Site
 from ..columns import JSONText, Record
 from ..jobs.models import Session
-from .schemas import Definition
+from .schemas import INDEX_DEPENDS_ON, Definition
 
 
 class RotorType(Asset):
@@ -55,6 +56,13 @@ class Batch(Record):
     @property
     def type_changed(self) -> bool:
         return self.defined != self.rotor_type.defined
+
+    @cached_property
+    def later_index(self) -> list[dict[str, Any]] | None:
+        """What has been measured of this very tooling since the batch started, and is not in its results."""
+        then, now = self.defined.setup, self.rotor_type.defined.setup
+        is_alike = all(getattr(then, name) == getattr(now, name) for name in INDEX_DEPENDS_ON)
+        return now.stored().get("tooling_index") if is_alike and now.tooling_index != then.tooling_index else None
 
 
 class BatchJob(Record):

@@ -61,7 +61,7 @@ class Row:
     @property
     def is_ready(self) -> bool:
         """To be submitted with others. One that has not passed may yet be corrected, and is submitted by itself."""
-        return self.session.state == Session.State.OPEN and self.session.verdict == "pass"
+        return self.session.state == Session.State.OPEN and self.session.verdict == "pass" and self.session.is_current
 
     @property
     def is_void(self) -> bool:

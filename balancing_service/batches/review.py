@@ -7,6 +7,7 @@ from ..engine.core.sentence import Sentence
 from ..jobs.models import Session
 from ..quality.exceptions import FLAG_SENTENCES, sentence_of
 from ..quality.selectors import Review
+from ..quality.standing.what_if import with_index
 from ..quality.status import holds_on
 from ..queueing.models import Status
 from .definitions import engine_rotor
@@ -33,6 +34,8 @@ def reasons_to_sign_alone(batch: Batch, review: Review) -> list[str]:
         reasons.append(Sentence("The rotor's serial number has been changed since this result."))
     if not _is_as_defined(batch, session, content["input"]["rotor"]):
         reasons.append(Sentence("The rotor's data or the job's set-up are not those of the batch."))
+    if batch.later_index and not review.needs_concession and not with_index(content["input"], batch.later_index).passes:
+        reasons.append(Sentence("It would not pass with the tooling index that has been measured since."))
     if any(run["voided"] or run["corrections"] for run in content["session"]["runs"]):
         reasons.append(Sentence("A run was corrected or voided."))
     if not session.is_current:

@@ -18,6 +18,8 @@ from ..jobs.schemas import KeyConvention, Rotation, RunInput
 from ..quality.schemas import EXAMPLE_HASH, PasswordInput
 
 MOST_JOBS, MOST_SIGNED, MOST_RUNS = 500, 100, 20
+# A tooling index is figures in these terms. Read in others, it would shift every reading wrongly.
+INDEX_DEPENDS_ON = ("method", "unit", "phase", "weight_angles", "points", "tooling", "instrument")
 
 Known = Literal["rework", "same_rotor", "other_rotor"]
 

@@ -1,7 +1,7 @@
 import pytest
 from django.core.management import call_command
 
-from tests.batches.shop import BAD, FOUND, GOOD, ON_MACHINE, PASSWORD, Shop, signer
+from tests.batches.shop import BAD, FOUND, GOOD, LIMIT_G, ON_MACHINE, PASSWORD, PLANES, Shop, readings, signer, spin
 
 
 def approve(approver, shop, jobs, **more):
@@ -83,6 +83,18 @@ def test_only_a_plain_pass_is_signed_with_others(shop, approver, admin, odd_job,
     assert refusal.json()["detail"].startswith("Nothing was signed. X: ")
     assert reason in " ".join(shop.report()["jobs"][1]["reasons_to_sign_alone"])
     assert states(shop)[:2] == ["submitted"] * 2
+
+
+@pytest.mark.parametrize(("tooling", "held"), [("", [False, True]), ("Another arbor", [False, False])])
+def test_a_pass_that_a_later_index_of_its_tooling_refutes_is_not_swept_in(shop, approver, tooling, held):
+    # Less an index of -0.5 limits, the first is left with 0.1 of its limit and the second with 1.3.
+    for serial, left in (("A-1", -0.4), ("A-2", 0.8)):
+        shop.log(serial, FOUND, spin("check", left * LIMIT_G))
+    shop.submit()
+    index = readings(PLANES, [-0.5 * LIMIT_G] * 2)
+    shop.api.patch(shop.type, {"setup": ON_MACHINE | {"tooling_index": index, "tooling": tooling}})
+    assert ["tooling index" in " ".join(each["reasons_to_sign_alone"]) for each in shop.report()["jobs"]] == held
+    assert (approve(approver, shop, shop.seen()).status_code == 409) == any(held)
 
 
 def test_a_job_that_needs_a_waiver_is_not_swept_in(shop, approver, site):

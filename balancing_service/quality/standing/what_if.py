@@ -51,7 +51,12 @@ def with_index_of(entry: ResultRecord, earlier: ResultRecord) -> Answer | None:
     index = then.get("tooling_index") if is_alike else None
     if index == now.get("tooling_index"):
         return None
-    return _solve(limit_fields(entry.input["rotor"]), now | {"tooling_index": index})
+    return with_index(entry.input, index)
+
+
+def with_index(given: Mapping[str, Any], index: list[dict[str, Any]] | None) -> Answer:
+    """`given` is a result's input."""
+    return _solve(limit_fields(given["rotor"]), given["session"] | {"tooling_index": index})
 
 
 def _points(setup: Mapping[str, Any]) -> set[str]:

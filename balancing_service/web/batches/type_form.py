@@ -15,7 +15,7 @@ from balancing_service.accounts.models import User
 from balancing_service.assets.models import Grade, Rotor, Site
 from balancing_service.assets.selectors import instruments_of, sites_of
 from balancing_service.batches.models import RotorType
-from balancing_service.batches.schemas import TypeRotor
+from balancing_service.batches.schemas import INDEX_DEPENDS_ON, TypeRotor
 from balancing_service.conflicts import Conflict
 from balancing_service.engine import Problem
 from balancing_service.engine.core.sentence import Sentence
@@ -32,8 +32,6 @@ _AS_FOR_A_JOB = (
     "verification_required",
 )  # fmt: skip
 _SHOP_DETAILS = ("drawing_number", "key_convention", "tooling", "fitted_parts")
-# A tooling index is figures in these terms. Read in others, it would shift every reading wrongly.
-_INDEX_DEPENDS_ON = ("method", "unit", "phase", "weight_angles", "points", "tooling", "instrument")
 
 
 def version_of(rotor_type: RotorType) -> str:
@@ -139,6 +137,6 @@ class TypeSetupForm(DetailFields):
         }
         if on_machine:
             typed |= {"unit": given["machine_unit"], "phase": self.stored.get("phase")}
-        if any((typed[name] or None) != (self.stored.get(name) or None) for name in _INDEX_DEPENDS_ON):
+        if any((typed[name] or None) != (self.stored.get(name) or None) for name in INDEX_DEPENDS_ON):
             typed["tooling_index"] = None
         return {name: value for name, value in (self.stored | typed).items() if value not in (None, "")}

@@ -81,9 +81,10 @@ def test_a_scan_cannot_run_past_a_failure_or_send_half_a_form(server, open_page,
     expect(first_reading).to_be_empty()
     assert_sound(page, "batch-station-failed")
 
+    page.evaluate("document.getElementById('last').id = 'before'")
     page.keyboard.press("Escape")
-    expect(page.get_by_label("Serial number")).to_be_focused(**PATIENT)
     page.keyboard.type("b-1\n")
+    expect(page.locator("#last.fail")).to_be_visible(**PATIENT)
     expect(first_reading).to_be_focused(**PATIENT)
     page.keyboard.type("0.3\n100\n0.2\n200\n")
     expect(page.locator("#last.pass")).to_be_visible(**PATIENT)
@@ -100,3 +101,13 @@ def test_a_scan_cannot_run_past_a_failure_or_send_half_a_form(server, open_page,
     expect(page.locator("#last.pass")).to_be_visible(**PATIENT)
     report = server.call("GET", f"{batch}report/")
     assert [each["check_runs"] for each in report["jobs"]] == [2, 1]
+
+    # A failing rotor is queried, and the operator goes on without looking.
+    page.keyboard.type("B-3\n1\n40\n1\n215\n3\n10\n0.2\n80\n")
+    expect(page.get_by_text("Press Tab to go on.")).to_be_visible(**PATIENT)
+    page.keyboard.type("B-4\n0.3\n20\n")
+    queried = page.locator("[name=check-readings-0]")
+    expect(queried).to_have_value("3")
+    page.keyboard.press("Tab")
+    expect(queried).to_be_focused()
+    assert len(server.call("GET", f"{batch}report/")["jobs"]) == 2

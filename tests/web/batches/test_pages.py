@@ -181,3 +181,11 @@ def test_like_rotors_are_told_apart_and_the_workshop_is_no_machine(client, shop)
     rotor = f"/rotors/{jobs[0]['rotor']}/"
     assert f"/jobs/{jobs[0]['id']}/" in client.get(rotor).text
     assert client.post(f"{rotor}workshop-job/", follow=True).status_code == 200
+
+
+def test_a_pass_whose_rotor_failed_since_is_marked_and_not_offered_for_submission(client, shop):
+    overtaken, plain = shop.log("A-1"), shop.log("A-2")
+    shop.log("A-1", FOUND, BAD, known_as="rework")
+    assert client.get(f"/{shop.batch}").text.count("data-overtaken") == 1
+    offered = client.get(f"/{shop.batch}submit/").text
+    assert (plain["id"] in offered, overtaken["id"] in offered) == (True, False)

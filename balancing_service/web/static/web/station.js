@@ -74,9 +74,16 @@
     }
   }
 
+  // Not while a run is on its way: its answer has to be seen.
+  function putAside() {
+    if (kept && !("waiting" in screen().dataset)) return;
+    deafUntil = 0;
+    screen().querySelector("[data-escape]")?.click();
+  }
+
   document.addEventListener("keydown", (event) => {
     const { key, target } = event;
-    if (key === "Escape") return screen().querySelector("[data-escape]")?.click();
+    if (key === "Escape") return putAside();
     const isTyped = (key.length === 1 || key === "Enter" || key === "Backspace") && !(event.metaKey || (event.ctrlKey && !event.altKey));
     // Without its tabs, what is kept would land in the wrong boxes. A long wait must not trap the keyboard.
     if (!isTyped && !(key === "Tab" && !event.shiftKey && kept && (kept.length || !("waiting" in screen().dataset)))) return;
@@ -95,20 +102,42 @@
     document.addEventListener(failure, () => "waiting" in screen().dataset || release(false));
   }
 
-  document.addEventListener("htmx:load", ({ target }) => {
-    if (!target.contains(screen())) return;
-    if ("waiting" in screen().dataset) {
+  // A form that comes filled in is sent by one Enter. Someone who looks at the rotor, and goes on with the next one,
+  // would type over the very reading in question. So the focus stops before the box, where keys do nothing.
+  function stopBefore(part) {
+    const hint = screen().querySelector("[data-tab-hint]");
+    hint.hidden = false;
+    part.append(hint);
+    part.tabIndex = -1;
+    part.focus();
+  }
+
+  let shown = null;
+
+  function arrive() {
+    if (shown === screen()) return;
+    shown = screen();
+    if ("waiting" in shown.dataset) {
       kept ??= [];
       return;
     }
-    const refused = screen().querySelector("input[aria-invalid=true], fieldset[aria-invalid=true] input");
-    const asksSerial = serialBox() && (isEmpty(serialBox()) || screen().querySelector("#question"));
-    const unanswered = screen().querySelector("fieldset:not(:has(:checked)) input[type=radio][required]");
-    const vectors = shownBoxes().filter((box) => box.closest(".vector") && !box.closest("details:not([open])"));
-    const first = asksSerial ? serialBox() : (unanswered ?? vectors.find(isEmpty) ?? vectors[0]);
-    // The verdict and the weights stand above the boxes, and are to be read first.
-    if (!refused) scrollTo(0, 0);
-    focus(refused ?? first, { preventScroll: !refused });
-    release("expected" in screen().dataset);
-  });
+    const refused = shown.querySelector("input[aria-invalid=true], fieldset[aria-invalid=true] input");
+    const typed = readingsOf(shown).find((box) => !isEmpty(box));
+    const question = shown.querySelector("#question");
+    if (refused || typed) {
+      stopBefore(question ?? (refused ?? typed).closest(".field, fieldset"));
+    } else {
+      const asksSerial = serialBox() && (isEmpty(serialBox()) || question);
+      const unanswered = shown.querySelector("fieldset:not(:has(:checked)) input[type=radio][required]");
+      const vectors = shownBoxes().filter((box) => box.closest(".vector") && !box.closest("details:not([open])"));
+      // The verdict and the weights stand above the boxes, and are to be read first.
+      scrollTo(0, 0);
+      focus(asksSerial ? serialBox() : (unanswered ?? vectors.find(isEmpty) ?? vectors[0]), { preventScroll: true });
+    }
+    release("expected" in shown.dataset);
+  }
+
+  document.addEventListener("htmx:load", ({ target }) => target.contains(screen()) && arrive());
+  // htmx announces the first screen late enough for a scan to lose its first characters.
+  if (serialBox()) arrive();
 })();
