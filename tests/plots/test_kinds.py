@@ -101,3 +101,9 @@ def test_an_undamped_resonance_breaks_the_curve():
     engine = {**CRANK, "reciprocating_mass_kg": 0.7, "preset": "single", "series": "two_term"}
     svg = titled("engine-mounts", "Motion", {"engine": engine, "mass_kg": 20, "natural_frequency_rpm": 1000})
     assert len(parts(svg, "series")) >= 3
+
+
+def test_sliding_weights_are_drawn_where_they_go():
+    # Two equal weights 120° apart act like one of them, midway.
+    given = {"weights": [{"mass_g": 25, "angle_deg": 90}], "movable_masses_g": [25, 25]}
+    assert {"Set 25 g at 30°", "Set 25 g at 150°"} <= set(texts(titled("placement", "Where", given)))

@@ -42,7 +42,9 @@ def engine_figures(given: EngineInput, result: EngineResult, view: View) -> list
     if gas := result.gas:
         torques = {"Gas alone": gas.curves.gas_torque_nm, "With inertia": gas.curves.torque_nm}
         series = [Series(name, gas.curves.angle_deg, converted(each, "N·m", view)) for name, each in torques.items()]
-        chart = line_chart(series, x=Axis("Crank angle (°)"), y=Axis(f"Torque ({view.unit('N·m')})"))
+        cycle_deg = 360 if gas.curves.angle_deg[-1] <= 360 else 720
+        ticks: dict[float, str] = {angle: f"{angle}°" for angle in range(0, cycle_deg + 1, cycle_deg // 4)}
+        chart = line_chart(series, x=Axis("Crank angle", ticks=ticks), y=Axis(f"Torque ({view.unit('N·m')})"))
         over_turn.append(Figure("Output torque over a cycle", chart))
     return by_order + over_turn
 

@@ -6,8 +6,10 @@ from ..figure import Figure, View
 
 
 def placement_figures(given: PlacementInput, result: PlacementResult, view: View) -> list[Figure]:
+    weights = [FaceWeight(view.amount(each.mass_g, "g"), each.angle_deg) for each in result.placed]
+    if given.movable_masses_g:
+        return [Figure("Where the weights slide to", still_face(weights, verb="Set"))]
     if positions := given.angles_deg:
-        weights = [FaceWeight(view.amount(each.mass_g, "g"), each.angle_deg) for each in result.placed]
         return [
             Figure("Weights to fit", still_face(weights, positions_deg=positions, position_name=given.position_name))
         ]
