@@ -51,7 +51,9 @@ def confirm_code(
     """
     if locked := lock_message(user.username):
         raise InputError(locked, field)
-    is_recovery = or_recovery and len(_digits(code)) == settings.MFA_RECOVERY_CODE_DIGITS
+    is_recovery = len(_digits(code)) == settings.MFA_RECOVERY_CODE_DIGITS
+    if is_recovery and not or_recovery:
+        raise InputError(Sentence("A recovery code only logs you in. Confirm in another way."), field)
     factor = _use_recovery_code(user, code) if is_recovery else _use_app_code(user, code, field, act)
     if factor is None:
         count_failure(request, user.username)

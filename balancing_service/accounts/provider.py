@@ -55,24 +55,31 @@ def begin_visit(request: HttpRequest, errand: dict[str, Any], *, must_be_fresh: 
 def returning_visit(request: HttpRequest) -> Visit:
     """The visit that this browser began. It is handed out once."""
     if not (state := statekit.unstash_state(request, provider_id=_STATES, state_id=request.GET.get("state", ""))):
+        _require_code(request)  # Some providers leave the state out of a refusal.
         raise Conflict(Sentence("This company login took too long, or was used already. Start it again."))
     return Visit(**state)
 
 
 def identity_from(request: HttpRequest, visit: Visit) -> Identity:
-    if "error" in request.GET or not request.GET.get("code"):
-        log.warning("The provider gave no login: %.200r", request.GET.get("error"))
-        raise Conflict(Sentence("The company login was cancelled or refused."))
+    _require_code(request)
     with _explaining_failures():
-        claims = _claims(request, visit)
-        return Identity.of(claims, logged_in_at=_fresh_login_time(claims, visit) if visit.must_be_fresh else None)
+        configuration = _configuration()
+        tokens = _client(request, configuration).get_access_token(request.GET["code"], visit.verifier)
+        claims = _claims(tokens["id_token"], configuration, visit)
+        logged_in_at = _fresh_login_time(claims, visit) if visit.must_be_fresh else None
+        return Identity.of(_with_user_information(claims, configuration, tokens), logged_in_at=logged_in_at)
 
 
-def _claims(request: HttpRequest, visit: Visit) -> dict[str, Any]:
-    configuration = _configuration()
-    tokens = _client(request, configuration).get_access_token(request.GET["code"], visit.verifier)
+def _require_code(request: HttpRequest) -> None:
+    if "error" in request.GET or not request.GET.get("code"):
+        answer = (request.GET.get(name) for name in ("error", "error_description"))
+        log.warning("The provider gave no login: %.200r, %.500r", *answer)
+        raise Conflict(Sentence("The company login was cancelled or refused."))
+
+
+def _claims(id_token: str, configuration: dict[str, Any], visit: Visit) -> dict[str, Any]:
     claims = jwtkit.verify_and_decode(
-        credential=tokens["id_token"],
+        credential=id_token,
         issuer=configuration["issuer"],
         audience=settings.OIDC_CLIENT_ID,
         # It came straight from the provider, over TLS: OpenID Connect Core 1.0, 3.1.3.7, step 6.
@@ -82,7 +89,13 @@ def _claims(request: HttpRequest, visit: Visit) -> dict[str, Any]:
     )
     if claims.get("nonce") != visit.nonce or claims.get("azp", settings.OIDC_CLIENT_ID) != settings.OIDC_CLIENT_ID:
         raise OAuth2Error("The ID token was made for another login.")
-    if visit.must_be_fresh or Identity.is_complete(claims) or "userinfo_endpoint" not in configuration:
+    return claims
+
+
+def _with_user_information(
+    claims: dict[str, Any], configuration: dict[str, Any], tokens: dict[str, Any]
+) -> dict[str, Any]:
+    if Identity.is_complete(claims) or "userinfo_endpoint" not in configuration:
         return claims
     more = _get(configuration["userinfo_endpoint"], Authorization=f"Bearer {tokens['access_token']}")
     if more["sub"] != claims["sub"]:

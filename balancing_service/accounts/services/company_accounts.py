@@ -55,6 +55,16 @@ def is_same_person(user: User, identity: Identity) -> bool:
 
 
 @transaction.atomic
+def renew_roles(user: User, identity: Identity) -> bool:
+    """For a linked user who has logged in again to confirm something. Says whether they have lost a role."""
+    user = User.objects.select_for_update(no_key=True).get(pk=user.pk)
+    before = set(user.grants.values_list("role", "site"))
+    _follow_groups(user, _roles_of(identity))
+    company_links().filter(user=user).update(last_login=timezone.now())
+    return bool(before - set(user.grants.values_list("role", "site")))
+
+
+@transaction.atomic
 def link(user: User, identity: Identity) -> None:
     """For a user who has just proved who they are, both here and at the provider."""
     user = User.objects.select_for_update(no_key=True).get(pk=user.pk)

@@ -23,11 +23,13 @@ _Type = Authenticator.Type
 
 
 @transaction.atomic
-def add_app(user: User, secret: str, code: str) -> Authenticator:
-    """The code shows that the app has the secret."""
+def add_app(user: User, secret: str, code: str, *, replaces: Authenticator | None = None) -> Authenticator:
+    """The code shows that the app has the secret. Logins that were made with the app that it replaces end."""
     if (step := step_of(code, secret)) is None:
         raise InputError(WRONG_CODE, "one_time_password")
     user = _held(user)
+    if replaces and Authenticator.objects.filter(user=user, pk=replaces.pk).delete()[0]:
+        save_user(user, by=user, reason=f"{_in_words(replaces)} removed")
     if second_factors_of(user).filter(type=_Type.TOTP).exists():
         raise Conflict(Sentence("You have an authenticator app already. Remove it first."))
     return _add(user, _Type.TOTP, {"secret": encrypt(secret), "last_step": step})

@@ -51,6 +51,8 @@ def signer_for(request: HttpRequest, user: User, given: PasswordInput) -> Signer
     """Checks what a request to the API brings. Call it outside any transaction, too."""
     if given.password and given.one_time_password:
         raise InputError("Give either this or the password, not both.", "one_time_password")
+    if given.password and not user.has_password and "one_time_code" in means_of(user):
+        raise InputError("This account has no password. Give a code from your app as one_time_password.", "password")
     if given.password:
         return confirm_password(request, user, given.password.get_secret_value())
     if not given.one_time_password:

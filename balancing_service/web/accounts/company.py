@@ -40,7 +40,7 @@ def begin(request: HttpRequest) -> HttpResponse:
     try:
         return redirect(provider.begin_visit(request, {"do": "log in", "next_url": next_url_of(request)}))
     except Conflict as refusal:
-        return _refused(request, refusal, next_url_of(request))
+        return _refused(request, _explained(refusal), next_url_of(request))
 
 
 @login_not_required
@@ -52,6 +52,7 @@ def come_back(request: HttpRequest) -> HttpResponse:
     if not settings.OIDC_ISSUER:
         raise Http404
     errand: dict[str, Any] = {}
+    identity = None
     try:
         errand = (visit := provider.returning_visit(request)).errand
         identity = provider.identity_from(request, visit)
@@ -66,11 +67,13 @@ def come_back(request: HttpRequest) -> HttpResponse:
             return redirect("account")
         if not company_accounts.is_same_person(user, identity):
             raise Conflict(_SOMEONE_ELSE)
+        if company_accounts.renew_roles(user, identity):
+            messages.warning(request, gettext("Your groups in the company have changed, and you have lost a role."))
         return back_from_provider(request, errand, identity)
     except Conflict as refusal:
         if errand.get("do") == "confirm":
-            return back_from_provider(request, errand, _explained(refusal))
-        return _refused(request, refusal, errand.get("next_url", ""))
+            return back_from_provider(request, errand, _explained(refusal, identity))
+        return _refused(request, _explained(refusal, identity), errand.get("next_url", ""))
 
 
 def _log_in(request: HttpRequest, identity: Identity, next_url: str) -> HttpResponse:
@@ -82,13 +85,17 @@ def _log_in(request: HttpRequest, identity: Identity, next_url: str) -> HttpResp
     return let_in(request, Login(user, AT_PROVIDER, next_url), AT_PROVIDER if has_shown_one else None)
 
 
-def _refused(request: HttpRequest, refusal: Conflict, next_url: str) -> HttpResponse:
-    messages.error(request, _explained(refusal))
+def _refused(request: HttpRequest, reason: str, next_url: str) -> HttpResponse:
+    messages.error(request, reason)
     if request.user.is_authenticated:
         return redirect("account")
     return redirect_to_login(next_url) if next_url else redirect("login")
 
 
-def _explained(refusal: Conflict) -> str:
-    log.warning("A company login was refused: %s", refusal)
+def _explained(refusal: Conflict, identity: Identity | None = None) -> str:
+    if identity:
+        who = (identity.username, identity.subject, sorted(identity.groups or ()))
+        log.warning("The company login of %s (sub %s, groups %.1000r) was refused: %s", *who, refusal)
+    else:
+        log.warning("A company login was refused: %s", refusal)
     return reader_of(None).text(detail_of(refusal))

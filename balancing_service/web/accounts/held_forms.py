@@ -20,4 +20,5 @@ def until_logged_in(request: HttpRequest) -> HttpResponse:
 
 
 def send_again(request: HttpRequest, action: str, fields: Fields) -> HttpResponse:
-    return render(request, "web/accounts/resent_form.html", {"action": action, "fields": fields})
+    """The page is gone at once, so it leaves the messages to the next."""
+    return render(request, "web/accounts/resent_form.html", {"action": action, "fields": fields, "messages": ()})

@@ -74,11 +74,12 @@ def confirm(request: PageRequest) -> HttpResponse:
 @_just_confirmed
 def overview(request: PageRequest) -> HttpResponse:
     user = request.user
-    added, context = _adding(request, user)
+    is_first = not selectors.second_factors_of(user).exists()
+    app = selectors.second_factors_of(user).filter(type=Authenticator.Type.TOTP).first()
+    added, context = _adding(request, user, app)
     if added:
         note_second_factor(request, added)
         messages.success(request, gettext("The second factor is added. Each login asks for one."))
-        is_first = selectors.second_factors_of(user).count() == 1
         return _new_codes(request, user) if is_first else redirect("security")
     codes = Authenticator.objects.filter(user=user, type=Authenticator.Type.RECOVERY_CODES).first()
     context |= {
@@ -139,9 +140,14 @@ def _login_without_any(request: HttpRequest) -> Login | None:
     return begun if begun and not selectors.second_factors_of(begun.user).exists() else None
 
 
-def _adding(request: HttpRequest, user: User) -> tuple[Authenticator | None, dict[str, Any]]:
+def _adding(
+    request: HttpRequest, user: User, old_app: Authenticator | None = None
+) -> tuple[Authenticator | None, dict[str, Any]]:
     """The second factor that the request has added, or else the two forms for adding one."""
-    app_form = AppForm(request.POST if "one_time_password" in request.POST else None)
+    # A reload sends the form that added the app once more, and must not look like a failed attempt to replace it.
+    replaces = str(old_app.pk) if old_app else ""
+    is_for_app = "one_time_password" in request.POST and request.POST.get("replaces", "") == replaces
+    app_form = AppForm(request.POST if is_for_app else None)
     passkey_form = PasskeyForm(request.POST if "passkey" in request.POST else None)
     # It stays the same through a mistyped code, since the app has read it already.
     key = f"{_APP_SECRET} {user.pk}"
@@ -150,7 +156,7 @@ def _adding(request: HttpRequest, user: User) -> tuple[Authenticator | None, dic
     secret = decrypt(request.session[key])
     if app_form.is_valid():
         with app_form.catching_refusals():
-            app = second_factors.add_app(user, secret, app_form.cleaned_data["one_time_password"])
+            app = second_factors.add_app(user, secret, app_form.cleaned_data["one_time_password"], replaces=old_app)
             del request.session[key]
             return app, {}
     if passkey_form.is_valid():
@@ -161,7 +167,7 @@ def _adding(request: HttpRequest, user: User) -> tuple[Authenticator | None, dic
     return None, {
         "app_form": app_form,
         "passkey_form": passkey_form,
-        "has_app": selectors.second_factors_of(user).filter(type=Authenticator.Type.TOTP).exists(),
+        "replaces": replaces,
         "app_address": address,
         "app_picture": segno.make(address, error="m").svg_inline(omitsize=True, light="#fff"),
         "app_secret": _in_fours(secret),

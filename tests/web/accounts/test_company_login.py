@@ -204,6 +204,16 @@ def test_a_provider_that_is_down_gets_a_clear_answer_and_passwords_still_work(pr
     assert visitor.is_in
 
 
+def test_the_log_says_who_was_refused_and_which_groups_came(provider, caplog):
+    arrive(provider, groups=["/QA North"])
+    assert "qa.one (sub s-1, groups ['/QA North']) was refused" in caplog.text
+
+
+def test_a_refusal_without_a_state_is_still_called_a_refusal(provider):
+    back = provider.log_in((visitor := Visitor()).get("/login/company/").url, action="deny")
+    assert "cancelled or refused" in visitor.get(back, follow=True).text
+
+
 def test_a_wrong_client_secret_is_explained_in_the_log(provider, settings, caplog):
     settings.OIDC_CLIENT_SECRET = "mistyped-secret"
     assert "An admin finds the cause in the log" in arrive(provider, groups=["Staff"])[1].text

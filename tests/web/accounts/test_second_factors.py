@@ -19,7 +19,7 @@ import balancing_service
 from balancing_service.accounts.first_admin import setup_path
 from balancing_service.accounts.one_time_codes import step_of
 from balancing_service.operations.backups import rows
-from tests.accounts.devices import Passkey
+from tests.accounts.devices import App, Passkey
 from tests.archive.tampering import verify_archive
 from tests.quality.signing import PASSWORD, with_password
 from tests.web.accounts.visitor import SECOND_STEP, SECURITY, SETUP, Visitor, logged_in
@@ -173,6 +173,26 @@ def test_removing_a_factor_ends_the_logins_that_used_it(inspector):
         assert owner.is_in
         assert not lost_phone.is_in
     assert not Authenticator.objects.exists()
+
+
+def test_a_lost_app_is_replaced_even_if_the_role_needs_one(inspector, admin, pages_of):
+    old = (lost_phone := logged_in(inspector)).add_app()
+    require(admin, pages_of, "quality")
+    (owner := half_way(inspector)).give_code(lost_phone.recovery_codes[0])
+    owner.confirm()
+    page = owner.get(SECURITY)
+    new = App(re.search(r'id="secret">([A-Z2-7 ]+)<', page.text)[1])
+    form = {"replaces": re.search(r'name="replaces" value="(\d+)"', page.text)[1]}
+    assert "code is wrong" in owner.post(SECURITY, form | {"one_time_password": new.wrong_code()}).text
+    assert lost_phone.is_in
+    sent = form | {"one_time_password": new.code(-30)}
+    assert owner.post(SECURITY, sent).url == SECURITY
+    assert "code is wrong" not in owner.post(SECURITY, sent).text
+    assert [owner.is_in, lost_phone.is_in] == [True, False]
+    visitor = half_way(inspector)
+    assert "code is wrong" in visitor.give_code(old.code()).text
+    visitor.give_code(new.code())
+    assert visitor.is_in
 
 
 def test_a_password_link_does_not_skip_it(inspector, admin):

@@ -94,13 +94,13 @@ def test_log_in_at_the_provider_approve_with_each_means_and_lose_the_role(servic
 
     begin_approval(page, first)
     press(page, "Approve")
-    company.employ(name, auth_time=int(time.time()) + 1)
+    company.employ(name, groups=["QA", "Staff"], auth_time=int(time.time()) + 1)
     at_provider(page, company, name)
     expect(evidence(service, page, first)).to_contain_text(f"Company login: {name}")
 
     page.goto("/account/security/")
     press(page, "Continue")
-    company.employ(name, auth_time=int(time.time()) + 1)
+    company.employ(name, groups=["QA", "Staff"], auth_time=int(time.time()) + 1)
     at_provider(page, company, name)
     page.get_by_label("Name").fill("Work phone")
     press(page, "Add the passkey")

@@ -1,6 +1,7 @@
 """Each means of proving again who one is, and what the archive then says."""
 
 import io
+import re
 import time
 from datetime import datetime
 from urllib.parse import parse_qs, urlsplit
@@ -53,7 +54,8 @@ def test_a_code_signs_once_even_with_a_double_tap(inspector, job, wait):
     app = (visitor := logged_in(inspector)).add_app()
     for refused in (app.wrong_code(), app.code(-30), visitor.recovery_codes[0], "\0"):
         assert "Seen on site." in visitor.post(*approval(visitor, job, "one_time_code", refused)).text
-    assert AccessAttempt.objects.get().failures_since_start == 2
+    assert AccessAttempt.objects.get().failures_since_start == 1
+    assert "only logs you in" in visitor.post(*approval(visitor, job, "one_time_code", visitor.recovery_codes[0])).text
     assert not archived()
     sent = approval(visitor, job, "one_time_code", app.code())
     assert [visitor.post(*sent).url for _ in range(2)] == [f"/jobs/{job['id']}/"] * 2
@@ -100,7 +102,7 @@ def test_a_fresh_company_login_signs_what_was_typed_and_nothing_else(employee, p
     asked = parse_qs(urlsplit(provider_url(away)).query)
     assert (asked["prompt"], asked["max_age"]) == (["login"], ["0"])
     assert not archived()
-    provider.employ("s-1", auth_time=(now := int(time.time())))
+    provider.employ("s-1", groups=["QA North"], auth_time=(now := int(time.time())))
     back = employee.through_provider(away, provider, sub="s-1")
     assert "Start it again" in employee.send_held(back, **{"approve-comment": "Other words."}).text
     assert employee.send_held(back).status_code == 302
@@ -110,6 +112,27 @@ def test_a_fresh_company_login_signs_what_was_typed_and_nothing_else(employee, p
     assert datetime.fromisoformat(login["logged_in_at"]).timestamp() == now
     assert Entry.objects.get(kind="approval").content["result"]["reason"] == "Seen on site."
     assert verify_archive()[0]
+    links = re.findall(r'href="([^"]+)">The signature in', employee.get(f"/jobs/{job['id']}/review/").text)
+    assert "Company login: s-1" in employee.get(links[-1]).text
+
+
+@pytest.mark.parametrize(("groups", "status"), [(["Staff"], 403), ([], 404)])
+def test_who_has_left_the_group_cannot_sign_with_the_company_login(employee, provider, job, groups, status):
+    away = employee.post(*approval(employee, job, "provider"))
+    provider.employ("s-1", groups=groups, auth_time=int(time.time()))
+    back = employee.through_provider(away, provider, sub="s-1")
+    answer = employee.send_held(back)
+    assert not archived()
+    assert answer.status_code == status
+    assert "you have lost a role" in answer.text
+
+
+def test_the_api_points_a_signer_without_a_password_to_their_app(inspector, job):
+    logged_in(inspector).add_app()
+    inspector.user.set_unusable_password()
+    inspector.user.save()
+    refusal = inspector.send("POST", f"sessions/{job['id']}/approve/", decision(inspector, job))
+    assert "as one_time_password" in refusal.text
 
 
 @pytest.mark.parametrize(
