@@ -3,8 +3,9 @@ import re
 
 import numpy as np
 import pytest
+from django.urls import reverse
 
-from tests.batches.shop import BAD, FOUND, ON_STAND, PASSWORD, Shop, StandRotor, signer
+from tests.batches.shop import BAD, FOUND, ON_MACHINE, ON_STAND, PASSWORD, PLANES, Shop, StandRotor, readings, signer
 from tests.web.html_forms import form_values
 
 HTMX = {"HX-Request": "true"}
@@ -189,3 +190,12 @@ def test_a_pass_whose_rotor_failed_since_is_marked_and_not_offered_for_submissio
     assert client.get(f"/{shop.batch}").text.count("data-overtaken") == 1
     offered = client.get(f"/{shop.batch}submit/").text
     assert (plain["id"] in offered, overtaken["id"] in offered) == (True, False)
+
+
+def test_a_jobs_own_review_tells_of_a_tooling_index_that_came_later(pages_of, api_as, site, shop):
+    job, reviewer = shop.log("A-1"), pages_of(api_as("quality", site))
+    shop.submit()
+    review = reverse("job-review", args=[job["id"]])
+    assert "a pass may be wrong" not in reviewer.get(review).text
+    shop.api.patch(shop.type, {"setup": ON_MACHINE | {"tooling_index": readings(PLANES, [2, 2])}})
+    assert "a pass may be wrong" in reviewer.get(review).text
