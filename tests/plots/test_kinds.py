@@ -107,3 +107,10 @@ def test_sliding_weights_are_drawn_where_they_go():
     # Two equal weights 120° apart act like one of them, midway.
     given = {"weights": [{"mass_g": 25, "angle_deg": 90}], "movable_masses_g": [25, 25]}
     assert {"Set 25 g at 30°", "Set 25 g at 150°"} <= set(texts(titled("placement", "Where", given)))
+
+
+@pytest.mark.parametrize(("strokes", "cycle_deg"), [(2, 360), (4, 720)])
+def test_the_torque_is_drawn_over_one_cycle(strokes, cycle_deg):
+    table = [{"angle_deg": cycle_deg * step / 8, "pressure_bar": 8 - step} for step in range(8)]
+    svg = titled("engine", "Output torque", gas={"bore_mm": 80, "strokes": strokes, "pressure_table": table})
+    assert [each for each in texts(svg) if each.endswith("°")][-1] == f"{cycle_deg}°"

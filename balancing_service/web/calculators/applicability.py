@@ -34,6 +34,7 @@ _SHAPES = {
 }
 _ISO_DETAILS = ("grade_name", "bearing_share_min", "bearing_share_max")
 _COEFFICIENTS = ("coefficients", "coefficients_speed_rpm")
+_ON_POSITIONS = ("position_name", "blocked_positions", "stock_masses_g", "stock_counts", "max_weights")
 
 SWITCHES: Mapping[str, Switch] = {
     "Body": Switch({"mass_and_inertia": ("mass_kg", "centre_of_mass_mm", "inertia_kgm2"), "parts": ("parts",)}),
@@ -48,9 +49,13 @@ SWITCHES: Mapping[str, Switch] = {
     ),
     "Part": Switch(_SHAPES, field="shape"),
     "PlacementInput": Switch(
-        {"evenly_spaced": ("position_count", "first_position_deg"), "listed_by_angle": ("positions_deg",)},
+        {
+            "evenly_spaced": ("position_count", "first_position_deg", *_ON_POSITIONS),
+            "listed_by_angle": ("positions_deg", *_ON_POSITIONS),
+            "sliding_weights": ("movable_masses_g",),
+        },
         label="Positions",
-        optional=("first_position_deg",),
+        optional=("first_position_deg", "blocked_positions", "stock_counts"),
     ),
     "Rotor": Switch({"iso": ("grade", *_ISO_DETAILS)}, field="criterion", optional=_ISO_DETAILS),
     "RunUpInput": Switch({"constant_torque": ("drive_torque_nm",), "torque_table": ("drive_table",)}, label="Drive"),

@@ -92,7 +92,10 @@ class CalculatorForm(PageForm):
         """The nodes, each marked with whether it applies. The choice comes before the fields that it governs."""
         name = prefix + switch.field
         if switch.field == GIVEN_BY:
-            given = (way for way, names in switch.fields.items() if not is_blank([values.get(key) for key in names]))
+            telling = {
+                way: [key for key in switch.fields[way] if switch.values_for(key) == [way]] for way in switch.fields
+            }
+            given = (way for way, names in telling.items() if not is_blank([values.get(key) for key in names]))
             choices = [(way, value_label(way)) for way in switch.fields]
             field = forms.ChoiceField(label=switch.label, choices=choices, required=False)
             nodes[GIVEN_BY] = self._leaf(None, name, field, values.get(GIVEN_BY) or next(given, choices[0][0]))

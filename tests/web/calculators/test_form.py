@@ -134,3 +134,10 @@ def test_one_comma_in_a_list_is_not_guessed_at():
 def test_a_form_has_a_largest_size():
     with pytest.raises(InputError, match="too many for a page"):
         CalculatorForm(KINDS["tolerance"], user=METRIC, data={"rotor-planes:rows": "9999"})
+
+
+def test_choosing_sliding_weights_sets_positions_and_stock_aside():
+    given = posted("placement", {GIVEN_BY: "sliding_weights", "movable_masses_g": "25; 25"}).validated_input()
+    assert (given.movable_masses_g, given.position_count, given.stock_masses_g) == ([25, 25], None, [])
+    listed = {"weights": [{"mass_g": 5, "angle_deg": 9}], "positions_deg": [0, 90], "stock_masses_g": [5]}
+    assert posted("placement", values=listed).validated_input().positions_deg == [0, 90]
