@@ -87,8 +87,7 @@ def was_done(response):
 class Trials:
     """Stands in for the tour's recorder."""
 
-    def __init__(self, tries_writes):
-        self.tries_writes = tries_writes
+    def __init__(self):
         self.others = {role: user_with(f"other-{role}", [role]) for role in ROLES}
         self.stranger = user_with("stranger", ROLES, Site.objects.create(code="ELSEWHERE"))
         self.tried, self.faults = set(), []
@@ -98,7 +97,7 @@ class Trials:
         send_for_real = api.send
 
         def send(method, path, body=None, **options):
-            if method != "GET" and self.tries_writes:
+            if method != "GET":
                 self.try_as_others(method, path, body, options)
             return send_for_real(method, path, body, **options)
 
@@ -135,11 +134,9 @@ class Trials:
 
 
 @pytest.fixture
-def trials(request, db, send, network, receiver):
+def trials(db, send, network, receiver):
     network.names["cmms.example.com"] = ["127.0.0.1"]
-    tour.tour(
-        done := Trials(getattr(request, "param", False)), send, f"http://cmms.example.com:{receiver.server_port}/"
-    )
+    tour.tour(done := Trials(), send, f"http://cmms.example.com:{receiver.server_port}/")
     Instrument.objects.update(site=Site.objects.get(code="NORTH"))
     Machine.objects.update(tag=Concat(Value("PRIVATE-"), "tag"))
     return done
@@ -159,8 +156,14 @@ def assert_shows_nothing_foreign(path, response):
     assert [text for text in private if text not in path and text in content_of(response)] == [], path
 
 
-@pytest.mark.parametrize("trials", [True], ids=["each write tried"], indirect=True)
-def test_writes_need_their_role_and_site(trials):
+def test_every_route_and_page_needs_its_role_and_site(trials):
+    """One test, because the tour is slow."""
+    assert_reads_need_a_token_and_show_nothing_of_a_foreign_site(trials)
+    assert_pages_need_a_login_and_neither_a_stranger_nor_a_viewer_changes_anything(trials)
+    assert_writes_need_their_role_and_site(trials)
+
+
+def assert_writes_need_their_role_and_site(trials):
     writes = {
         f"{method.upper()} {template.removeprefix('/api/v1/')}"
         for template, operations in openapi_document()["paths"].items()
@@ -172,7 +175,7 @@ def test_writes_need_their_role_and_site(trials):
     assert trials.faults == []
 
 
-def test_reads_need_a_token_and_show_nothing_of_a_foreign_site(trials):
+def assert_reads_need_a_token_and_show_nothing_of_a_foreign_site(trials):
     for template in (template for template, operations in openapi_document()["paths"].items() if "get" in operations):
         path, is_private = filled(template)
         path += SEARCH * path.endswith("search/")
@@ -186,7 +189,7 @@ def test_reads_need_a_token_and_show_nothing_of_a_foreign_site(trials):
             assert seen_by == allowed, path
 
 
-def test_pages_need_a_login_and_neither_a_stranger_nor_a_viewer_changes_anything(trials):
+def assert_pages_need_a_login_and_neither_a_stranger_nor_a_viewer_changes_anything(trials):
     def logged_in(api):
         (client := Client()).force_login(api.user, backend="django.contrib.auth.backends.ModelBackend")
         return client
