@@ -1,6 +1,7 @@
 """The key that signs checkpoints. It lives in the keys folder, never in the database."""
 
 import secrets
+from contextlib import suppress
 from pathlib import Path
 
 from cryptography.hazmat.primitives import serialization
@@ -26,8 +27,15 @@ def signing_key() -> Ed25519PrivateKey:
 def trusted_keys() -> PublicKeys:
     """The current key first, then those that it replaced."""
     current = signing_key().public_key()
-    retired = b"".join(path.read_bytes() for path in sorted(_retired_folder().glob("*.pem")))
-    return {fingerprint_of(current): current, **keys_in(retired)}
+    return {fingerprint_of(current): current, **_retired_keys()}
+
+
+def fingerprints_at_hand() -> set[str]:
+    """Of the keys that the folder holds. None is made, and a damaged one counts as missing."""
+    if _private_file().exists():
+        with suppress(ImproperlyConfigured):
+            return set(trusted_keys())
+    return set(_retired_keys())
 
 
 def public_keys_pem() -> str:
@@ -41,6 +49,10 @@ def rotate_key() -> None:
     draft = _private_file().with_suffix(f".{secrets.token_hex(8)}")
     read_or_create(draft, _new_key)
     draft.replace(_private_file())
+
+
+def _retired_keys() -> PublicKeys:
+    return keys_in(b"".join(path.read_bytes() for path in sorted(_retired_folder().glob("*.pem"))))
 
 
 def _new_key() -> bytes:

@@ -1,10 +1,14 @@
 """Signing any PDF with a PAdES signature, level B-B. That level needs no time stamp, and so no other host."""
 
 import io
+import warnings
 
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from .signing_keys import PdfSigner
+
+# pyHanko imports DSA, which is not used here. The warning would reach the operator's log with the first PDF.
+warnings.filterwarnings("ignore", "DSA is deprecated", module="pyhanko")
 
 
 def signed_pdf(pdf: bytes, signer: PdfSigner, reason: str) -> bytes:

@@ -1,5 +1,6 @@
 """The address of Redis. Whatever connects to it takes the checks of its certificate from here."""
 
+import re
 import ssl
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
@@ -10,8 +11,8 @@ from . import environment
 
 def checked_redis_url(url: str, ca_file: str = "") -> str:
     """Left to itself, Celery takes any certificate. Only the address itself can switch a check off."""
-    if url and not url.startswith(("redis://", "rediss://")):
-        raise ImproperlyConfigured("REDIS_URL must look like redis://host:6379/0.")
+    if url and not (re.fullmatch(r"rediss?://[^/?]*(/+\d*)?(\?.*)?", url) and environment.is_address(url)):
+        raise ImproperlyConfigured(f"REDIS_URL must look like redis://host:6379/0. {environment.PASSWORD_ADVICE}")
     if not url.startswith("rediss://"):
         if url and ca_file:
             raise ImproperlyConfigured("BALANCING_REDIS_CA_FILE is set, but REDIS_URL does not start with rediss://.")

@@ -13,18 +13,22 @@ _checkout = Path(__file__).resolve().parents[2]
 _default_folder = _checkout / "data" if (_checkout / "manage.py").exists() else Path("~/.balancing-service")
 
 DATA_DIR = Path(environment.text("BALANCING_DATA_DIR") or _default_folder).expanduser().resolve()
-DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+try:
+    DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+except OSError as error:
+    raise ImproperlyConfigured(f"BALANCING_DATA_DIR: {DATA_DIR} cannot be made a folder: {error.strerror}.") from None
 
 DATABASE_TIMEOUT_SECONDS = max(0.2, environment.number("BALANCING_DATABASE_TIMEOUT_SECONDS", 5))
 
 
 def postgresql_settings(url: str) -> dict[str, Any]:
+    advice = f"DATABASE_URL must look like postgres://user:password@host:5432/name. {environment.PASSWORD_ADVICE}"
     if not url.startswith(("postgres://", "postgresql://")):
-        raise ImproperlyConfigured("DATABASE_URL must look like postgres://user:password@host:5432/name.")
+        raise ImproperlyConfigured(advice)
     try:
         database = dict(dj_database_url.parse(url, conn_max_age=600, conn_health_checks=True))
-    except ValueError as error:
-        raise ImproperlyConfigured(f"DATABASE_URL cannot be read: {error}") from None
+    except ValueError:
+        raise ImproperlyConfigured(advice) from None
     # Keep-alives end a connection whose path has gone, where the system would wait for two hours.
     options = {"connect_timeout": math.ceil(DATABASE_TIMEOUT_SECONDS), "keepalives_idle": 30, "keepalives_interval": 5}
     options |= database.get("OPTIONS", {})  # type: ignore[call-overload]

@@ -26,7 +26,10 @@ def recipients_of(public_keys: Sequence[str]) -> list[Any]:
     try:
         return [pyrage.x25519.Recipient.from_str(key) for key in public_keys]
     except pyrage.RecipientError:  # The text is not repeated, since it may be the secret half.
-        raise CommandError("A backup is encrypted to public keys that start with age1. One of these is not.") from None
+        raise CommandError(
+            "A public key in --encrypt-to or BALANCING_BACKUP_PUBLIC_KEYS is mistyped, or is none."
+            " Give the whole line age1… that backup_key printed, not the file's name or its secret."
+        ) from None
 
 
 def identities_in(key_file: Path) -> list[Any]:

@@ -43,6 +43,10 @@ class Manifest(BaseModel):
     keys: int
     missing_keys: list[str] = []
     """Encryption keys that secrets in the rows need, and that were not in the data folder."""
+    missing_archive_keys: list[str] = []
+    """Likewise, the fingerprints of keys that signed checkpoints."""
+    lacks_files: bool = False
+    """The database had checkpoints, and the file storage was empty: so it was not this database's."""
 
     @property
     def summary(self) -> str:
@@ -51,7 +55,14 @@ class Manifest(BaseModel):
 
     @property
     def warnings(self) -> list[str]:
-        return [describe_missing_key(name) for name in self.missing_keys]
+        found = [describe_missing_key(name) for name in self.missing_keys]
+        found += [
+            f"The backup lacks the key {fingerprint}, which signed checkpoints: it was not in the keys folder."
+            for fingerprint in self.missing_archive_keys
+        ]
+        if self.lacks_files:
+            found.append("The backup lacks all certificates, recordings and other files: the file storage was empty.")
+        return found
 
 
 class _Versioned(BaseModel):

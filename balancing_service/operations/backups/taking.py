@@ -1,26 +1,31 @@
 """Copying a running service, without holding up its writers."""
 
 import io
+import json
 import os
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from django.conf import settings
 from django.core.files.storage import FileSystemStorage, Storage, default_storage
 from django.core.management.base import CommandError
 from django.db import connection
+from django.db.models import Model
 from django.utils import timezone
 
 from ... import __version__
 from ...archive import checkpoint_files
 from ...archive.reading import one_instant
+from ...archive.signing_key import fingerprints_at_hand
 from ...encryption import missing_keys
 from ...secret_files import sync_folder
 from ..schema import applied_migrations, refuse_if_newer, tables_at
 from . import age, container, rows
 from .container import Manifest, Table, Writer
+
+_CHECKPOINT_TABLES = ("archive_checkpoint", "archive_registercheckpoint")
 
 
 def take_backup(path: Path, public_keys: Sequence[str] = ()) -> Manifest:
@@ -59,6 +64,7 @@ def _write(backup: Writer) -> Manifest:
                 backup.add(f"{container.TABLES}/{name}/{number:06}.jsonl", io.BytesIO(lines := b"".join(part)))
                 lost |= missing_keys(lines.decode())
                 table.rows += len(part)
+        signers = _signers_of_checkpoints(models)
     files += _copy(backup, container.FILES, default_storage, _names(default_storage, without=checkpoint_files.FOLDER))
     key_folder = FileSystemStorage(settings.KEYS_DIR)
     manifest = Manifest(
@@ -70,9 +76,20 @@ def _write(backup: Writer) -> Manifest:
         files=files,
         keys=_copy(backup, container.KEYS, key_folder, _names(key_folder)),
         missing_keys=sorted(lost),
+        missing_archive_keys=sorted(signers - fingerprints_at_hand()),
+        lacks_files=bool(signers) and not files and not any(_names(default_storage)),
     )
     backup.finish(manifest)
     return manifest
+
+
+def _signers_of_checkpoints(models: dict[str, type[Model]]) -> set[str]:
+    signers = set()
+    for table in models.keys() & _CHECKPOINT_TABLES:
+        for text in models[table]._base_manager.values_list("text", flat=True).iterator():
+            with suppress(ValueError, LookupError, TypeError):  # A damaged archive must be copied too.
+                signers.add(str(json.loads(text)["key"]))
+    return signers
 
 
 @contextmanager

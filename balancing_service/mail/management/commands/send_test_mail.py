@@ -8,7 +8,7 @@ from ... import smtp
 
 
 class Command(BaseCommand):
-    help = "Sends one message through the SMTP server of the settings, and says why if that fails."
+    help = "send one message through the SMTP server of the settings, and say why if that fails"
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("address", help="Who gets it.")

@@ -33,3 +33,8 @@ class Command(BaseCommand):
         self.stdout.write(f"{file} holds {manifest.summary}. {advice}")
         for warning in manifest.warnings:
             self.stderr.write(warning)
+        if manifest.lacks_files:
+            raise CommandError(
+                f"{file} is not a full backup. Give this command the service's BALANCING_DATA_DIR and"
+                f" BALANCING_FILES_URL. The data folder was {settings.DATA_DIR}."
+            )
