@@ -14,6 +14,7 @@ _WITHOUT_DJANGO = {
     "recording": "read speed, amplitude and phase from a raw recording",
     "verify_bundle": "check an exported archive with the public key alone",
 }
+_NOT_MIGRATED = "It is empty, or from an earlier release. Check BALANCING_DATA_DIR and DATABASE_URL, or run migrate."
 
 
 def main() -> None:
@@ -52,18 +53,28 @@ def _run_django_command() -> None:
     from django.conf import settings
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
-    from django.db import OperationalError
+    from django.db import OperationalError, ProgrammingError
 
     from ..outages import Outage
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "balancing_service.settings")
     try:
         settings.INSTALLED_APPS  # noqa: B018  Django would hide a bad setting behind "unknown command".
+        from ..settings.environment import likely_typos
+
+        for warning in likely_typos():
+            print(warning, file=sys.stderr)
         execute_from_command_line()
     except (ImproperlyConfigured, Outage) as error:
         sys.exit(str(error))
-    except OperationalError as error:
-        sys.exit(f"The database cannot be used: {error}")
+    except (OperationalError, ProgrammingError) as error:
+        advice = f"\n{_NOT_MIGRATED}" if _lacks_table_or_column(error) else ""
+        sys.exit(f"The database cannot be used: {error}{advice}")
+
+
+def _lacks_table_or_column(error: Exception) -> bool:
+    on_postgresql = getattr(error.__cause__, "sqlstate", None) in ("42P01", "42703")
+    return on_postgresql or str(error).startswith(("no such table", "no such column"))
 
 
 def _print_commands() -> None:

@@ -56,3 +56,11 @@ def test_a_backup_without_the_data_folder_says_what_it_lacks(tmp_path):
         warnings = service.manage("restore", "--check", tmp_path / "rows").stderr
         assert "lacks the key" in warnings
         assert "lacks all certificates" in warnings
+
+
+@pytest.mark.parametrize("database", ["sqlite", "postgresql"])
+def test_a_command_names_a_typo_and_a_database_without_tables(database):
+    with installation(database, BALANCING_SEND_WEBHOOK="0") as service:
+        said = refusal(service, "verify_archive")
+    assert "Did you mean BALANCING_SEND_WEBHOOKS?" in said
+    assert "run migrate" in said

@@ -9,7 +9,7 @@ PAGE = "".join((ROOT / "docs" / name).read_text() for name in ("settings.md", "m
 
 def test_every_variable_is_documented():
     source = "".join(file.read_text() for file in (ROOT / "balancing_service").rglob("*.py"))
-    variables = set(re.findall(r'environment\.\w+\(\s*"(\w+)"', source))
+    variables = set(re.findall(r'environment\.(?!pop)\w+\(\s*"(\w+)"', source))
     assert "DATABASE_URL" in variables
     assert {name for name in variables if f"`{name}`" not in PAGE} == set()
 
