@@ -10,6 +10,7 @@ from ..accounts.models import User
 from ..engine import InputError
 from ..engine.balancing import normalise_grade
 from ..engine.core.sentence import Sentence
+from ..statements import Prepared
 from .models import Grade, Instrument, Machine, Rotor, Site
 
 Found = TypeVar("Found", bound=Model)
@@ -50,7 +51,14 @@ def referred_to(records: QuerySet[Found], record_id: UUID, field: str) -> Found:
         raise InputError(Sentence("This choice is not available. Choose again.").for_programs(english), field) from None
 
 
+@Prepared
+def _grade_spelled(name: str) -> QuerySet[Grade]:
+    return Grade.objects.filter(name=name)
+
+
 def grade_called(name: str) -> Grade:
+    for found in _grade_spelled.rows(name):
+        return found
     grade = Grade.objects.filter(name__iexact=name).first()
     if grade is None:
         with suppress(ValueError):
