@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from .first_release import _COMMIT
+from .first_release import unpack_first_release
 from .timing import duration, report
 
 _ROOT = Path(__file__).parent.parent
@@ -33,9 +33,8 @@ def main() -> None:
     parser.add_argument("jobs", type=int, nargs="?", default=1000)
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
-    archive = subprocess.run(["git", "archive", _COMMIT], cwd=_ROOT, stdout=subprocess.PIPE, check=True).stdout
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        unpack_first_release(folder)
         rounds = [[_cpu_s_per_job(root, options.jobs) for root in (folder, _ROOT)] for _ in range(options.rounds)]
     then, now = map(statistics.median, zip(*rounds, strict=True))
     note = f"{duration(now)} against {duration(then)}"

@@ -24,7 +24,7 @@ def assert_whole_and_working(service, replies):
     service.start("server")
     assert losses_in_replies(service, replies) == []
     for kind, name in (("machine", "tag"), ("session", "work_order"), ("certificate", "number")):
-        old = next(each for each in replies[f"{kind}s/"]["results"] if each[name])
+        old = next(each for each in service.everything(f"{kind}s/") if each[name])
         found = service.call("GET", f"search/?q={quote(old[name].lower())}")["results"]
         assert old["id"] in [hit["id"] for hit in found]
     assert service.analysed(service.start_job(replies["rotors/"]["results"][-1]))["status"] == "succeeded"

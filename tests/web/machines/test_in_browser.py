@@ -56,7 +56,7 @@ def test_from_the_overview_to_a_machine_and_its_archive(visit):
     follow(page, "Approved", "entry-approval")
     follow(page, "The result in entry", "entry-result")
     page.goto("/machines/")
-    page.get_by_label("Search", exact=True).fill("pump")
+    page.get_by_role("searchbox", name="Search", exact=True).fill("pump")
     expect(page.locator("#results .row")).to_have_count(2)
     page.get_by_label("State").select_option("awaiting_approval")
     expect(page.locator("#results .row")).to_have_count(1)
