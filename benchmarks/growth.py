@@ -67,18 +67,20 @@ class Plant:
 
         return seconds_per_call(get, budget_s=1.5, clock=time.perf_counter)
 
-    def verify(self) -> tuple[float, float]:
-        """The seconds and the peak megabytes of `verify_archive`."""
-        # The copied rows are not in the register, and the index of results names the first job's hashes.
+    def make_verifiable(self) -> None:
+        """The copied rows are not in the register, and the index of results names the first job's hashes."""
         self.service.manage("shell", "--no-imports", "--command", _AS_IF_SAVED)
         self.service.manage("rebuild_tables")
+
+    def verify(self, *arguments: str) -> tuple[float, float]:
+        """The seconds of `verify_archive`, and the peak megabytes of its largest process."""
         start, peak = time.perf_counter(), 0
-        command = [sys.executable, "manage.py", "verify_archive"]
+        command = [sys.executable, "manage.py", "verify_archive", *arguments]
         process = psutil.Popen(command, cwd=self.service.root, env=self.service.env, stdout=subprocess.DEVNULL)
         while process.poll() is None:
             with suppress(psutil.Error):
-                peak = max(peak, process.memory_info().rss)
-            time.sleep(0.02)
+                peak = max(peak, *(each.memory_info().rss for each in [process, *process.children()]))
+            time.sleep(0.1)
         assert process.wait() == 0
         return time.perf_counter() - start, peak / 2**20
 
@@ -96,6 +98,8 @@ def reports(small: Plant, large: Plant) -> list[bool]:
     paths = {"compliance summary": "/api/v1/compliance/", "compliance export": "/api/v1/compliance/export/"}
     met = [_times(label, small.seconds_for(path), large.seconds_for(path), 12) for label, path in paths.items()]
     met.append(_memory("server's memory after them", megabytes(small.service), megabytes(large.service)))
+    small.make_verifiable()
+    large.make_verifiable()
     seconds, peaks = zip(small.verify(), large.verify(), strict=True)
     return [*met, _times("verify_archive", *seconds, 12), _memory("verify_archive's memory", *peaks)]
 

@@ -44,7 +44,7 @@ def main() -> None:
 
 def _start_quickly() -> None:
     """Imports make many objects and no garbage, so collecting during them, or at the exit, only costs time."""
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # Or it reads every installed package's metadata.
 
