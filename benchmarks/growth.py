@@ -1,6 +1,6 @@
 """Pages at a million archive entries, and reports at ten times the data.
 
-python -m benchmarks.growth [embedded|production] [--entries 1000000] [--against CHECKOUT]
+python -m benchmarks.growth [embedded|production] [--entries 1000000] [--pages] [--against CHECKOUT]
 
 With --against, it only compares the server's CPU time for the overview and compliance with another checkout's.
 
@@ -133,6 +133,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("mode", nargs="?", choices=["embedded", "production"], default="embedded")
     parser.add_argument("--entries", type=int, default=1_000_000)
+    parser.add_argument("--pages", action="store_true", help="leave out the reports and the verification")
     parser.add_argument("--against", type=Path, metavar="CHECKOUT")
     options = parser.parse_args()
     if options.against:
@@ -144,7 +145,7 @@ def main() -> int:
     with ExitStack() as stack:
         small = Plant(stack, options.mode, _MACHINES, _ENTRIES)
         with ExitStack() as inner:
-            met = reports(small, Plant(inner, options.mode, 10 * _MACHINES, 10 * _ENTRIES))
+            met = [] if options.pages else reports(small, Plant(inner, options.mode, 10 * _MACHINES, 10 * _ENTRIES))
         large = Plant(stack, options.mode, _MACHINES, options.entries)
         print(f"{options.entries} entries against {_ENTRIES}, on {_MACHINES} machines")
         met += pages(small, large)

@@ -1,11 +1,11 @@
-"""Years of records in minutes: one real job, logged run by run, is copied row for row with new ids and true hashes."""
+"""Years of records in minutes: one real job, logged run by run, is copied with new ids, days and true hashes."""
 
 import hashlib
 import re
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 import psycopg
@@ -60,7 +60,7 @@ class _Database:
 def _log_one_job(service: Deployment) -> str:
     rotor = service.new_fan()
     service.call("PATCH", f"machines/{rotor['machine']}/", {"tag": f"FAN-{rotor['machine'][:8]}"})
-    setup = {"rotor": rotor["id"], "performed_at": f"{_FIRST_DAY}T08:00:00Z", **simulated_fan.SETUP}
+    setup = {"rotor": rotor["id"], **simulated_fan.SETUP}
     service.analysed(session := service.call("POST", "sessions/", setup))
     for run in simulated_fan.PASSING:
         service.call("POST", f"sessions/{session['id']}/runs/", run)
@@ -113,6 +113,7 @@ def _spread(number: int, count: int) -> str:
 
 def fill(service: Deployment, *, machines: int, entries: int) -> str:
     """Fills an empty service, which is stopped meanwhile. Returns the id of one of the full machines."""
+    today = str(datetime.now(UTC).date())
     original, jobs = _log_one_job(service), entries // machines // ENTRIES_PER_JOB
     for name in list(service.processes):
         service.kill(name)
@@ -130,7 +131,7 @@ def fill(service: Deployment, *, machines: int, entries: int) -> str:
                         own[table],
                         {
                             _JOB: _spread(machine * jobs + job, machines * jobs),
-                            str(_FIRST_DAY): str(_FIRST_DAY + timedelta(days=job)),
+                            today: str(_FIRST_DAY + timedelta(days=job)),
                         },
                     )
                 ]
