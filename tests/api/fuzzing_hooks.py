@@ -1,32 +1,38 @@
 """Loaded by Schemathesis. Points its requests at records that exist, so that they get past 404, and logs them."""
 
 import json
-import os
 import re
-import zlib
+from collections import Counter
 from pathlib import Path
 
 import schemathesis
 
-_GIVEN = json.loads(Path(os.environ["FUZZING_RECORDS"]).read_text())
+_GIVEN = json.loads(Path("records.json").read_text())
 # Left to itself it would find the caller in these lists, and lock itself out.
 _ALWAYS = re.compile("/(users|tokens)/")
 _UUID = re.compile("[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
+_calls = Counter()
 _answered = set()
 """The ids in replies so far. The stateful phase passes them on, and they must stay."""
 
 
 @schemathesis.hook
 def before_call(context, case, kwargs):
-    made_up = list((case.path_parameters or {}).values())
-    if _ALWAYS.search(case.path) or (_is_made_up(*made_up) and _mostly(*made_up, case.body)):
+    # Its own ids of two records seldom belong together, so each operation starts on the seeded ones.
+    is_first, given = not _calls[case.method, case.path], (case.path_parameters or {}).values()
+    if (_mostly(case.method, case.path) and (is_first or _is_made_up(*given))) or _ALWAYS.search(case.path):
         for part, seeded in zip(case.path.split("/"), _GIVEN["paths"][case.path].split("/"), strict=True):
             if part.startswith("{"):
                 case.path_parameters[part.strip("{}")] = seeded
     if isinstance(case.body, dict):
         for name, value in case.body.items():
             collection = f"{name.replace('_', '-')}s"
-            if collection in _GIVEN["ids"] and isinstance(value, str) and _is_made_up(value) and _mostly(value):
+            if (
+                collection in _GIVEN["ids"]
+                and isinstance(value, str)
+                and _is_made_up(value)
+                and _mostly(case.path, name)
+            ):
                 case.body[name] = _GIVEN["ids"][collection]
         # Sending is switched off as well. Made-up URLs are tried where nothing can connect: tests/webhooks.
         if "url" in case.body:
@@ -44,5 +50,7 @@ def _is_made_up(*values):
     return not any(isinstance(value, str) and value in _answered for value in values)
 
 
-def _mostly(*values):
-    return zlib.crc32(ascii([value for value in values if isinstance(value, str | dict)]).encode()) % 8 != 0
+def _mostly(*place):
+    """Seven times out of eight, starting with the first."""
+    _calls[place] += 1
+    return _calls[place] % 8 != 0
