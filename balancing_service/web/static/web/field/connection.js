@@ -35,7 +35,9 @@ export async function install() {
   const [address, type] =
     "SyncManager" in window ? ["/service-worker.js?module", "module"] : ["/service-worker.js", "classic"];
   const registering = navigator.serviceWorker.register(address, { type }).catch(() => null);
-  const registration = (await navigator.serviceWorker.getRegistration()) ?? (await registering);
+  // While its script is still on its way, a registration exists and has no worker yet.
+  const known = await navigator.serviceWorker.getRegistration();
+  const registration = known?.active ? known : ((await registering) ?? known);
   // An installed app may stay open for weeks, and a browser looks for a new version only when a page is loaded.
   if (registration?.active && location.pathname === "/field/") registration.update().catch(() => {});
   const installing = !registration?.active && (registration?.installing ?? registration?.waiting);
