@@ -25,8 +25,10 @@ def checked_redis_url(url: str, ca_file: str = "") -> str:
     if ca_file:
         try:
             ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(ca_file)
-        except OSError as error:
-            raise ImproperlyConfigured(f"BALANCING_REDIS_CA_FILE must be a file of PEM certificates: {error}") from None
+        except OSError as _unreadable:
+            raise ImproperlyConfigured(
+                f"BALANCING_REDIS_CA_FILE must be a file of PEM certificates: {_unreadable}"
+            ) from None
         options["ssl_ca_certs"] = ca_file
     return f"{url.partition('?')[0]}?{urlencode(options)}"
 

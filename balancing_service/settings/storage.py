@@ -15,8 +15,10 @@ _default_folder = _checkout / "data" if (_checkout / "manage.py").exists() else 
 DATA_DIR = Path(environment.text("BALANCING_DATA_DIR") or _default_folder).expanduser().resolve()
 try:
     DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
-except OSError as error:
-    raise ImproperlyConfigured(f"BALANCING_DATA_DIR: {DATA_DIR} cannot be made a folder: {error.strerror}.") from None
+except OSError as _refusal:
+    raise ImproperlyConfigured(
+        f"BALANCING_DATA_DIR: {DATA_DIR} cannot be made a folder: {_refusal.strerror}."
+    ) from None
 
 DATABASE_TIMEOUT_SECONDS = max(0.2, environment.number("BALANCING_DATABASE_TIMEOUT_SECONDS", 5))
 
