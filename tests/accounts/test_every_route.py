@@ -159,8 +159,9 @@ def assert_shows_nothing_foreign(path, response):
 def test_every_route_and_page_needs_its_role_and_site(trials):
     """One test, because the tour is slow."""
     assert_reads_need_a_token_and_show_nothing_of_a_foreign_site(trials)
-    assert_pages_need_a_login_and_neither_a_stranger_nor_a_viewer_changes_anything(trials)
     assert_writes_need_their_role_and_site(trials)
+    # Last, because it is not rolled back: the viewer may revoke their own token on the account page.
+    assert_pages_need_a_login_and_neither_a_stranger_nor_a_viewer_changes_anything(trials)
 
 
 def assert_writes_need_their_role_and_site(trials):
