@@ -8,6 +8,8 @@ from typing import Any, Self
 
 from django.conf import settings
 
+from ..engine.core.lines import on_one_line
+
 _LONGEST_SUBJECT = 191
 """Of allauth's column."""
 
@@ -47,11 +49,7 @@ class Identity:
 
 
 def _text(claim: object) -> str:
-    return (
-        " ".join("".join(each if each.isprintable() else " " for each in claim).split())
-        if isinstance(claim, str)
-        else ""
-    )
+    return on_one_line(claim) if isinstance(claim, str) else ""
 
 
 def _groups(claims: dict[str, Any]) -> frozenset[str] | None:

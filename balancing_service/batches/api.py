@@ -4,14 +4,14 @@ from typing import Any
 
 import django_filters as filters
 from django.db.models import QuerySet
-from drf_spectacular.utils import OpenApiResponse, extend_schema
+from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ..accounts.access import Right
 from ..api.filtering import CreatedBetween, changed_since, search_in
-from ..api.problems import MEDIA_TYPE, ProblemDocument
+from ..api.openapi import refusal
 from ..api.resources import EditableResource, body_of, idempotent, present
 from ..engine.core.vectors import angle_of
 from ..engine.words import PROGRAM
@@ -31,10 +31,6 @@ from .review import reasons_to_sign_alone
 from .services.rotors import log_rotor
 from .services.signing import approve_jobs, certify_jobs, submit_jobs
 from .services.types import change_batch, change_type, create_type, open_batch, type_input
-
-
-def _conflict(meaning: str) -> dict[Any, OpenApiResponse]:
-    return {(409, MEDIA_TYPE): OpenApiResponse(ProblemDocument, meaning)}
 
 
 class RotorTypeFilters(filters.FilterSet):
@@ -134,7 +130,7 @@ class Batches(EditableResource):
     @extend_schema(
         summary="Log a rotor in a batch",
         request=schemas.BatchRotorInput,
-        responses={201: BalancingSession} | _conflict("The serial number is known, or the batch is closed or full."),
+        responses={201: BalancingSession} | refusal(409, "The serial number is known, or the batch is closed or full."),
     )
     @action(detail=True, methods=["post"])
     @idempotent
@@ -161,7 +157,7 @@ class Batches(EditableResource):
     @extend_schema(
         summary="Submit several jobs of a batch",
         request=schemas.BatchSubmission,
-        responses={201: replies.BatchSignatures} | _conflict("A job has changed, or cannot be submitted."),
+        responses={201: replies.BatchSignatures} | refusal(409, "A job has changed, or cannot be submitted."),
     )
     @action(detail=True, methods=["post"])
     @idempotent
@@ -173,7 +169,7 @@ class Batches(EditableResource):
     @extend_schema(
         summary="Approve several jobs of a batch",
         request=schemas.BatchApprovalRequest,
-        responses={201: replies.BatchSignatures} | _conflict("A job has changed, or needs a review of its own."),
+        responses={201: replies.BatchSignatures} | refusal(409, "A job has changed, or needs a review of its own."),
     )
     @action(detail=True, methods=["post"])
     def approve(self, request: Request, pk: str) -> Response:

@@ -20,7 +20,7 @@ from rest_framework.views import APIView
 
 from ..accounts.access import Right
 from ..api.filtering import CreatedBetween, search_in
-from ..api.problems import MEDIA_TYPE, ProblemDocument
+from ..api.openapi import refusal
 from ..api.resources import CreatableResource, body_of, idempotent, present
 from ..engine import InputError
 from ..engine.words import LANGUAGES
@@ -39,10 +39,6 @@ from .standing import Fate, fates
 
 _PDF = {(200, "application/pdf"): OpenApiResponse(OpenApiTypes.BINARY, "A PDF/A-2b file.")}
 _SHA256, _UNITS = "^[0-9a-fA-F]{64}$", ["metric", "imperial"]
-
-
-def _conflict(meaning: str) -> dict[Any, OpenApiResponse]:
-    return {(409, MEDIA_TYPE): OpenApiResponse(ProblemDocument, meaning)}
 
 
 class CertificateFilters(CreatedBetween):
@@ -104,7 +100,7 @@ class Certificates(CreatableResource):
     @extend_schema(
         summary="Reissue a certificate",
         request=schemas.ReissueRequest,
-        responses={202: schemas.BalancingCertificate} | _conflict("It is not issued, or no longer stands."),
+        responses={202: schemas.BalancingCertificate} | refusal(409, "It is not issued, or no longer stands."),
     )
     @action(detail=True, methods=["post"])
     @idempotent
@@ -120,7 +116,7 @@ class Certificates(CreatableResource):
     @extend_schema(
         summary="Withdraw a certificate",
         request=schemas.WithdrawalRequest,
-        responses={200: schemas.BalancingCertificate} | _conflict("It is not issued, or was withdrawn or reissued."),
+        responses={200: schemas.BalancingCertificate} | refusal(409, "It is not issued, or was withdrawn or reissued."),
     )
     @action(detail=True, methods=["post"])
     @idempotent
@@ -130,7 +126,9 @@ class Certificates(CreatableResource):
         withdraw_certificate(certificate, schemas.WithdrawalRequest.parse(body_of(request)), by=self.request.user)
         return Response(self.reply(certificate))
 
-    @extend_schema(summary="Download a certificate", responses=_PDF | _conflict("Not issued, or its file is damaged."))
+    @extend_schema(
+        summary="Download a certificate", responses=_PDF | refusal(409, "Not issued, or its file is damaged.")
+    )
     @action(detail=True)
     def pdf(self, request: Request, pk: str) -> HttpResponse:
         """The very bytes that were issued, checked against their hash."""
@@ -139,7 +137,7 @@ class Certificates(CreatableResource):
     @extend_schema(
         summary="Check a certificate's authenticity",
         parameters=[OpenApiParameter("sha256", str, pattern=_SHA256, description="Of a PDF that you hold.")],
-        responses={200: schemas.CertificateAuthenticity} | _conflict("It has not been issued."),
+        responses={200: schemas.CertificateAuthenticity} | refusal(409, "It has not been issued."),
     )
     @action(detail=True)
     def authenticity(self, request: Request, pk: str) -> Response:
@@ -159,7 +157,7 @@ class DraftReport(APIView):
             OpenApiParameter("units", str, enum=_UNITS, default="metric", description="Of all but vibration readings."),
             OpenApiParameter("language", str, enum=list(LANGUAGES), default="en", description="Of its text."),
         ],
-        responses=_PDF | _conflict("The session has no result yet."),
+        responses=_PDF | refusal(409, "The session has no result yet."),
     )
     def get(self, request: Request, session_id: UUID) -> HttpResponse:
         """The latest result, laid out like a certificate and marked as a draft. It has no number and is not kept."""
@@ -226,7 +224,7 @@ class IssuerLogo(APIView):
 class SigningCertificate(APIView):
     @extend_schema(
         summary="Download the certificate that signs PDFs",
-        responses={(200, PEM): OpenApiTypes.BINARY} | _conflict("The organisation's certificate cannot be opened."),
+        responses={(200, PEM): OpenApiTypes.BINARY} | refusal(409, "The organisation's certificate cannot be opened."),
     )
     def get(self, request: Request) -> HttpResponse:
         """X.509, as PEM: the present signer, then the service's own if that has signed before.

@@ -13,6 +13,7 @@ from django.utils.translation import gettext
 from ..accounts.access import Right
 from ..accounts.models import User
 from ..assets.selectors import instruments_of, rotors_of
+from ..engine.core.lines import on_one_line
 from ..jobs.models import Session
 from ..jobs.selectors import sessions_of
 from ..quality.models import Signature
@@ -78,7 +79,7 @@ def _on_one_line(text: str) -> str:
     >>> _on_one_line("WO-1\r\n\r\nBcc:\u202e x")
     'WO-1 Bcc: x'
     """
-    line = " ".join("".join(each if each.isprintable() else " " for each in text).split())
+    line = on_one_line(text)
     return line if len(line) <= _LONGEST_LINE else f"{line[:_LONGEST_LINE]}…"
 
 

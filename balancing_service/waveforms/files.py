@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 from ..engine.core.errors import InputError
+from ..engine.core.lines import on_one_line
 from ..engine.core.sentence import Sentence
 from ..engine.signals import Recording, RecordingOptions, RecordingResult, analyse_recording
 from .delimited import read_delimited
@@ -116,7 +117,7 @@ def _with_tidy_names(recording: Recording) -> Recording:
     """Names and units from a file become one short printable line, and no two names are the same."""
 
     def tidy(text: str, longest: int) -> str:
-        return " ".join("".join(each if each.isprintable() else " " for each in text).split())[:longest]
+        return on_one_line(text)[:longest]
 
     require_few_channels(len(recording.channels))
     names = [tidy(channel.name, 180) or f"ch{number}" for number, channel in enumerate(recording.channels, 1)]

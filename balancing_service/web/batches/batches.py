@@ -31,6 +31,7 @@ from ..forms import PageForm
 from ..paging import paginate
 from ..readers import reader_of
 from ..requests import PageRequest
+from .opening import batch_for
 from .types import definition_context
 
 
@@ -113,8 +114,7 @@ def new_batch(request: PageRequest, pk: UUID) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def edit_batch(request: PageRequest, pk: UUID) -> HttpResponse:
-    batch = get_object_or_404(batches_of(request.user), pk=pk)
-    request.user.access.require(Right.RECORD, batch.site_id)
+    batch = batch_for(request, pk)
     initial = {name: getattr(batch, name) for name in BatchForm.base_fields if name != "key"}
     form = BatchForm(request.POST or None, user=request.user, initial=initial)
     if form.is_valid():

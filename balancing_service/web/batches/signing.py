@@ -33,6 +33,7 @@ from ..double_submit import write_once
 from ..quality.fields import OnceForm
 from ..readers import reader_of
 from ..requests import PageRequest
+from .opening import batch_for
 from .types import definition_context
 
 
@@ -76,16 +77,10 @@ class ApprovalForm(SigningForm):
         self.add_field("password", proof_field(self.user))
 
 
-def _batch(request: PageRequest, pk: UUID, right: Right) -> Batch:
-    batch = get_object_or_404(batches_of(request.user), pk=pk)
-    request.user.access.require(right, batch.site_id)
-    return batch
-
-
 @never_cache
 @require_http_methods(["GET", "HEAD", "POST"])
 def submit(request: PageRequest, pk: UUID) -> HttpResponse:
-    batch, form = _batch(request, pk, Right.RECORD), SigningForm(request.POST or None, user=request.user)
+    batch, form = batch_for(request, pk, Right.RECORD), SigningForm(request.POST or None, user=request.user)
     if form.is_valid():
         with form.catching_refusals():
             given = BatchSubmission.parse(form.seen())
@@ -102,7 +97,7 @@ def submit(request: PageRequest, pk: UUID) -> HttpResponse:
 @sensitive_post_parameters()
 @require_http_methods(["GET", "HEAD", "POST"])
 def approve(request: PageRequest, pk: UUID) -> HttpResponse:
-    batch, user, reader = _batch(request, pk, Right.APPROVE), request.user, reader_of(request.user)
+    batch, user, reader = batch_for(request, pk, Right.APPROVE), request.user, reader_of(request.user)
     form, certificates = ApprovalForm(request.POST or None, user=user), CertificatesForm(request)
     if form.is_valid() and certificates.is_valid():
         with form.catching_refusals():

@@ -11,10 +11,9 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 from django_htmx.http import replace_url
 
-from balancing_service.accounts.access import Right
 from balancing_service.batches.models import Batch
 from balancing_service.batches.report import rows_of
-from balancing_service.batches.selectors import Serial, batches_of, look_up
+from balancing_service.batches.selectors import Serial, look_up
 from balancing_service.batches.services.rotors import log_rotor
 from balancing_service.conflicts import Conflict
 from balancing_service.engine import InputError
@@ -32,6 +31,7 @@ from ..jobs.storing import store_run
 from ..readers import reader_of
 from ..requests import PageRequest
 from .entry_form import EntryForm, second_look
+from .opening import batch_for
 
 _RECENT = 5
 
@@ -39,7 +39,7 @@ _RECENT = 5
 @never_cache
 @require_http_methods(["GET", "HEAD", "POST"])
 def station(request: PageRequest, pk: UUID) -> HttpResponse:
-    batch = _batch(request, pk)
+    batch = batch_for(request, pk)
     if request.method != "POST":
         return _after_scan(request, batch)
     form, confirmation = EntryForm(request.POST, user=request.user, batch=batch), None
@@ -63,12 +63,6 @@ def station(request: PageRequest, pk: UUID) -> HttpResponse:
 
 class _Queried(Exception):
     """Holds what would confirm the readings."""
-
-
-def _batch(request: PageRequest, pk: UUID) -> Batch:
-    batch = get_object_or_404(batches_of(request.user), pk=pk)
-    request.user.access.require(Right.RECORD, batch.site_id)
-    return batch
 
 
 def _after_scan(request: PageRequest, batch: Batch) -> HttpResponse:
@@ -104,7 +98,7 @@ def _job(batch: Batch, job_id: UUID | str) -> Session:
 @never_cache
 @require_http_methods(["GET", "HEAD", "POST"])
 def job_at_station(request: PageRequest, pk: UUID, job_id: UUID) -> HttpResponse:
-    batch = _batch(request, pk)
+    batch = batch_for(request, pk)
     session = _job(batch, job_id)
     if request.method == "POST":
         return _record(request, batch, session)
