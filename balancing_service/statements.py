@@ -23,6 +23,7 @@ from pydantic_core import to_json
 from .proof.entries import entry_text
 
 _ODD_EXPONENT = re.compile(r"e(-\d|\+?\d+)[,}\]]")
+_NO_EXPONENT = re.compile(r"0\.0000(?<!\d0\.0000)")
 _ROWS_IN_ONE_STATEMENT = 8
 
 _Value = UUID | datetime | str | int
@@ -51,7 +52,9 @@ class WithText(dict[str, Any]):
 def quick_entry_text(data: Mapping[str, Any]) -> str:
     """The same text as `entry_text` gives, in a quarter of the time. For plain JSON data."""
     text = to_json(data).decode()
-    is_spelled_otherwise = "0.0000" in text or "NaN" in text or "Infinity" in text or _ODD_EXPONENT.search(text)
+    is_spelled_otherwise = (
+        _NO_EXPONENT.search(text) or "NaN" in text or "Infinity" in text or _ODD_EXPONENT.search(text)
+    )
     return entry_text(data) if is_spelled_otherwise else text
 
 

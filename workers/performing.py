@@ -1,6 +1,7 @@
 """What a worker does for one message. Heavy work runs in a child process, so no file or job can harm the worker."""
 
 import logging
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -10,6 +11,7 @@ from django.utils import timezone
 
 from balancing_service.isolation.children import Children, CrowdedOut, Stopped
 from balancing_service.isolation.large_reads import ReadsTooMuch, allowing_little
+from balancing_service.queueing.broker import call_worker
 from balancing_service.queueing.failures import refusal_for
 from balancing_service.queueing.lifecycle import LeaseLost, claim, end_attempt, perform, try_again
 from balancing_service.queueing.models import Lane, Status
@@ -18,6 +20,8 @@ from balancing_service.queueing.turns import Work, turns
 from .apart import call_apart
 
 _AFTER_CROWDING_S = 10
+# A message costs a fifth of a small job, so one serves for many. Then the worker looks to its other lanes, or stops.
+_IN_QUICK_LANE_S = 0.25
 
 log = logging.getLogger(__name__)
 _children = Children(1)
@@ -25,10 +29,16 @@ _children = Children(1)
 
 def take_turn(lane: str, named: Work) -> None:
     attempt = _ATTEMPTS.get(lane, perform_here)
+    has_worked, until = False, time.monotonic() + _IN_QUICK_LANE_S
     while work := turns().take(lane):
-        if attempt(work):
+        has_worked |= attempt(work)
+        if has_worked and lane != Lane.QUICK:
             return
-    attempt(named)
+        if has_worked and time.monotonic() > until:
+            call_worker(lane, work)
+            return
+    if not has_worked:
+        attempt(named)
 
 
 def perform_here(work: Work) -> bool:

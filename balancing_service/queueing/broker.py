@@ -74,13 +74,20 @@ def send(message: Message) -> bool:
     if time.monotonic() < _paused_until:
         return False
     try:
-        turns().add(*message)
-        sender().send_task(TASK_NAME, tuple(message.work), queue=message.lane, ignore_result=True)
+        waiting = turns().add(*message)
+        # A worker stays in the quick lane until that is empty, so one more is called only as the backlog doubles.
+        # A row that was waiting already may have been forgotten by all of them.
+        if message.lane != Lane.QUICK or waiting.bit_count() <= 1:
+            call_worker(message.lane, message.work)
     except Exception as error:  # The row is committed: no fault of the broker's may turn that into a failed request.
         _paused_until = time.monotonic() + _PAUSE_AFTER_FAILURE_S
         log.warning("The broker is not available; the sweep will send the work later: %s", error)
         return False
     return True
+
+
+def call_worker(lane: str, work: Work) -> None:
+    sender().send_task(TASK_NAME, tuple(work), queue=lane, ignore_result=True)
 
 
 @contextmanager

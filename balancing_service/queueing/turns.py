@@ -15,12 +15,13 @@ from ..redis_client import redis_client
 
 # A row's score is its round: the one after its owner's last, but not before the round that is being served.
 _ADD = """
-if redis.call('ZSCORE', KEYS[1], ARGV[1]) then return end
+if redis.call('ZSCORE', KEYS[1], ARGV[1]) then return 0 end
 local serving = redis.call('ZRANGE', KEYS[1], 0, 0, 'WITHSCORES')[2]
 if not serving then redis.call('DEL', KEYS[2]) end
 local round = math.max((redis.call('HGET', KEYS[2], ARGV[2]) or 0) + 1, tonumber(serving or 0))
 redis.call('HSET', KEYS[2], ARGV[2], round)
 redis.call('ZADD', KEYS[1], round, ARGV[1])
+return redis.call('ZCARD', KEYS[1])
 """
 
 
@@ -34,9 +35,13 @@ class TurnsInMemory:
         self._lanes: defaultdict[str, dict[str, dict[Work, None]]] = defaultdict(dict)
         self._lock = threading.Lock()
 
-    def add(self, lane: str, owner: str, work: Work) -> None:
+    def add(self, lane: str, owner: str, work: Work) -> int:
+        """How many now wait in the lane; 0 if this row was waiting already."""
         with self._lock:
-            self._lanes[lane].setdefault(owner, {})[work] = None
+            if work in (waiting := self._lanes[lane].setdefault(owner, {})):
+                return 0
+            waiting[work] = None
+            return sum(map(len, self._lanes[lane].values()))
 
     def take(self, lane: str) -> Work | None:
         with self._lock:
@@ -54,8 +59,8 @@ class TurnsInRedis:
         self._redis = redis_client()
         self._add = self._redis.register_script(_ADD)
 
-    def add(self, lane: str, owner: str, work: Work) -> None:
-        self._add([f"balancing:turns:{lane}", f"balancing:rounds:{lane}"], [" ".join(work), owner])
+    def add(self, lane: str, owner: str, work: Work) -> int:
+        return self._add([f"balancing:turns:{lane}", f"balancing:rounds:{lane}"], [" ".join(work), owner])
 
     def take(self, lane: str) -> Work | None:
         from redis import RedisError

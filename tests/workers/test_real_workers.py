@@ -89,6 +89,29 @@ def test_a_message_delivered_again_makes_one_entry(production):
     assert "Traceback" not in production.logs()
 
 
+def test_a_backlog_needs_few_messages_and_no_sweep(production):
+    rotor, broker = production.new_fan(), redis.Redis.from_url(production.env["REDIS_URL"])
+    with production.paused("sweep"):
+        with production.paused("worker-1", "worker-2"):
+            sessions = [production.start_job(rotor) for _ in range(40)]
+            assert broker.llen("quick") <= len([1, 2, 4, 8, 16, 32])
+            broker.ltrim("quick", 0, 0)  # One is enough.
+        assert {production.analysed(session)["status"] for session in sessions} == {"succeeded"}
+    assert len(archive_of(production, rotor)) == 40
+
+
+def test_a_backlog_whose_messages_are_lost_is_sent_again(production):
+    rotor, broker = production.new_fan(), redis.Redis.from_url(production.env["REDIS_URL"])
+    with production.paused("sweep"):
+        for name in ("worker-1", "worker-2"):
+            production.kill(name)
+        sessions = [production.start_job(rotor) for _ in range(3)]
+        assert broker.delete("quick")
+    for name in ("worker-1", "worker-2"):
+        production.start(name)
+    assert {production.analysed(session)["status"] for session in sessions} == {"succeeded"}
+
+
 def test_a_job_sent_while_no_worker_or_broker_is_up_gets_there_later(production):
     rotor = production.new_fan()
     for name in ("worker-1", "worker-2"):
