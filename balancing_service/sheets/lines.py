@@ -21,7 +21,7 @@ _FIRST_WINS = {("details", "date"), ("details", "technician")}
 NEEDS_UNIT = ("kg", "g", "mm", "g·mm")
 
 
-@dataclass
+@dataclass(slots=True)
 class Line:
     label: Cell
     values: list[Cell]
@@ -29,7 +29,7 @@ class Line:
     """None for a line whose label is a JSON pointer."""
 
 
-@dataclass
+@dataclass(slots=True)
 class Given:
     value: Any
     cell: Cell
@@ -92,9 +92,11 @@ class LineReader:
     def read(self, line: Line, stated: Stated, answer: str = "lines") -> None:
         if line.labelled is None:
             return self._pointer(line, stated)
-        if uncomputed := next((cell for cell in line.values if isinstance(cell.text, Uncomputed)), None):
-            return ask_uncomputed(self.findings, uncomputed)
-        (wanted, name, unit), values = _with_unit(line.labelled, line.values)
+        for cell in line.values:
+            if isinstance(cell.text, Uncomputed):
+                return ask_uncomputed(self.findings, cell)
+        labelled, values = _with_unit(line.labelled, line.values)
+        wanted, name, unit = labelled
         if not values or (wanted.kind != "text" and is_blank(values[0].text)):
             return None
         if wanted is COEFFICIENT:
@@ -102,10 +104,10 @@ class LineReader:
         if wanted.path == NOTES:
             self.source.check_encoding(values[0])
             return stated.notes.append(joined(values))
-        if not wanted.is_list:
+        if len(values) > 1 and not wanted.is_list:
             self._ask_about_more(line, values)
         stated.note_unit(values[0], unit, wanted, (answer, line.label.text))
-        if (value := self.value(Labelled(wanted, name, unit), values)) is not None:
+        if (value := self.value(labelled, values)) is not None:
             self._keep(stated, wanted, Given(value, values[0], name, line.label.text, unit, answer))
         return None
 

@@ -55,6 +55,11 @@ def looks_numeric(text: str) -> bool:
     return text[:1].isdigit() and not re.match(r"\d+/\d+/", text) and split_vector(text) is not None
 
 
+def is_figure(text: str) -> bool:
+    """A number that starts with a digit, and so is no label."""
+    return text[0].isdigit() and looks_numeric(text)
+
+
 class Numerals:
     def __init__(self, source: Source, all_numbers: Callable[[], Iterable[str]]) -> None:
         self._findings, self._separator = source.findings, source.file.separator
@@ -63,6 +68,8 @@ class Numerals:
 
     def quantity(self, cell: Cell, what: str, unit: str, to: str) -> float | None:
         """The cell's value in `to`. `unit` holds unless the cell has its own. None once a question is asked."""
+        if unit in ("", to) and _PLAIN.fullmatch(cell.text):
+            return float(cell.text)
         found = self.split(cell, what, is_rpm=to == "rpm" and unit.lower() not in ("hz", "rad/s"))
         if found is None:
             return None
@@ -81,6 +88,8 @@ class Numerals:
 
     def angle(self, cell: Cell, what: str, unit: str) -> float | None:
         """In degrees, from an angle or a position on a clock's face. The unit `clock` makes a bare number an hour."""
+        if unit in ("", "°", "deg") and _PLAIN.fullmatch(cell.text):
+            return float(cell.text)
         found = CLOCK.fullmatch(cell.text)
         if unit == "clock" and not found:
             found = CLOCK.fullmatch(re.sub(r"[.,]5$", ":30", cell.text.removesuffix(".0")) + " h")

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from .vocabulary import phrase, plane_key
 
 
+@lru_cache(maxsize=1024)
 def is_plane_name(name: str) -> bool:
     """Whether it can only be a plane: a number, a letter, or an end of the rotor.
 
@@ -17,6 +19,7 @@ def is_plane_name(name: str) -> bool:
     return is_end or key.isdecimal() or len(key) == 1
 
 
+@lru_cache(maxsize=1024)
 def _key(name: str) -> str:
     return re.sub(r"^e(?=\d+$)", "", plane_key(name))
 

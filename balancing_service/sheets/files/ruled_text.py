@@ -21,7 +21,7 @@ _FIGURE = re.compile(r"[-+]?[\d.,]++(?![xX×])|\W++$")
 
 
 def lines_of(text: str) -> Iterator[str]:
-    return (found[0] for found in _LINE.finditer(text))
+    return map(re.Match.group, _LINE.finditer(text))
 
 
 def ruled_reader(sample: str) -> Callable[[str], Records] | None:

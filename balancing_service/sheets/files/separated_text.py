@@ -3,12 +3,12 @@
 import csv
 import re
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 from itertools import islice
 
 from balancing_service.engine.core.errors import InputError
 
-from .cells import CellCount, Row, Table, TableFile, require_columns, tidy
+from .cells import MAX_COLUMNS, CellCount, Row, Table, TableFile, require_columns, tidy
 from .decoding import decode
 from .formula_guard import unguarded
 from .ruled_text import lines_of, ruled_reader
@@ -27,6 +27,7 @@ _MARKUP = {
 }
 _END = "\uffff"
 _SAMPLE = 100_000
+_KEPT_CELLS = 200_000
 
 
 def read_separated_text(raw: bytes, encoding: str | None, separator: str | None) -> TableFile:
@@ -58,8 +59,8 @@ def _records(text: str, separator: str) -> Iterator[list[str]]:
         nonlocal separators
         for line in lines_of(text):
             # Counted before the record is split. Quoted separators count too, so leave them room.
-            separators += line.count(separator)
-            require_columns(number + 1, separators // 10)
+            if (separators := separators + line.count(separator)) > MAX_COLUMNS:
+                require_columns(number + 1, separators // 10)
             yield line
         yield _END
 
@@ -80,14 +81,17 @@ def _fit(sample: str, separator: str) -> float:
 
 
 def _rows(records: Callable[[], Iterator[list[str]]]) -> list[Row]:
-    """A first pass keeps nothing, so that a file past the limits is refused in little memory."""
-    count, rows = CellCount(), []
+    """The first pass keeps only the start, so that a file past the limits is refused in little memory."""
+    count, rows, kept, size = CellCount(), [], [], 0
+    read = lru_cache(maxsize=4096)(_cell)  # Texts repeat, and then share their memory too.
     for number, record in enumerate(records(), 1):
         if record and record[-1].endswith(_END) and record != [_END]:
             raise InputError(f"Row {number} opens a quotation mark that is never closed. Close or remove it.")
         count.add_row(number, len(record) - record.count("") - (record == [_END]), len(record))
-    for number, record in enumerate(records(), 1):
-        if cells := {column: cell for column, given in enumerate(record, 1) if given and (cell := _cell(given))}:
+        if (size := size + 1 + len(record)) <= _KEPT_CELLS:
+            kept.append(record)
+    for number, record in enumerate(kept if size <= _KEPT_CELLS else records(), 1):
+        if cells := {column: cell for column, given in enumerate(record, 1) if given and (cell := read(given))}:
             rows.append(Row(number, cells))
     return rows
 

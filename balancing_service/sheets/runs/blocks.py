@@ -22,7 +22,7 @@ from .run_names import parse_run_name
 _BARE_KIND = re.compile(r"(runout|initial|trial|check|verificationwithextraweight)(run)?p?\d*")
 
 
-@dataclass
+@dataclass(slots=True)
 class Block:
     """One table of runs, with the lines that describe its jobs."""
 
@@ -84,12 +84,11 @@ class _Scanner:
         made = self.sheet.made.get(row.number)
         if made in ("header", "run"):
             (self._start if made == "header" else self._add)(row)
-        elif across := self._lines_across(row, below):
+        elif len(row.cells) > 2 and (across := self._lines_across(row, below)):
             self.lines += across
             return 2
         elif lines := self._lines(row, below):
-            self.beside_lines += filter(None, map(self.loose.cut_off, lines))
-            self.lines += [line for line in lines if line.labelled is not self.loose.UNUSED]
+            self._keep(lines)
         elif not made and (found := self.headers.at(row, self.others[-1] if self.others else None, below)):
             self.others = self.others[: len(self.others) - found.rows_above]
             self._start(found.header)
@@ -99,6 +98,13 @@ class _Scanner:
         else:
             self.others.append(row)
         return 1
+
+    def _keep(self, lines: list[Line]) -> None:
+        for line in lines:
+            if rest := self.loose.cut_off(line):
+                self.beside_lines.append(rest)
+            if line.labelled is not self.loose.UNUSED:
+                self.lines.append(line)
 
     def share_with(self, blocks: list[Block]) -> None:
         """A worksheet without runs may describe the rotor, be a page of notes, or be a table not understood."""
@@ -162,7 +168,7 @@ class _Scanner:
 
     def _lines_across(self, labels: Row, values: Row) -> list[Line]:
         """Labels may stand side by side, with their values in the next row."""
-        if len(labels.cells) < 3 or not values.cells.keys() <= labels.cells.keys():
+        if not values.cells.keys() <= labels.cells.keys():
             return []
         if not all(each and not each.field.is_list for each in map(self.loose.label, labels.cells.values())):
             return []
@@ -205,8 +211,9 @@ class _Scanner:
             return
         if previous and previous.rows:
             self._take_footer(previous, header.number)
-        self.roles = self.headers.roles(header)
         self.blocks.append(Block(self.sheet, header, self.headers.renamed(header)))
+        if not previous or previous.headings != self.blocks[-1].headings:
+            self.roles = self.headers.roles(header)
         self._hand_over(self.blocks[-1])
 
     def _take_footer(self, block: Block, next_header: int) -> None:
@@ -228,7 +235,7 @@ class _Scanner:
             self._hand_over(self.blocks[-1])
         self.blocks[-1].rows.append(row)
         answer = partial(self.source.answer_for_row, self.table.name)
-        if answer(row.number - 1) == IGNORE and not answer(row.number):
+        if self.source.answers.rows and answer(row.number - 1) == IGNORE and not answer(row.number):
             self.blocks[-1].rows_after_ignored.add(row.number)
 
     def _hand_over(self, block: Block) -> None:

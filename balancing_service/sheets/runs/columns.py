@@ -1,9 +1,8 @@
 """What the columns of a table of runs mean, from their headings, their neighbours and their cells."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from itertools import pairwise
 
 from ..answers import IGNORE
@@ -32,7 +31,7 @@ _OF_A_WEIGHT = {"mass", "trial", "test", "correction", "added", "removed", "blad
 Pair = tuple[Column, Column | None]
 
 
-@dataclass
+@dataclass(slots=True)
 class Layout:
     """A block, with what its columns mean."""
 
@@ -62,24 +61,41 @@ class Layout:
 
 
 class Arranger:
-    """Gives every column of a block its meaning, and asks about the rest."""
+    """Gives every column of a block its meaning, and asks about the rest.
 
-    def __init__(self, source: Source, block: Block) -> None:
+    A long file repeats one header for each job. What the headings alone have settled is taken from the table above.
+    """
+
+    def __init__(self, source: Source, block: Block, above: "Arranger | None") -> None:
         self.source, self.findings, self.block = source, source.findings, block
-        self.filled: dict[int, list[str]] = {}
+        self.filled: dict[int, list[str]] = defaultdict(list)
         for row in block.rows:
             for index, text in row.cells.items():
-                self.filled.setdefault(index, []).append(text)
-        headings = {index: source.renamed("", index) for index in self.filled} | block.headings
+                self.filled[index].append(text)
+        self.in_use = {index for index, texts in self.filled.items() if not all(map(is_blank, texts[:200]))}
+        headings = {index: source.renamed("", index) for index in self.filled.keys() - block.headings} | block.headings
         source.spend(len(block.rows) + 10, len(headings))
-        written = block.header.cells
-        answers, self.times_used = source.answers.columns, Counter(written.values())
+        written, answers = block.header.cells, source.answers.columns
         self.answered = {at for at, text in headings.items() if text != written.get(at, "") or text in answers}
-        self.columns = self._in_context(
-            [_placed(text, at, written.get(at, "")) for at, text in sorted(headings.items())]
-        )
+        self.shape = (headings, written, self.filled.keys(), self.in_use, block.is_turned)
+        self.alike = above if above and above.shape == self.shape else None
+        self.is_reusable = not block.is_turned
+        """False once the text of a cell has counted, or a question was asked."""
+        self.layout: Layout | None = None
+        if self.alike and self.alike.is_reusable:
+            self.columns: list[Column] = self.alike.columns
+        else:
+            self.columns = self._in_context(
+                [replace(parse_heading(headings[at]), index=at, heading=written.get(at, "")) for at in sorted(headings)]
+            )
 
     def lay_out(self) -> Layout:
+        asked, settled = self.findings.times_asked, self.alike and self.alike.is_reusable and self.alike.layout
+        self.layout = replace(settled, block=self.block) if settled else self._new_layout()
+        self.is_reusable &= self.findings.times_asked == asked
+        return self.layout
+
+    def _new_layout(self) -> Layout:
         layout = Layout(self.block, readings=self._paired("amplitude", "phase"), weights=self._paired("mass", "angle"))
         for role in ("overall", "uncertainty"):
             pairs = self._paired("amplitude", role) if _having(self.columns, role) else []
@@ -100,7 +116,7 @@ class Arranger:
 
     def ask(self, code: str, column: Column, message: str, choices: tuple[str, ...] = _EXAMPLES) -> None:
         at = self.block.sheet.cell(self.block.header, column.index)
-        if 0 < len(column.heading) < 200 and self.times_used[column.heading] == 1:
+        if 0 < len(column.heading) < 200 and [*self.block.header.cells.values()].count(column.heading) == 1:
             answer = ["columns", column.heading]
         elif self.block.is_turned:
             answer = ["cells", at.address]
@@ -109,6 +125,7 @@ class Arranger:
         self.findings.ask(code, at, message, answer, choices)
 
     def _cells(self, column: Column) -> list[str]:
+        self.is_reusable = False
         return [text for text in self.filled.get(column.index, [])[:200] if not is_blank(text)]
 
     def _in_context(self, columns: list[Column]) -> list[Column]:
@@ -155,7 +172,7 @@ class Arranger:
         return {"initial"} <= set(map(kind_in_report, names)) <= {"initial", "check"}
 
     def _by_cells(self, column: Column, before: Column) -> Column:
-        if column.role in ("mass", "action") and _says_kept(column, self._cells(column)):
+        if column.role in ("mass", "action") and self._says_kept(column):
             return replace(column, role="kept", spare=" ".join(phrase(column.spare).spare("after", "run", "filler")))
         if column.role == "direction" and not all(map(_is_direction, self._cells(column))):
             return replace(column, role="unknown")
@@ -166,6 +183,13 @@ class Arranger:
         if (before.role, column.role) == ("mass", "unknown") and self._may_be_clock(column, before):
             return replace(column, role="angle", name="", unit="clock", spare=column.heading)
         return column
+
+    def _says_kept(self, column: Column) -> bool:
+        if column.role == "action":
+            return any(choice_for(text, ("left_on",)) for text in self._cells(column))
+        choices = ("left_on", "as_listed", *(("true", "false") if "removed" in column.terms else ()))
+        cells = self._cells(column) if column.terms & {"trial", "test"} else []
+        return bool(cells) and all(choice_for(text, choices) and not text.isdigit() for text in cells)
 
     def _may_be_clock(self, column: Column, mass: Column) -> bool:
         """A "time" that only the weights have may be their place on a clock's face."""
@@ -202,7 +226,7 @@ class Arranger:
 
     def _ask_about_strays(self, columns: list[Column], pairs: list[Pair], what: str) -> None:
         used = {each.index for pair in pairs for each in pair if each}
-        for stray in (each for each in columns if each.index not in used and self._cells(each)):
+        for stray in (each for each in columns if each.index not in used and each.index in self.in_use):
             message = f"It is unclear which {what} {quoted(stray.heading)} belongs to."
             if stray.role == "overall":
                 message = f"{quoted(stray.heading)} is an overall level, and no 1× amplitude stands beside it."
@@ -224,7 +248,7 @@ class Arranger:
         elif column.role in ("unknown", "harmonic", IGNORE):
             if column.index in self.filled:
                 self.findings.leave_out("column", at)
-        elif self._cells(column):
+        elif column.index in self.in_use:
             self.source.check_encoding(at.saying(column.name))
             self._check_words(column)
 
@@ -259,7 +283,7 @@ class Arranger:
     def _check_count(self, layout: Layout) -> None:
         """With a number of pieces, a mass must say whether it is that of one or of all."""
         count = next(filter(self._cells, _having(self.columns, "count")[:1]), None)
-        for mass in (each for each, _ in layout.weights if self._cells(each)):
+        for mass in (each for each, _ in layout.weights if each.index in self.in_use):
             if count:
                 message = f"{quoted(mass.heading)} could be the mass of one of {quoted(count.heading)}, or of all."
                 if len(layout.weights) > 1:
@@ -281,26 +305,12 @@ class Arranger:
             self.findings.ask("no_readings", self.block.sheet.cell(self.block.header), message, [])
 
 
-@lru_cache(maxsize=256)
-def _placed(meant: str, index: int, heading: str) -> Column:
-    """A long file repeats one header for each job."""
-    return replace(parse_heading(meant), index=index, heading=heading)
-
-
 def _having(columns: list[Column], *roles: str) -> list[Column]:
     return [each for each in columns if each.role in roles]
 
 
 def _names(columns: list[Column], role: str) -> list[str]:
     return [each.name for each in columns if each.role == role]
-
-
-def _says_kept(column: Column, cells: list[str]) -> bool:
-    if column.role == "action":
-        return any(choice_for(text, ("left_on",)) for text in cells)
-    choices = ("left_on", "as_listed", *(("true", "false") if "removed" in column.terms else ()))
-    is_about_trials = bool(cells and column.terms & {"trial", "test"})
-    return is_about_trials and all(choice_for(text, choices) and not text.isdigit() for text in cells)
 
 
 def _are_points(cells: list[str]) -> bool:

@@ -15,6 +15,7 @@ from ..vocabulary import MONTHS
 _FILLERS = re.compile(r"st|nd|rd|th|of|de|er|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|[年月日년월일]")
 _TIME = re.compile(r"(?:T|,?\s+(?:at\s+)?)(\d{1,2}:\d\d.*)$")
 _YEAR_LAST = re.compile(r"(\d{1,2})([./ -]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\.?(?![\d./-])")
+_YEAR_FIRST = re.compile(r"((?:19|20)\d\d)(-?)(\d\d)\2(\d\d)")
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")
 _SERIAL_ZERO = dt.datetime.fromisoformat("1899-12-30")
 
@@ -45,8 +46,8 @@ class Dates:
             if (day_first := self._is_day_first(cell, first, second, found[2])) is None:
                 return None
             return _iso(year, *((second, first) if day_first else (first, second)))
-        if found := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):
-            return _iso(*map(int, found.groups()))
+        if found := _YEAR_FIRST.fullmatch(text):
+            return _iso(*map(int, found.group(1, 3, 4)))
         return self._day_in_parts(cell, text)
 
     def _day_in_parts(self, cell: Cell, text: str) -> str:

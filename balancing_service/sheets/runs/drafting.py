@@ -1,6 +1,7 @@
 """Puts one job together as JSON data, remembering the cell that each value came from."""
 
 import copy
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,7 +32,7 @@ _CONVENTIONS = {
 }
 
 
-@dataclass
+@dataclass(slots=True)
 class Draft:
     key: str
     at: Cell
@@ -43,6 +44,19 @@ class Draft:
     is_held_up: bool = False
     size: int = 0
     """How many rows of the plain table it took."""
+    runs: list[RunCells] = field(default_factory=list)
+
+    def origins_in_runs(self) -> Iterator[tuple[Path, Cell]]:
+        """They are many, and only a job that is refused needs them."""
+        for index, run in enumerate(self.runs):
+            path = ("session", "runs", index)
+            for at, reading in enumerate(run.readings.values()):
+                yield (*path, "readings", at), reading.amplitude_at
+                yield (*path, "readings", at, "phase_deg"), reading.phase_at
+                for name, (_, _, cell) in reading.beside.items():
+                    yield (*path, "readings", at, name.replace("overall", "overall_mm_s_rms")), cell
+            for at, weight in enumerate(run.weights):
+                yield from (((*path, "weights", at, name), cell) for name, cell in weight.at.items())
 
 
 class Drafter:
@@ -272,21 +286,19 @@ class Drafter:
         self.rotor["planes"] = [plane for _, plane in by_name.values()]
 
     def _fill_runs(self, runs: list[RunCells]) -> None:
-        origins, general_speed = self.draft.origins, self.stated.values.get(("sheet", "run_speed_rpm"))
+        self.draft.runs, general_speed = runs, self.stated.values.get(("sheet", "run_speed_rpm"))
         for index, run in enumerate(runs):
-            path = ("session", "runs", index)
-            data: dict[str, Any] = {"kind": run.kind, "weights": [each.data for each in run.weights], "readings": []}
+            readings = [
+                {"point": each.point, "amplitude": each.amplitude, "phase_deg": each.phase_deg, **each.more}
+                for each in run.readings.values()
+            ]
+            data: dict[str, Any] = {
+                "kind": run.kind,
+                "weights": [each.data for each in run.weights],
+                "readings": readings,
+            }
             if speed := run.speed or (general_speed and (general_speed.value, general_speed.cell)):
-                data["speed_rpm"], origins[(*path, "speed_rpm")] = speed
-            for at, reading in enumerate(run.readings.values()):
-                values = {"point": reading.point, "amplitude": reading.amplitude, "phase_deg": reading.phase_deg}
-                data["readings"].append(values | reading.more)
-                origins[(*path, "readings", at)] = reading.amplitude_at
-                origins[(*path, "readings", at, "phase_deg")] = reading.phase_at
-                for name, (_, _, cell) in reading.beside.items():
-                    origins[(*path, "readings", at, name.replace("overall", "overall_mm_s_rms"))] = cell
-            for at, weight in enumerate(run.weights):
-                origins.update({(*path, "weights", at, name): cell for name, cell in weight.at.items()})
+                data["speed_rpm"], self.draft.origins["session", "runs", index, "speed_rpm"] = speed
             self._append("runs", data, run.at)
 
 

@@ -28,7 +28,7 @@ def fingerprint(job: BalanceInput, details: JobDetails) -> str:
     data = job.model_dump(mode="json", exclude_defaults=True, exclude={"session": {"run_numbers"}})
     data["session"]["unit"], size = _usual_unit(job.session.unit or "", job.session.method == "machine")
     data["details"] = {name: value for name in _IDENTITY if (value := getattr(details, name))}
-    return hashlib.sha256(json.dumps(_canonical(data, "", size), sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(_canonical(data, "", size)).encode()).hexdigest()
 
 
 @lru_cache(maxsize=64)
@@ -43,15 +43,23 @@ def _usual_unit(unit: str, is_machine: bool) -> tuple[str, float]:
 
 
 def _canonical(value: Any, name: str, size: float) -> Any:
+    if type(value) is list:
+        items = [_canonical(item, name, size) for item in value]
+        return sorted(items, key=str) if name in _UNORDERED and len(items) > 1 else items
+    if type(value) is not dict:
+        return _rounded(value, name, size)
+    return {
+        key: _canonical(item, key, size) if type(item := value[key]) in (list, dict) else _rounded(item, key, size)
+        for key in sorted(value)
+    }
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _rounded(value: Any, name: str, size: float) -> Any:
     if isinstance(value, float):
         if name in ("phase_deg", "angle_deg"):
             return f"{round(value % 360, 2) % 360:.2f}"
         return f"{value * (size if name in ('amplitude', 'floor') else 1) + 0.0:.4g}"
     if isinstance(value, str):
         return plane_key(value) if name in ("name", "plane", "point") else " ".join(value.casefold().split())
-    if isinstance(value, dict):
-        return {key: _canonical(value[key], key, size) for key in sorted(value)}
-    if isinstance(value, list):
-        items = [_canonical(item, name, size) for item in value]
-        return sorted(items, key=str) if name in _UNORDERED else items
     return value

@@ -19,7 +19,7 @@ _MEASURED = ("runout", "initial", *WEIGHTED_RUNS)
 _SAME_WITHIN = 0.1
 
 
-@dataclass
+@dataclass(slots=True)
 class JobRows:
     entries: list[Entry] = field(default_factory=list)
     carried: dict[int, Cell] = field(default_factory=dict)
@@ -56,6 +56,7 @@ class Grouper:
         self.has_reference = ("details", "reference") in details
         names = _IDENTITY[:2] if self.has_reference else _IDENTITY
         self.identity = [details["details", name] for name in names if ("details", name) in details]
+        self.has_conditions = not self.single.keys().isdisjoint(("direction", "load", "speed"))
         self.reading_at = [each.index for pair in layout.readings for each in pair if each]
 
     def _text(self, row: Row, role: str) -> str:
@@ -72,7 +73,8 @@ class Grouper:
         readings = tuple("" if is_blank(text := row.cells.get(at, "")) else text for at in self.reading_at)
         point = one_line(row.cells.get(self.single["point"].index, "")) if "point" in self.single else ""
         entry = Entry(row, number, written, name, point, self._text(row, "direction"), readings)
-        self._fill_in(entry, above or entry)
+        if self.has_conditions:
+            self._fill_in(entry, above or entry)
         return entry
 
     def _fill_in(self, entry: Entry, above: Entry) -> None:

@@ -36,7 +36,8 @@ class Headers:
         if len(row.cells) < 2 or _has_numbers(row):
             return None
         header = _with_names_above(above, row)
-        if not self._is_header(row) and not self._is_header(header) and not self._heads_readings(row, below):
+        is_header = self._is_header(row) or (not _has_numbers(header) and self._is_header(header))
+        if not is_header and not self._heads_readings(row, below):
             return None
         is_units = all(is_blank(text) or parse_unit(text) is not None for text in below.cells.values())
         if below.cells and (is_units or _has_phases(below)):
@@ -44,8 +45,6 @@ class Headers:
         return Found(header, header is not row, 0)
 
     def _is_header(self, row: Row) -> bool:
-        if len(row.cells) < 2 or _has_numbers(row):
-            return False
         roles = list(self.roles(row).values())
         if _is_prose(row, roles):
             return False

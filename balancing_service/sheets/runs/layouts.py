@@ -1,16 +1,16 @@
 """Turns runs that stand side by side, as in a shop's before-and-after report, into a plain table: a row for each."""
 
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import takewhile
 from typing import NamedTuple
 
 from ..files.cells import Row, Table
 from ..files.source import Source
 from ..findings import Cell
-from ..headings import READING_UNITS, converts, fold, parse_wording, unit_in
+from ..headings import READING_UNITS, converts, fold, on_label, parse_wording, unit_in
 from ..labels import find_label
-from ..numerals import is_blank, looks_numeric, split_vector
+from ..numerals import is_blank, is_figure, looks_numeric, split_vector
 from ..planes import is_plane_name
 from ..vocabulary import HEADINGS, phrase
 from .column_headings import parse_heading
@@ -100,10 +100,12 @@ class _Across:
 
 def plain_worksheet(source: Source, table: Table) -> Worksheet:
     sheet, rows, at = Worksheet(table.name), table.rows, 0
+    may_head = lru_cache(maxsize=256)(partial(_may_head, source))
     while at < len(rows):
-        across, size = _header_at(source, rows, at)
+        names_runs, names_planes = may_head(*rows[at].cells.values())
+        across, size = _header_at(source, rows, at) if names_runs else (None, 1)
         body, others, end = _body(source, across, rows, at + size) if across else ([], [], 0)
-        if not body:
+        if names_planes and not body:
             across, body, end = _planes_across(source, rows, at)
         if across and body:
             source.spend(len(body), len(across.headings))
@@ -114,6 +116,12 @@ def plain_worksheet(source: Source, table: Table) -> Worksheet:
             sheet.rows.append(rows[at])
             at += 1
     return sheet
+
+
+def _may_head(source: Source, *texts: str) -> tuple[bool, bool]:
+    """Whether a row of these texts names runs side by side, and whether it may name planes."""
+    names_runs = not any(map(is_figure, texts)) and sum(_is_run(_part(source.renamed(each)).run) for each in texts) > 1
+    return names_runs, all(map(_is_named_plane, texts[1:]))
 
 
 def _planes_across(source: Source, rows: list[Row], start: int) -> tuple[_Across | None, list[Row], int]:
@@ -141,7 +149,7 @@ def _is_named_plane(text: str) -> bool:
     return text[0].isalpha() and phrase(text[:60]).has("plane", "side") and is_plane_name(text)
 
 
-@lru_cache(maxsize=1024)
+@on_label
 def _part(text: str) -> _Part:
     wording = parse_wording(text)
     found = phrase(f"{wording.text} {wording.aside}".strip())
@@ -158,13 +166,9 @@ def _is_run(name: str) -> bool:
 
 
 def _header_at(source: Source, rows: list[Row], at: int) -> tuple[_Across | None, int]:
-    """The runs that this row names side by side, and how many rows their headings take."""
+    """The runs that this row names, if they start a job; and how many rows their headings take."""
     row = rows[at]
-    if len(row.cells) < 2 or any(text[0].isdigit() and looks_numeric(text) for text in row.cells.values()):
-        return None, 1
     headings = {index: source.renamed(text) for index, text in row.cells.items()}
-    if sum(_is_run(_part(text).run) for text in headings.values()) < 2:
-        return None, 1
     below = rows[at + 1].cells if at + 1 < len(rows) else {}
     has_halves = sum(bool(_part(text).half and not _part(text).run) for text in below.values()) > 2
     across = _Across(_with_halves(headings, below) if has_halves else headings, row.number)
@@ -209,7 +213,8 @@ def _body(source: Source, across: _Across, rows: list[Row], start: int) -> tuple
         if at == end and row.cells == rows[start - 1].cells:  # The header again, on a new page.
             end += 1
             continue
-        if _header_at(source, rows, at)[0] or _is_header(label, values):
+        names_runs, _ = _may_head(source, *row.cells.values())
+        if (names_runs and _header_at(source, rows, at)[0]) or _is_header(label, values):
             break
         if _are_values(label, values):
             body.append(row)

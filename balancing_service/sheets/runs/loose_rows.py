@@ -1,6 +1,7 @@
 """Rows outside a table: each is a labelled line, is left out, is kept as a note, or is asked about."""
 
 import re
+from functools import lru_cache
 
 from ..answers import IGNORE, SheetAnswers
 from ..files.cells import Row, quoted
@@ -9,7 +10,7 @@ from ..findings import Cell
 from ..headings import fold, unit_in
 from ..labels import Field, Labelled, find_label
 from ..lines import NOTES, Line, joined
-from ..numerals import is_blank, looks_numeric
+from ..numerals import is_blank, is_figure, looks_numeric
 from ..vocabulary import choice_for, phrase
 from .column_headings import CONVENTIONS
 from .layouts import Worksheet
@@ -28,15 +29,28 @@ class LooseRows:
     def __init__(self, source: Source[SheetAnswers], sheet: Worksheet) -> None:
         self.findings, self.sheet = source.findings, sheet
         self.renames = {fold(label): meant for label, meant in source.answers.lines.items()}
+        # A long file repeats most lines for each job. Typed, because a workbook's number is not its text.
+        self._remembered = lru_cache(maxsize=256, typed=True)(self._unplaced_lines)
 
     def label(self, text: str) -> Labelled | None:
-        if text[0].isdigit() and looks_numeric(text):
+        if is_figure(text):
             return None
         return find_label(self.renames.get(fold(text), text) if self.renames else text)
 
     def lines(self, row: Row) -> list[Line]:
         """The row as a label and its values, or as several such pairs."""
-        cells = self.sheet.cells(row)
+        lines, cell = self._remembered(*row.cells.values()), self.sheet.cell
+        columns = list(row.cells)
+
+        def placed(part: Cell) -> Cell:
+            whole = cell(row, columns[part.column])
+            return whole if whole.text == part.text else whole.saying(part.text)
+
+        return [Line(placed(line.label), list(map(placed, line.values)), line.labelled) for line in lines]
+
+    def _unplaced_lines(self, *texts: str) -> list[Line]:
+        """In place of its column, each cell has its position among the texts."""
+        cells = [Cell(text, "", 0, at) for at, text in enumerate(texts)]
         if cells[0].text.startswith(("/rotor", "/session", "/details")):
             return [Line(cells[0], cells[1:], None)]
         cells = self._label_first(cells)
@@ -76,7 +90,12 @@ class LooseRows:
         """Takes from a line the text that follows its value."""
         if line.labelled is self.UNUSED:
             return [line.label, *line.values]
-        if not line.labelled or line.labelled.field.is_list or line.labelled.field.path == NOTES:
+        if (
+            len(line.values) < 2
+            or not line.labelled
+            or line.labelled.field.is_list
+            or line.labelled.field.path == NOTES
+        ):
             return []
         end = next((at for at, cell in enumerate(line.values) if at and not _is_value(cell.text)), len(line.values))
         line.values, rest = line.values[:end], line.values[end:]
@@ -128,11 +147,12 @@ def _in_other_words(texts: list[str]) -> tuple[str, str] | None:
         label = phrase(counted[1])
         is_plain = label.has("circle", "count") and label.only("circle", "count", "blade", "filler")
         return ("Position count", counted[2]) if is_plain and phrase(counted[3]).is_all("blade") else None
-    if len(texts) < 2 or texts[1].isdigit() or not (said := choice_for(texts[1], ("true", "false"))):
-        return None
     found = phrase(texts[0])
+    if len(texts) < 2 or not found.has("trial", "test") or texts[1].isdigit():
+        return None
+    said = choice_for(texts[1], ("true", "false"))
     asks = found.terms & {"kept", "removed"}
-    if len(asks) != 1 or not found.has("trial", "test") or found.spare(*asks, "trial", "test", "mass", "filler"):
+    if not said or len(asks) != 1 or found.spare(*asks, "trial", "test", "mass", "filler"):
         return None
     return "Trial weights", "keep" if (said == "true") == ("kept" in asks) else "remove"
 

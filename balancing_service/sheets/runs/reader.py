@@ -63,7 +63,7 @@ class RunSheet(Understanding):
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """The cycle collector would walk all the jobs read so far, again and again, and find nothing to free."""
+    """The cycle collector would walk all that was read so far, again and again, and find nothing to free."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -91,10 +91,11 @@ def read_run_sheet(
     answers = answers or SheetAnswers()
     jobs: list[SheetJob] = []
     keys, held_up, done = set(), [], 0
-    with nullcontext() if each_job else _collector_paused():
+    with _collector_paused():
         file = read_tables(raw, encoding=answers.encoding, separator=answers.separator)
         reader = SheetReader(file, answers, to_store)
-        total = sum(len(block.rows) for block in reader.blocks)
+    total = sum(len(block.rows) for block in reader.blocks)
+    with nullcontext() if each_job else _collector_paused():
         for count, draft in enumerate(reader.drafts(), 1):
             if count > MAX_JOBS:
                 raise InputError(f"The file has more than {MAX_JOBS:,} jobs. Split it into parts.")
@@ -128,7 +129,9 @@ class SheetReader:
     def drafts(self) -> Iterator[Draft]:
         if not self.blocks:
             self._ask_for_header()
-        arrangers = [Arranger(self.source, block) for block in self.blocks]
+        arrangers: list[Arranger] = []
+        for block in self.blocks:
+            arrangers.append(Arranger(self.source, block, arrangers[-1] if arrangers else None))
         notes = [list(_notes(each.block, each.note_columns())) for each in arrangers]
         doubtful = ask_about_notes(self.findings, self.answers, (cell for cells in notes for cell in cells))
         for arranger, cells in zip(arrangers, notes, strict=True):
@@ -156,7 +159,7 @@ class SheetReader:
             return
         self.source.spend(len(jobs) * (len(block.lines) + len(block.remarks) + len(layout.columns)), 1)
         for job in jobs or [JobRows()]:
-            yield self._draft(layout, job, stated.copy(), is_readable)
+            yield self._draft(layout, job, stated.copy() if len(jobs) > 1 else stated, is_readable)
 
     def _draft(self, layout: Layout, job: JobRows, stated: Stated, is_readable: bool) -> Draft:
         findings, block, sheet = self.findings, layout.block, layout.block.sheet
@@ -266,8 +269,9 @@ def _validated(draft: Draft, findings: Findings) -> SheetJob | None:
             raise error.under("details") from None
         job = BalanceInput.parse({"rotor": data["rotor"], "session": data["session"]})
     except InputError as error:
+        origins = dict(draft.origins_in_runs()) | draft.origins
         for problem in error.problems:
-            _ask_about(problem, draft, findings)
+            _ask_about(problem, draft, origins, findings)
         return None
     return SheetJob(
         key=draft.key,
@@ -280,13 +284,13 @@ def _validated(draft: Draft, findings: Findings) -> SheetJob | None:
     )
 
 
-def _ask_about(problem: Problem, draft: Draft, findings: Findings) -> None:
+def _ask_about(problem: Problem, draft: Draft, origins: dict[Path, Cell], findings: Findings) -> None:
     """Turns the engine's refusal of a field into a question about the cell that it came from."""
     path = problem.path
     name = next((step for step in reversed(path) if isinstance(step, str)), "job")
     message = f"{name}: {problem.detail}"
-    size = next((size for size in range(len(path), 1, -1) if path[:size] in draft.origins), 0)
-    at = draft.origins.get(path[:size], draft.at)
+    size = next((size for size in range(len(path), 1, -1) if path[:size] in origins), 0)
+    at = origins.get(path[:size], draft.at)
     if _is_cell_at_fault(at, path, size):
         findings.ask_cell("invalid", at, message)
     elif not size and len(path) == 2 and path[0] != "details":

@@ -20,7 +20,7 @@ Unit = tuple[str, str]
 """With rms, pk or pk-pk. Either may be empty."""
 
 
-@dataclass
+@dataclass(slots=True)
 class ReadingCells:
     point: str
     amplitude: float | None
@@ -34,7 +34,7 @@ class ReadingCells:
     """The same, as fields of a `Reading`."""
 
 
-@dataclass
+@dataclass(slots=True)
 class RunCells:
     kind: str | None
     written: str
@@ -63,7 +63,7 @@ class RunReader(CellReader):
         at = self.cell(named.row, single.get("kind") or single.get("run") or single.get("run_no"))
         name = parse_run_name(named.name)
         found = RunCells(name.kind, named.written or named.number, name, named.name != named.written, at)
-        first_seen: dict[str, Entry] = {}
+        first_seen: dict[tuple, Entry] = {}
         for entry in run.entries:
             self._check_names(entry)
             for pair in self.layout.readings:
@@ -87,8 +87,8 @@ class RunReader(CellReader):
                 if isinstance(cell.text, Uncomputed):
                     ask_uncomputed(self.findings, cell)
 
-    def _add(self, weight: WeightCells, entry: Entry, run: RunCells, first_seen: dict[str, Entry]) -> None:
-        first, at = first_seen.setdefault(repr((weight.data, weight.position)), entry), weight.at["mass_g"]
+    def _add(self, weight: WeightCells, entry: Entry, run: RunCells, first_seen: dict[tuple, Entry]) -> None:
+        first, at = first_seen.setdefault((*weight.data.items(), weight.position), entry), weight.at["mass_g"]
         if first.condition != entry.condition or (any(entry.readings) and first.sensor != entry.sensor):
             message = "A weight that is repeated beside each reading of a run counts once."
             self.findings.assume("repeated_weight", at, message)
@@ -130,7 +130,8 @@ class RunReader(CellReader):
         if (first.amplitude, first.phase_deg) != (value, angle):
             message = f"{name} was already read in this run, in row {first.amplitude_at.row}. Keep one reading."
             self.findings.ask_row("conflict", amplitude, message)
-        self._read_beside(entry, column, first)
+        if self.layout.beside:
+            self._read_beside(entry, column, first)
 
     def _read_beside(self, entry: Entry, column: Column, reading: ReadingCells) -> None:
         for role in ("overall", "uncertainty"):

@@ -35,6 +35,8 @@ def settle_kinds(findings: Findings, layout: Layout, runs: list[RunCells], descr
 
 def _guess_kinds(findings: Findings, layout: Layout, runs: list[RunCells]) -> None:
     """Of runs that have only a number, from their weights; and of a report's residual."""
+    if all(run.kind for run in runs):
+        return
     is_report = all(run.kind != "trial" and (layout.block.is_turned or _reads_unbalance(run)) for run in runs)
     heads_trials = all(mass.terms & {"trial", "test"} for mass, _ in layout.weights)
     tried: set[str] = set()

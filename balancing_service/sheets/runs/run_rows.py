@@ -44,7 +44,7 @@ class Entry:
         return f"{self.point} {self.direction}".strip()
 
 
-@dataclass
+@dataclass(slots=True)
 class RunRows:
     named: Entry
     entries: list[Entry] = field(default_factory=list)
@@ -57,9 +57,10 @@ class RunSorter:
         self.findings, self.layout, self.block = findings, layout, layout.block
 
     def runs(self, entries: list[Entry], speeds_may_be_points: bool) -> list[RunRows]:
-        by_load = _sets_points_apart(entries, "load")
-        by_speed = speeds_may_be_points and _sets_points_apart(entries, "speed")
-        if not by_load and len({each.load for each in entries} - {""}) > 1:
+        loads, speeds = {each.load for each in entries}, {each.speed for each in entries}
+        by_load = len(loads) > 1 and _sets_points_apart(entries, "load")
+        by_speed = len(speeds) > 1 and speeds_may_be_points and _sets_points_apart(entries, "speed")
+        if not by_load and len(loads - {""}) > 1:
             self._ask_about_loads()
         runs = self._merged(entries, by_load, by_speed) if by_load or by_speed else self._in_sequence(entries)
         for run in runs:
@@ -157,8 +158,6 @@ class RunSorter:
 
 def _sets_points_apart(entries: list[Entry], what: str) -> bool:
     """Whether the same sensor was read as found, and again with weights, at more than one load or speed."""
-    if len({getattr(each, what) for each in entries}) < 2:
-        return False
     found, weighted, kind = set(), set(), None
     for entry in entries:
         kind = entry.kind if entry.name else kind

@@ -29,7 +29,7 @@ _NO_COLUMN = Column("mass")
 _IN_A_PHRASE = ("mass", "trial", "test", "correction", "added", "removed", "piece", "each", "position", "angle")
 
 
-@dataclass
+@dataclass(slots=True)
 class WeightCells:
     data: dict[str, Any]
     """The fields of a `Weight` that the row gives."""
@@ -74,7 +74,8 @@ class WeightReader(CellReader):
     def _cells(self, row: Row, column: Column, angle: Column | None, in_name: InName) -> Weights:
         lacking, mass = self.sheet.cell(row), self.cell(row, column)
         at = {name: self.cell(row, self.single[name]) if name in self.single else lacking for name in _BESIDE}
-        at |= {"mass_g": mass, "angle_deg": self.cell(row, angle), "plane": self.layout.cell(row, "plane")}
+        at["mass_g"], at["angle_deg"] = mass, self.cell(row, angle)
+        at["plane"] = self.sheet.cell(row, self.single["plane"].index) if "plane" in self.single else lacking
         if column.name and not at["plane"].column:
             at["plane"] = mass.saying(column.name)
         if in_name and len(self.layout.weights) < 2:

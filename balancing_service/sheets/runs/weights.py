@@ -78,9 +78,9 @@ class Weigher:
                 self.findings.ask_cell("unknown_plane", weight.at["plane"], message, known)
 
     def _extends_a_plane(self, name: str) -> bool:
-        parts = words(name)
+        parts = () if is_plane_name(name) else words(name)
         starts = (" ".join(parts[:size]) for size in range(1, len(parts)))
-        return not is_plane_name(name) and any(self.planes.find(each) not in (None, name) for each in starts)
+        return any(self.planes.find(each) not in (None, name) for each in starts)
 
     def _fill_in(self, run: RunCells, weight: WeightCells, sense: str) -> None:
         if "plane" not in weight.data:

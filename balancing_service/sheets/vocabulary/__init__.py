@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -130,8 +130,12 @@ def choice_for(text: str, choices: tuple[str, ...]) -> str | None:
     >>> choice_for("Against Rotation.", ("with_rotation", "against_rotation"))
     'against_rotation'
     """
-    key = fold(text)
-    return next((each for each in choices if key == fold(each) or key in _CHOICES.get(each, ())), None)
+    return _by_spelling(choices).get(fold(text))
+
+
+@cache
+def _by_spelling(choices: tuple[str, ...]) -> dict[str, str]:
+    return {key: each for each in reversed(choices) for key in (fold(each), *_CHOICES.get(each, ()))}
 
 
 @lru_cache(maxsize=1024)
