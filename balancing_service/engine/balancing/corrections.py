@@ -1,6 +1,7 @@
 """The weights to fit: chosen under the job's objective and caps, and put the way a technician fits them."""
 
 import math
+import operator
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -14,7 +15,7 @@ from ..solvers.objectives import optimise_within
 from ..words import notice
 from .facts import fact, shortlist
 from .fit import Fit
-from .measurements import Complexes, Measurements, Reals, size
+from .measurements import Complexes, Measurements, Reals, peak, size
 from .real_weights import placement, resultant_g, search_allowance_s
 from .response import Response, pseudo_inverse
 from .results import (
@@ -42,7 +43,7 @@ class Corrector:
         self.judge, self.response = judge, response
         self.job = job = judge.job
         limits = zip(job.rotor.planes, job.g_per_unit, strict=True)
-        self.caps = np.array([plane.most_g if plane.most_g and in_g else np.inf for plane, in_g in limits])
+        self.caps = [(in_g and plane.most_g) or math.inf for plane, in_g in limits]
         stated = {point.name: point.importance for point in job.session.points if point.importance != 1}
         self.importance: Reals | None = None
         if stated and job.session.method != "machine":
@@ -67,7 +68,7 @@ class Corrector:
     def _bounded(self, influence: Complexes, bare: Complexes, unweighted: Complexes, readings: Complexes) -> Complexes:
         points, most = list(self.bounds), np.array([*self.bounds.values()])
         limited = unweighted[points] / most[:, None], readings[points] / most
-        return optimise_within(influence, bare, self.job.session.objective, self.caps, *limited)
+        return optimise_within(influence, bare, self.job.session.objective, np.array(self.caps), *limited)
 
     def bound_warnings(self, readings: Complexes) -> Iterator[Notice]:
         """For the readings that the corrections should leave."""
@@ -79,9 +80,9 @@ class Corrector:
     def choose(self, readings: Complexes, on_rotor: Complexes | None = None) -> Complexes:
         """What to add to a rotor that reads `readings`. Caps hold for the sum with what is `on_rotor`."""
         influence, objective = self.response.influence, self.job.session.objective
-        added = -self.response.estimator @ readings
+        added = (-self.response.estimator).dot(readings)
+        on_rotor = np.zeros(len(added), complex) if on_rotor is None else on_rotor
         if self.bounds:
-            on_rotor = np.zeros_like(added) if on_rotor is None else on_rotor
             bare, factors = (
                 readings - influence @ on_rotor,
                 np.ones(len(readings)) if self.importance is None else self.importance,
@@ -91,8 +92,7 @@ class Corrector:
             readings = -influence @ added
         elif self.importance is not None or objective != "least_squares":
             added[:] = optimise(influence, readings, objective, self.importance)
-        on_rotor = np.zeros_like(added) if on_rotor is None else on_rotor
-        if (abs(on_rotor + added) <= self.caps).all():
+        if all(map(operator.le, abs(on_rotor + added).tolist(), self.caps)):
             return added
         return optimise(influence, readings - influence @ on_rotor, objective, self.importance, self.caps) - on_rotor
 
@@ -161,15 +161,16 @@ class Corrector:
         job = self.job
         if job.session.method == "machine":
             return None
-        left = job.as_shown(readings + self.response.influence @ added)
-        left[abs(left) < 1e-12 * abs(readings).max()] = 0
-        sizes, has_phase = abs(left), job.session.method == "influence"
+        rounding, has_phase = 1e-12 * peak(readings), job.session.method == "influence"
+        vectors = job.as_shown(readings + self.response.influence.dot(added)).tolist()
+        left = [0j if abs(vector) < rounding else vector for vector in vectors]
+        sizes = [*map(abs, left)]
         return Prediction(
-            rms=float(np.sqrt(sizes @ sizes / len(sizes))),
-            max=float(sizes.max()),
+            rms=math.hypot(*sizes) / math.sqrt(len(sizes)),
+            max=max(sizes),
             points=[
                 PointVector(point=point, amplitude=abs(vector), phase_deg=angle_of(vector) if has_phase else None)
-                for point, vector in zip(job.points, left.tolist(), strict=True)
+                for point, vector in zip(job.points, left, strict=True)
             ],
         )
 
@@ -197,17 +198,19 @@ class Corrector:
     def dependent_planes(self) -> list[DependentPlane]:
         return [
             DependentPlane(plane=name, independent_percent=100 * part)
-            for name, part in zip(self.job.plane_names, self.response.independence.tolist(), strict=True)
+            for name, part in zip(self.job.plane_names, self.response.independence, strict=True)
             if part < DEPENDENT
         ]
 
     def without_dependent_planes(self, readings: Complexes) -> Alternative | None:
-        kept = np.flatnonzero(self.response.independence >= DEPENDENT).tolist()
+        kept = [plane for plane, part in enumerate(self.response.independence) if part >= DEPENDENT]
         if len(kept) == len(self.caps):
             return None
         added = np.zeros(len(self.caps), complex)
         influence = self.response.influence[:, kept]
-        added[kept] = optimise(influence, readings, self.job.session.objective, self.importance, self.caps[kept])
+        added[kept] = optimise(
+            influence, readings, self.job.session.objective, self.importance, np.take(self.caps, kept)
+        )
         predicted = self.prediction(readings, added)
         return Alternative(corrections=self.to_fit(added, planes=kept), predicted=predicted) if predicted else None
 
@@ -215,7 +218,7 @@ class Corrector:
         radii = self.job.gmm_per_unit
         if len(radii) != 2 or None in radii:
             return None
-        first, second = (added * np.array(radii)).tolist()
+        first, second = map(operator.mul, added.tolist(), radii)
         static, couple = (
             UnbalanceVector(unbalance_gmm=abs(vector), angle_deg=angle_of(vector))
             for vector in (first + second, (first - second) / 2)
@@ -223,8 +226,10 @@ class Corrector:
         return StaticCouple(static=static, couple=couple)
 
     def cap_warnings(self, total: Complexes) -> Iterator[Notice]:
-        if reached := np.flatnonzero(abs(total) >= self.caps * (1 - 1e-5)).tolist():
-            caps = (fact("plane_cap", plane=self.job.plane_names[at], mass_g=float(self.caps[at])) for at in reached)
+        planes = zip(self.job.plane_names, total.tolist(), self.caps, strict=True)
+        if caps := [
+            fact("plane_cap", plane=name, mass_g=cap) for name, each, cap in planes if abs(each) >= cap * (1 - 1e-5)
+        ]:
             yield notice("mass_capped", planes=shortlist(caps))
 
 

@@ -181,7 +181,7 @@ def _baseline(job: Measurements, response: Response, check: int) -> Complexes:
 
 
 def _miss(job: Measurements, response: Response, check: int, weights: Complexes) -> float:
-    expected = _baseline(job, response, check) + response.influence @ weights
+    expected = _baseline(job, response, check) + response.influence.dot(weights)
     return size(job.readings[check] - (abs(expected) if job.session.method == "amplitude_only" else expected))
 
 

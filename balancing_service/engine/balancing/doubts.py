@@ -56,7 +56,7 @@ def _plain_doubts(evidence: Evidence, run: int, findings: Findings) -> Iterator[
     job, is_check = evidence.job, run == evidence.check
     if is_check and (outdated := outdated_check(job)):
         yield Doubt(outdated)
-    parts = zip(job.plane_names, evidence.response.independence.tolist(), strict=True)
+    parts = zip(job.plane_names, evidence.response.independence, strict=True)
     if modal := evidence.judge.modal:
         yield from map(Doubt, modal.gaps())
     else:
@@ -195,7 +195,7 @@ def remedy_for_risk(evidence: Evidence, fit: Fit) -> StepCode:
     if evidence.risk(fit, trimmed=True) <= MOST_RISK:
         return "trim"
     # Planes that lie well apart and still look alike want another sensor, not another trial.
-    if not evidence.judge.modal and evidence.response.independence.min() < DEPENDENT and evidence.blindness > 0.4:
+    if not evidence.judge.modal and min(evidence.response.independence) < DEPENDENT and evidence.blindness > 0.4:
         return "review"
     can_learn = job.session.method != "machine" and len(job.runs_of("trial")) < 2 * len(job.plane_names)
     return "trial_run" if can_learn else "review"
@@ -206,8 +206,11 @@ def untested_planes(evidence: Evidence) -> list[int]:
     if job.session.method == "machine" or shares is None:
         return []
     runs = job.runs_of("initial", "trial", "check", "verification")
-    carried = abs(job.weights[runs] - job.weights[runs[0]]).max(axis=0)
-    # Corrections are worked out from a plane's own trials, so they repeat a wrong unit, and count for less.
-    tried = np.max([0 * carried, *(abs(each.weights) for each in evidence.response.trials)], axis=0)
-    carried = np.where(tried > 0, np.maximum(tried, _LEAST_CARRIED * carried), carried)
-    return np.flatnonzero(carried < _LEAST_CARRIED * shares).tolist()
+    changes = abs(job.weights.take(runs, axis=0) - job.weights[runs[0]]).T.tolist()
+    trials, untested = [abs(each.weights).tolist() for each in evidence.response.trials], []
+    for plane, share in enumerate(shares.tolist()):
+        carried, tried = max(changes[plane]), max((each[plane] for each in trials), default=0.0)
+        # Corrections are worked out from a plane's own trials, so they repeat a wrong unit, and count for less.
+        if (max(tried, _LEAST_CARRIED * carried) if tried else carried) < _LEAST_CARRIED * share:
+            untested.append(plane)
+    return untested

@@ -8,7 +8,7 @@ import numpy as np
 
 from .fit import Fit, PhaseFit, fitted_runs
 from .fit_without_phase import GridFit, PlanesFit
-from .measurements import Measurements, Reals
+from .measurements import Measurements
 from .response import Response, independence
 from .scatter import display_step, reading_variances
 from .verdicts import FAR_OVER, Judge
@@ -22,10 +22,10 @@ class Evidence:
         self.judge, self.job, self.response = judge, judge.job, response
         judge.learn(response)
         self.step = display_step(self.job)
-        self.on_limit: Reals | None = None
+        self.on_limit: list[float] | None = None
         """What each point would read, as an rms over the angles, with every plane at its share of the limit."""
         if judge.shares is not None:
-            self.on_limit = np.sqrt(abs(response.influence) ** 2 @ judge.shares**2)
+            self.on_limit = np.linalg.norm(response.influence * judge.shares, axis=1).tolist()
         self.check = self.job.last("check")
         self.is_check_outdated = self.job.is_check_outdated
         self.anchor = self.check
@@ -50,8 +50,8 @@ class Evidence:
     def blindness(self) -> float:
         """How much less the sensors tell the planes apart than the limits do, from 0 to 1."""
         to_ratios = self.judge.to_ratios
-        apart = 1.0 if to_ratios is None else independence(to_ratios.astype(complex)).min()
-        return float(max(apart - self.response.independence.min(), 0))
+        apart = 1.0 if to_ratios is None else min(independence(to_ratios.astype(complex)))
+        return max(apart - min(self.response.independence), 0.0)
 
     def risk(self, fit: Fit, *, trimmed: bool = False) -> float:
         """The chance that the rotor is far over a limit; if `trimmed`, had it read next to nothing. Needs limits."""

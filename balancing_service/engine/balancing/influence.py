@@ -10,7 +10,7 @@ from ..core.errors import InputError
 from ..core.sentence import Sentence
 from ..words import notice
 from .facts import shortlist
-from .measurements import Complexes, Measurements, polar_array, size
+from .measurements import Complexes, Measurements, peak, polar_array, size
 from .modes import point_speeds_rpm
 from .response import ROUNDING, Incomplete, Response, Trial, independence, pseudo_inverse
 
@@ -22,12 +22,12 @@ def trials(job: Measurements) -> list[Trial]:
     changed_rotor = job.runs_of("trial", "check")
     for run in job.runs_of("trial"):
         earlier = [job.baseline(run), *(index for index in reversed(changed_rotor) if index < run)]
-        changes = job.weights[run] - job.weights[earlier]
-        differs = abs(changes) > ROUNDING * abs(job.weights[run]).max()
-        counts = [count or len(job.rotor.planes) + 1 for count in differs.sum(axis=1).tolist()]
+        changes = job.weights[run] - job.weights.take(earlier, axis=0)
+        differs = abs(changes) > ROUNDING * peak(job.weights[run])
+        counts = [np.count_nonzero(each) or len(job.plane_names) + 1 for each in differs]
         nearest = counts.index(min(counts))
         added = changes[nearest] * differs[nearest]
-        planes = tuple(plane for plane, is_new in enumerate(differs[nearest].tolist()) if is_new)
+        planes = tuple(added.nonzero()[0].tolist())
         effect = job.readings[run] - job.readings[earlier[nearest]]
         change = statistics.median(size(effect[points]) / whole if whole else math.inf for points, whole in by_speed)
         found.append(Trial(run, added, planes, size(effect), change))
@@ -51,7 +51,7 @@ def influence_response(job: Measurements) -> Response | Incomplete:
         return Incomplete()
     runs = [] if initial is None else job.runs_of("trial")
     strongest = [] if initial is None else _strongest_trials(job, size(job.readings[initial]))
-    weights = job.weights[runs]
+    weights = job.weights.take(runs, axis=0)
     # Trial runs made on this rotor beat given coefficients, where they can tell the planes apart.
     tried = [plane for plane in planes if plane not in given or weights[:, plane].any()]
     if given and _first_untried(weights, tried) is not None:
@@ -59,16 +59,19 @@ def influence_response(job: Measurements) -> Response | Incomplete:
     if (lacking := _first_untried(weights, tried)) is not None:
         return Incomplete(lacking, strongest)
     replaced = [job.plane_names[plane] for plane in tried if plane in given]
+    kept = sorted(set(given) - set(tried))
     run_mix = np.zeros((len(planes), len(job.readings)), complex)
     if tried:
-        influence[:, tried] = 0
-        solver = pseudo_inverse(weights[:, tried])
-        for column, run in enumerate(runs):
-            run_mix[tried, run] += solver[:, column]
-            run_mix[tried, job.baseline(run)] -= solver[:, column]
-        influence[:, tried] = (run_mix[tried] @ job.readings - solver @ weights @ influence.T).T
-        _require_effect(job, influence, tried)
-    kept = sorted(set(given) - set(tried))
+        solver = pseudo_inverse(weights.take(tried, axis=1))
+        differences = np.zeros((len(runs), len(job.readings)), complex)
+        for row, run in enumerate(runs):
+            differences[row, run], differences[row, job.baseline(run)] = 1, -1
+        run_mix[tried] = mix = solver @ differences
+        fitted = mix @ job.readings
+        if kept:
+            fitted -= solver @ weights[:, kept] @ influence[:, kept].T
+        influence.T[tried] = fitted
+        _require_effect(job, influence, weights, tried)
     return Response(
         influence=influence,
         estimator=pseudo_inverse(influence),
@@ -120,8 +123,8 @@ def _given_coefficients(job: Measurements) -> tuple[Complexes, list[int]]:
 
 def _first_untried(weights: Complexes, planes: list[int]) -> int | None:
     """The first plane whose weights never changed apart from those of the planes before it."""
-    kept = independence(weights[:, planes], largest_first=False)
-    return next((plane for plane, part in zip(planes, kept.tolist(), strict=True) if part < 1e-6), None)
+    kept = independence(weights.take(planes, axis=1), largest_first=False)
+    return next((plane for plane, part in zip(planes, kept, strict=True) if part < 1e-6), None)
 
 
 def _no_effect(job: Measurements, planes: Iterable[int], run: int) -> InputError:
@@ -132,13 +135,12 @@ def _no_effect(job: Measurements, planes: Iterable[int], run: int) -> InputError
     return InputError(detail, "session", "runs", run, "readings")
 
 
-def _require_effect(job: Measurements, influence: Complexes, planes: list[int]) -> None:
-    runs = job.runs_of("trial")
-    sizes = abs(job.weights[runs])
-    has_effect = abs(influence).max(axis=0) * sizes.max(axis=0) > ROUNDING * abs(job.raw).max()
+def _require_effect(job: Measurements, influence: Complexes, weights: Complexes, planes: list[int]) -> None:
+    """`weights` are those of the trial runs."""
+    least = ROUNDING * max(job.largest)
     for plane in planes:
-        if not has_effect[plane]:
-            raise _no_effect(job, [plane], runs[int(sizes[:, plane].argmax())])
+        if not peak(influence[:, plane]) * peak(weights[:, plane]) > least:
+            raise _no_effect(job, [plane], job.runs_of("trial")[abs(weights[:, plane]).argmax()])
 
 
 def _strongest_trials(job: Measurements, initial_size: float) -> list[Trial]:

@@ -4,9 +4,6 @@ import math
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ..bodies import MassProperties
 from ..core.errors import InputError, Path, Problem
 from ..core.models import InputModel, Notice
@@ -78,14 +75,13 @@ def unbalance_force_n(unbalance_gmm: float, speed_rpm: float) -> float:
     return 1e-6 * unbalance_gmm * to_rad_s(speed_rpm) ** 2
 
 
-def lever_factors(rotor: Rotor) -> NDArray[np.float64] | None:
+def lever_factors(rotor: Rotor) -> list[list[float]] | None:
     """The part of each plane's unbalance that bearing A (row 0) and B (row 1) carry; None without the positions."""
-    positions = [plane.position_mm for plane in rotor.planes]
-    if not rotor.bearings_mm or None in positions:
+    places = [plane.position_mm for plane in rotor.planes if plane.position_mm is not None]
+    if not rotor.bearings_mm or len(places) < len(rotor.planes):
         return None
     a, b = rotor.bearings_mm
-    places = np.array(positions, dtype=float)
-    return np.array([b - places, places - a]) / (b - a)
+    return [[(b - place) / (b - a) for place in places], [(place - a) / (b - a) for place in places]]
 
 
 def missing_for_limits(rotor: Rotor) -> list[Path]:
@@ -244,9 +240,9 @@ def bearings_over_share(rotor: Rotor, bearings: list[BearingUnbalance]) -> Itera
                 yield notice("bearing_over_share", bearing=bearing.bearing, of_share_percent=percent)
 
 
-def _targets(rotor: Rotor, limits_gmm: list[float], levers: NDArray[np.float64] | None) -> list[Target]:
+def _targets(rotor: Rotor, limits_gmm: list[float], levers: list[list[float]] | None) -> list[Target]:
     if levers is not None and rotor.planes:
-        reach = np.abs(levers).sum(axis=1).tolist()
+        reach = [sum(map(abs, row)) for row in levers]
         limits_gmm = [min(limit / total for limit, total in zip(limits_gmm, reach, strict=True) if total)]
         limits_gmm *= len(rotor.planes)
     return [

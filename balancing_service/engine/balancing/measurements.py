@@ -6,8 +6,8 @@ Only readings are ever conjugated.
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -33,13 +33,14 @@ class Measurements:
     phase: PhaseSense
     weight_angles: AngleSense
     points: list[str]
+    plane_names: list[str]
     raw: Complexes
     """Runs by points, as read. A balancing machine's are in g or g·mm."""
     readings: Complexes
     """The same without runout, or without the tooling's share."""
     tooling: Complexes | None
     """The tooling index at each point, in the size of `raw`."""
-    reading_scales: Reals
+    reading_scales: list[float]
     """For each run, the size in `raw` of one of the job's units."""
     noise: Reals | None
     """Each reading's own `uncertainty`, in the size of `raw`. None if no reading has one."""
@@ -51,14 +52,17 @@ class Measurements:
     """False if a weight could not be brought to its plane's unit."""
     g_per_unit: list[float | None]
     gmm_per_unit: list[float | None]
+    _runs_by_kind: dict[tuple[RunKind, ...], list[int]] = field(default_factory=dict)
 
     @cached_property
-    def plane_names(self) -> list[str]:
-        return [plane.name for plane in self.rotor.planes]
+    def sizes(self) -> Reals:
+        """The amplitudes of `raw`."""
+        return np.abs(self.raw)
 
     @cached_property
-    def _runs_by_kind(self) -> dict[tuple[RunKind, ...], list[int]]:
-        return {}
+    def largest(self) -> list[float]:
+        """Each point's largest amplitude."""
+        return self.sizes.max(axis=0).tolist()
 
     def runs_of(self, *kinds: RunKind) -> list[int]:
         """Their indexes, in order. The list is shared: do not change it."""
@@ -69,12 +73,11 @@ class Measurements:
     def last(self, *kinds: RunKind) -> int | None:
         return runs[-1] if (runs := self.runs_of(*kinds)) else None
 
-    @cached_property
+    @property
     def found(self) -> int | None:
         """The initial run that shows the rotor as found. After a check run, it has been worked on."""
-        return (
-            self.baseline(min(self.runs_of("check"), default=len(self.readings))) if self.runs_of("initial") else None
-        )
+        checks = self.runs_of("check")
+        return self.baseline(checks[0] if checks else len(self.readings)) if self.runs_of("initial") else None
 
     @property
     def is_check_outdated(self) -> bool:
@@ -95,8 +98,8 @@ def _is_mirrored(session: Session) -> bool:
     return session.method == "influence" and (session.phase == "lead") != (session.weight_angles == "with_rotation")
 
 
-def polar_array(amplitudes: Sequence[float] | Reals, angles_deg: Sequence[float] | Reals) -> Complexes:
-    return np.asarray(amplitudes) * np.exp(1j * np.radians(np.mod(angles_deg, 360)))
+def polar_array(amplitudes: Iterable[float], angles_deg: Iterable[float]) -> Complexes:
+    return np.array([*map(from_polar, amplitudes, angles_deg)], complex)
 
 
 def measure(job: BalanceInput) -> Measurements:
@@ -104,7 +107,7 @@ def measure(job: BalanceInput) -> Measurements:
     rotor = _with_radii(job.rotor.completed(), session)
     points = point_names(rotor, session)
     scales = _reading_scales(session, session.runs)
-    raw = _readings(session, points) * scales[:, None]
+    raw = _readings(session, points, scales)
     runouts = [index for index, run in enumerate(session.runs) if run.kind == "runout"]
     tooling = _tooling(session, points)
     not_the_rotors = raw[runouts[-1]] if runouts else tooling
@@ -117,6 +120,7 @@ def measure(job: BalanceInput) -> Measurements:
         phase=session.phase or "lag",
         weight_angles=session.weight_angles or "against_rotation",
         points=points,
+        plane_names=[plane.name for plane in rotor.planes],
         raw=raw,
         readings=raw if not_the_rotors is None else raw - not_the_rotors,
         tooling=tooling,
@@ -140,13 +144,13 @@ def _with_radii(rotor: Rotor, session: Session) -> Rotor:
     return rotor.model_copy(update={"planes": [filled(each, radius_mm=first.get(each.name)) for each in rotor.planes]})
 
 
-def _reading_scales(session: Session, read: Sequence[Run | ToolingShare]) -> Reals:
+def _reading_scales(session: Session, read: Sequence[Run | ToolingShare]) -> list[float]:
     if session.method != "machine":
-        return np.ones(len(read))
+        return [1.0] * len(read)
     unit = machine_unit(session.unit)
     if unit.base != "N":
-        return np.full(len(read), unit.size)
-    return np.array([1e6 * unit.size / to_rad_s(each.speed_rpm or 0.0) ** 2 for each in read])
+        return [unit.size] * len(read)
+    return [1e6 * unit.size / to_rad_s(each.speed_rpm or 0.0) ** 2 for each in read]
 
 
 def _tooling(session: Session, points: list[str]) -> Complexes | None:
@@ -158,19 +162,22 @@ def _tooling(session: Session, points: list[str]) -> Complexes | None:
     return vectors * _reading_scales(session, shares)
 
 
-def _readings(session: Session, points: list[str]) -> Complexes:
-    by_point = [{reading.point: reading for reading in run.readings} for run in session.runs]
-    ordered = [run[point] for run in by_point for point in points]
+def _readings(session: Session, points: list[str], scales: list[float]) -> Complexes:
     sense = 0 if session.method == "amplitude_only" else -1 if _is_mirrored(session) else 1
-    vectors = polar_array([each.amplitude for each in ordered], [sense * (each.phase_deg or 0.0) for each in ordered])
-    return vectors.reshape(len(session.runs), len(points))
+    vectors: list[complex] = []
+    for run, scale in zip(session.runs, scales, strict=True):
+        read = {
+            each.point: from_polar(each.amplitude, sense * (each.phase_deg or 0.0)) * scale for each in run.readings
+        }
+        vectors += map(read.__getitem__, points)
+    return np.array(vectors, complex).reshape(len(scales), len(points))
 
 
-def _noise(session: Session, points: list[str], scales: Reals) -> Reals | None:
+def _noise(session: Session, points: list[str], scales: list[float]) -> Reals | None:
     if not any(reading.uncertainty for run in session.runs for reading in run.readings):
         return None
     by_point = [{reading.point: reading.uncertainty or 0.0 for reading in run.readings} for run in session.runs]
-    return np.array([[run[point] for point in points] for run in by_point]) * scales[:, None]
+    return np.array([[run[point] for point in points] for run in by_point]) * np.array(scales)[:, None]
 
 
 def _pieces(rotor: Rotor, session: Session, in_gmm: list[bool]) -> tuple[list[list[tuple[int, complex]]], bool]:
@@ -200,3 +207,8 @@ def summed(pieces: list[list[tuple[int, complex]]], planes: int) -> Complexes:
 def size(vector: Complexes) -> float:
     """The Euclidean norm. On a few points, numpy's own takes three times as long."""
     return math.sqrt(np.vdot(vector, vector).real)
+
+
+def peak(vector: Complexes) -> float:
+    """The largest magnitude. On a few points, numpy's own maximum takes three times as long."""
+    return max(abs(vector).tolist())

@@ -48,7 +48,7 @@ class ModalReading:
         if (
             len(self.low) >= len(to_limits)
             and self.low_influence.any()
-            and independence(self.low_influence).min() >= INDISTINCT
+            and min(independence(self.low_influence)) >= INDISTINCT
         ):
             self.low_estimator = np.zeros(influence.shape[::-1], complex)
             self.low_estimator[:, self.low] = self._to_planes @ pseudo_inverse(self.low_influence)

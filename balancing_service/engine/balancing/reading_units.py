@@ -37,6 +37,7 @@ def machine_unit(unit: str | None) -> MachineUnit:
     raise InputError(detail, "unit")
 
 
+@lru_cache(maxsize=256)
 def check_vibration_unit(unit: str) -> None:
     """The answer does not depend on the unit, so only one that is known to measure something else is refused."""
     is_acceleration = unit.casefold() in ("g", "mg")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.models import Notice
 from .limits import lever_factors
-from .measurements import Complexes, Measurements, Reals, size
+from .measurements import Complexes, Measurements, peak, size
 from .reading_units import machine_unit
 from .results import Misfit
 
@@ -32,7 +32,7 @@ class Trial(NamedTuple):
     @property
     def mass_g(self) -> float:
         """Without the last bits of a sine, which would decide how a multiple of it is rounded."""
-        return float(f"{abs(self.weights).max():.12g}")
+        return float(f"{peak(self.weights):.12g}")
 
     @property
     def is_weak(self) -> bool:
@@ -47,7 +47,7 @@ class Response:
     """Turns readings into the unbalance that causes them: A⁺."""
     initial: Complexes | None
     """V₀, if there is an initial run."""
-    independence: Reals
+    independence: list[float]
     """For each plane, the part of its effect that stronger planes cannot produce."""
     run_mix: Complexes | None = None
     """Planes by runs: a fitted column of A is this combination of the runs' readings."""
@@ -72,23 +72,23 @@ class Incomplete:
 
 def pseudo_inverse(matrix: Complexes) -> Complexes:
     left, strengths, right = np.linalg.svd(matrix, full_matrices=False)
-    kept = strengths > 1e-12 * strengths[0]
-    return (right[kept].conj().T / strengths[kept]) @ left[:, kept].conj().T
+    rank = sum(each > 1e-12 * strengths[0] for each in strengths.tolist())
+    return (right[:rank].conj().T / strengths[:rank]) @ left[:, :rank].conj().T
 
 
-def independence(columns: Complexes, *, largest_first: bool = True) -> Reals:
+def independence(columns: Complexes, *, largest_first: bool = True) -> list[float]:
     """The part of its norm that each column keeps when they are orthogonalised in turn (Darlow 1982).
 
     >>> independence(np.array([[3, 10], [4, 0]], complex))
-    array([0.8, 1. ])
+    [0.8, 1.0]
     """
-    norms = np.linalg.norm(columns, axis=0)
-    basis, kept = np.zeros(columns.shape[::-1], complex), np.zeros(len(norms))
-    for done, index in enumerate(np.argsort(-norms, kind="stable") if largest_first else range(len(norms))):
+    norms = np.linalg.norm(columns, axis=0).tolist()
+    basis, kept, order = np.zeros(columns.shape[::-1], complex), [0.0] * len(norms), range(len(norms))
+    for done, index in enumerate(sorted(order, key=norms.__getitem__, reverse=True) if largest_first else order):
         rest = columns[:, index]
         if done:
-            rest = rest - (basis[:done] @ rest.conj()).conj() @ basis[:done]
-        if (own := size(rest)) > ROUNDING * norms[index]:
+            rest = rest - basis[:done].dot(rest.conj()).conj().dot(basis[:done])
+        if (own := size(rest)) > ROUNDING * norms[index] > 0:
             basis[done], kept[index] = rest / own, own / norms[index]
     return kept
 
@@ -102,8 +102,7 @@ def machine_response(job: Measurements) -> Response | Incomplete:
         return Incomplete()
     base, count = machine_unit(job.session.unit).base, len(job.rotor.planes)
     sizes = np.array(job.g_per_unit if base == "g" else job.gmm_per_unit, complex)
-    levers = lever_factors(job.rotor) if base == "N" else np.eye(count)
-    assert levers is not None
+    levers = np.array(lever_factors(job.rotor)) if base == "N" else np.eye(count)
     # One plane can only take the resultant of the two bearing forces. A least-squares fit would mix the couple in.
     inverse = np.ones((1, len(levers))) if count == 1 else np.linalg.inv(levers)
     initial = job.last("initial")
@@ -111,5 +110,5 @@ def machine_response(job: Measurements) -> Response | Incomplete:
         influence=levers * sizes,
         estimator=inverse / sizes[:, None],
         initial=None if initial is None else job.readings[initial],
-        independence=np.ones(count),
+        independence=[1.0] * count,
     )

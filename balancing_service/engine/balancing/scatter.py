@@ -1,8 +1,8 @@
 """How far readings and weights are taken to be off. Each figure is an rms, as a vector."""
 
 import math
-from collections import Counter
 from functools import lru_cache
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +41,7 @@ def decimals(amplitude: float) -> int:
 
 def display_step(job: Measurements) -> float:
     """The last digit that any amplitude was given to, in the job's unit; 0 if they were not read off a display."""
-    most = max(decimals(reading.amplitude) for run in job.session.runs for reading in run.readings)
+    most = max(map(decimals, {reading.amplitude for run in job.session.runs for reading in run.readings}))
     return 10.0**-most if most <= MOST_DECIMALS else 0.0
 
 
@@ -51,25 +51,27 @@ def relative_error(job: Measurements) -> float:
     return max(stated, _BEST_READING) if stated else READING
 
 
-def reading_variances(job: Measurements, step: float, on_limit: Reals | None) -> Reals:
+def reading_variances(job: Measurements, step: float, on_limit: list[float] | None) -> Reals:
     """The variance of each reading.
 
     Runs by points. `on_limit` is what each point would read for a rotor on its limit.
     """
-    sizes, errors = abs(job.raw), job.session.reading_errors
+    sizes, errors = job.sizes, job.session.reading_errors
     floor = max(_OF_DISPLAY_STEP * step, math.sqrt(2) * errors.floor / COVERAGE if errors else 0.0)
-    largest = sizes.max(axis=0)
-    drift = _OF_LARGEST * largest if on_limit is None else np.minimum(_OF_LARGEST * largest, _OF_LIMIT * on_limit)
     # A display that shows 0 may be hiding whatever is under its threshold.
-    floors = floor * job.reading_scales[:, None] * (1 + (sizes == 0))
-    least = drift**2 + (1e-6 * largest.max() or 1e-30) ** 2
-    return (relative_error(job) * sizes) ** 2 + floors**2 + (least + noise_variances(job))
+    floors = np.array([[floor * scale] for scale in job.reading_scales]) * (2 - np.sign(sizes))
+    rounding = (1e-6 * max(job.largest) or 1e-30) ** 2
+    least = [
+        min(_OF_LARGEST * largest, _OF_LIMIT * limit) ** 2 + rounding
+        for largest, limit in zip(job.largest, on_limit or repeat(math.inf), strict=False)
+    ]
+    return (relative_error(job) * sizes) ** 2 + floors**2 + np.add(least, noise_variances(job))
 
 
 def physical_weights(job: Measurements) -> Weights:
     """Weights of one plane that went on and came off together cannot be told apart, and count as one."""
     since: dict[tuple[int, complex, int], int] = {}
-    variances: Counter[tuple[int, int, int]] = Counter()
+    variances: dict[tuple[int, int, int], float] = {}
     end = len(job.pieces)
     for run in [*job.runs_of("initial", "trial", "check", "verification"), end]:
         listed: dict[tuple[int, complex, int], int] = {}
@@ -79,11 +81,12 @@ def physical_weights(job: Measurements) -> Weights:
                 twins += 1
             listed[plane, vector, twins] = since.pop((plane, vector, twins), run)
         for (plane, vector, _), first in since.items():
-            variances[plane, first, run] += abs(vector) ** 2  # type: ignore[assignment]
+            variances[plane, first, run] = variances.get((plane, first, run), 0) + abs(vector) ** 2
         since = listed
     # Taking the lightest of very many as exact only makes the fit stricter.
-    kept = variances.most_common(_MOST_WEIGHTS)
+    kept = sorted(variances, key=variances.__getitem__, reverse=True)[:_MOST_WEIGHTS]
     is_on = np.zeros((end, len(kept)))
-    for column, ((_, first, off), _) in enumerate(kept):
+    for column, (_, first, off) in enumerate(kept):
         is_on[first:off, column] = 1
-    return Weights([plane for (plane, _, _), _ in kept], WEIGHT * np.sqrt([each for _, each in kept]), is_on)
+    errors = np.array([WEIGHT * math.sqrt(variances[each]) for each in kept])
+    return Weights([plane for plane, _, _ in kept], errors, is_on)

@@ -30,7 +30,7 @@ def silence_notice(evidence: Evidence, check: int, *, is_verified: bool = False)
 
 def unsolved_silence(job: Measurements, check: int) -> Notice | None:
     """The same for a job without coefficients, in which nothing can bear such a reading out."""
-    sizes = abs(job.raw)
+    sizes = job.sizes
     is_tiny = (sizes[check] <= (_STEPS + 1e-9) * display_step(job)) & (sizes[check] < _SILENT * sizes.max(axis=0))
     silent = [job.points[point] for point in np.flatnonzero(is_tiny | (sizes[check] == 0))]
     return (
@@ -40,36 +40,39 @@ def unsolved_silence(job: Measurements, check: int) -> Notice | None:
 
 def has_come_back(evidence: Evidence, earlier: int, later: int) -> bool:
     """Whether a sensor that was silent in one check run reads again in a later one."""
-    sizes = abs(evidence.job.raw)
+    sizes = evidence.job.sizes
     was_dead = (sizes[earlier] <= _steps(evidence, earlier, _STEPS)) & (sizes[earlier] < _SILENT * sizes.max(axis=0))
     return bool((was_dead & (sizes[later] > _steps(evidence, later, 2 * _STEPS))).any())
 
 
 def _steps(evidence: Evidence, run: int, count: int) -> float:
-    return (count + 1e-9) * evidence.step * float(evidence.job.reading_scales[run])
+    return (count + 1e-9) * evidence.step * evidence.job.reading_scales[run]
 
 
 def _silent_points(evidence: Evidence, check: int) -> list[int]:
-    job, sizes = evidence.job, abs(evidence.job.raw)
+    job = evidence.job
     # A wheel balancer shows 0 for whatever is under its smallest weight.
     if job.rotor.wheel:
         return []
-    now = sizes[check]
-    if not now.any():
+    now = job.sizes[check].tolist()
+    if not any(now):
         return list(range(len(now)))
     # A dead sensor's noise may reach a step or two more in the next run. That does not bring it to life.
-    least = sizes[[run for run in job.runs_of("check") if run <= check]].min(axis=0)
-    is_tiny = least < _SILENT * sizes.max(axis=0)
-    if job.last("initial") is None or not is_tiny.any():
+    so_far = [job.sizes[run].tolist() for run in job.runs_of("check") if run <= check]
+    least = [*map(min, zip(*so_far, strict=True))]
+    tiny = [point for point, largest in enumerate(job.largest) if least[point] < _SILENT * largest]
+    if job.last("initial") is None or not tiny:
         return []
     if evidence.step:
-        is_zero = (least <= _steps(evidence, check, _STEPS)) & (now <= _steps(evidence, check, _STEPS + 1))
+        zero, near_zero = _steps(evidence, check, _STEPS), _steps(evidence, check, _STEPS + 1)
+        silent = [point for point in tiny if least[point] <= zero and now[point] <= near_zero]
     else:
         # Without a display's steps, zero is what is far below both the initial reading and the prediction.
-        initial = job.raw[job.baseline(check)]
-        expected = abs(initial + evidence.response.influence @ job.weights[check])
-        is_zero = (now < _SILENT / 10 * abs(initial)) & (10 * now < expected - 1e-9 * sizes.max())
-    silent = np.flatnonzero(is_tiny & is_zero).tolist()
+        initial, rounding = job.raw[job.baseline(check)], 1e-9 * max(job.largest)
+        expected = abs(initial + evidence.response.influence.dot(job.weights[check])).tolist()
+        silent = [
+            at for at in tiny if now[at] < _SILENT / 10 * abs(initial[at]) and 10 * now[at] < expected[at] - rounding
+        ]
     # A balancing machine works each plane out from both of its sensors, so one dead sensor gives no zero.
     if job.session.method == "machine" and machine_unit(job.session.unit).base != "N" and len(silent) < len(now):
         return []

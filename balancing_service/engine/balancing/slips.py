@@ -55,22 +55,22 @@ def towering_reading(job: Measurements) -> Guess | None:
     runs = job.runs_of("initial", "trial")
     if len(runs) < 2 or job.last("initial") is None or job.session.method == "machine":
         return None
-    sizes = abs(job.raw[runs])
-    second, first = np.sort(sizes, axis=0)[-2:]
-    leads = first / np.maximum(second, 1e-3 * first + 1e-300) * (second > 0)
-    point = int(leads.argmax())
-    if (lead := leads[point]) < _INITIAL_LEAD:
+    sizes = job.sizes.take(runs, axis=0)
+    tops = [sorted(at_point)[-2:] for at_point in sizes.T.tolist()]
+    leads = [first / max(second, 1e-3 * first + 1e-300) if second else 0.0 for second, first in tops]
+    if (lead := max(leads)) < _INITIAL_LEAD:
         return None
+    point = leads.index(lead)
     row = int(sizes[:, point].argmax())
     masses = abs(job.weights[runs]).max(axis=1)
     if masses[row]:
         sizes[row, point] = 0
-        is_odd = lead > _TRIAL_LEAD and first[point] > _TRIAL_LEAD_OVER_ALL * sizes.max()
+        is_odd = lead > _TRIAL_LEAD and tops[point][1] > _TRIAL_LEAD_OVER_ALL * sizes.max()
         # A far heavier trial should read far more.
         is_odd &= not 0 < 3 * np.delete(masses, row).max() < masses[row]
     else:
         # One lucky trial can cancel the initial reading. Two seldom do, least of all at one point alone.
-        is_alone = np.count_nonzero(leads > 2) == 1 or lead > 1.5 * _INITIAL_LEAD
+        is_alone = sum(each > 2 for each in leads) == 1 or lead > 1.5 * _INITIAL_LEAD
         is_odd = is_alone and np.count_nonzero(masses) > 1
     return _scaled(job, runs[row], point, 0.01 if lead > 50 else 0.1) if is_odd else None
 

@@ -141,7 +141,7 @@ def _corrections(corrector: Corrector, initial: Complexes, warnings: list[Notice
     errors = corrector.spreads(initials[-1], initial, added)
     corrections = corrector.to_fit(added, errors)
     latest = job.runs_of("initial", "trial", "check")[-1]
-    weights_stay = job.weights_known and job.weights[latest].any()
+    weights_stay = job.weights_known and any(job.weights[latest].tolist())
     return {
         "corrections": corrections,
         "corrections_if_weights_stay": corrector.to_fit(added - job.weights[latest], errors, on_top_of=latest)
@@ -175,7 +175,7 @@ def _trims(evidence: Evidence, corrector: Corrector, left: RotorState, findings:
         ratio_now = max(check.ratio for check in judged_checks(left))
         warnings += trim_warnings(ratio_now, by.ratio_after(readings, best) or 0.0)
     # A check run that shows a mistake has the wrong weights on record, so nothing is learnt from it.
-    can_refine = job.session.method == "influence" and not findings.cause and job.weights[check].any()
+    can_refine = job.session.method == "influence" and not findings.cause and any(job.weights[check].tolist())
     return {
         "trim": trim,
         "after_trim_placement": corrector.remainder(readings, placed),

@@ -111,7 +111,7 @@ def _with_phase(
     if (runout := job.last("runout")) is not None:
         of_run[runout] -= 1
     of_conjugate = gram @ mix.conj()
-    variance, pseudo = _moments(job.raw, errors, errors.floor * job.reading_scales[:, None])
+    variance, pseudo = _moments(job.raw, errors, errors.floor * np.array(job.reading_scales)[:, None])
     variance += noise_variances(job)
     variances = (
         abs(direct) ** 2 @ (abs(of_run) ** 2 @ variance)
@@ -136,7 +136,7 @@ def _with_phase(
 
 
 def _amplitude_deviations(job: Measurements, errors: ReadingErrors) -> Reals:
-    deviations = np.hypot(errors.amplitude_percent / 100 * abs(job.raw), errors.floor) / COVERAGE
+    deviations = np.hypot(errors.amplitude_percent / 100 * job.sizes, errors.floor) / COVERAGE
     return np.sqrt(deviations**2 + noise_variances(job) / 2)
 
 

@@ -71,19 +71,19 @@ class Judge:
         self.job = job
         self.tolerance = tolerance = None if missing_for_limits(job.rotor) else limits_of(job.rotor)
         self.rule: DecisionRule = job.session.decision_rule or "simple"
-        to_planes = None if None in job.gmm_per_unit else np.diag(np.array(job.gmm_per_unit, float))
-        levers = lever_factors(job.rotor)
-        self.to_bearings: Reals | None = None if levers is None or to_planes is None else levers @ to_planes
+        radii = [radius for radius in job.gmm_per_unit if radius is not None]
+        has_radii, levers = len(radii) == len(job.plane_names), lever_factors(job.rotor)
+        self.to_bearings: Reals | None = np.multiply(levers, radii) if levers and has_radii else None
         self.to_limits: Reals | None = None
         self.to_ratios: Reals | None = None
         """From the planes' unbalances to vectors that are 1 long on each limit."""
         self.modal: ModalReading | None = None
         self.shares: Reals | None = None
         """Each plane's share of the limit, in the plane's unit."""
-        if tolerance and to_planes is not None:
-            self.to_limits = self.to_bearings if tolerance.judged_at == "bearings" else to_planes
+        if tolerance and has_radii:
+            self.to_limits = self.to_bearings if tolerance.judged_at == "bearings" else np.diag(radii)
             self.to_ratios = self.to_limits / np.array([[limit.permissible_gmm] for limit in tolerance.limits])
-            self.shares = np.array([target.unbalance_gmm for target in tolerance.targets]) / to_planes.diagonal()
+            self.shares = np.divide([target.unbalance_gmm for target in tolerance.targets], radii)
 
     def learn(self, response: Response) -> None:
         """A flexible rotor's modes are judged through the job's coefficients."""
@@ -147,8 +147,8 @@ class Judge:
         if self.modal and self.modal.low_estimator is not None and onto is not None:
             return onto @ self.modal.low_estimator @ job.readings[run]
         if job.session.method != "amplitude_only" or response.initial is None:
-            in_planes = response.estimator @ job.readings[run]
-            return in_planes if onto is None else onto @ in_planes
+            in_planes = response.estimator.dot(job.readings[run])
+            return in_planes if onto is None else onto.dot(in_planes)
         gains = response.estimator if onto is None else onto @ response.estimator
         if job.session.runs[run].kind == "initial":
             return gains @ response.initial

@@ -151,7 +151,7 @@ def _applied(job: Measurements, latest: Shaking | None) -> AppliedLimit | None:
 def _points(
     job: Measurements, before: Shaking | None, after: Shaking | None, left: list[_Level], evidence: Evidence | None
 ) -> Iterator[PointVibration]:
-    on_limit = evidence.on_limit.tolist() if evidence and evidence.on_limit is not None else None
+    on_limit = evidence.on_limit if evidence else None
     limit = job.rotor.vibration_limit
     for index, point in enumerate(job.points):
         level = left[index] if left and left[index].verdict != "not_assessed" else None

@@ -34,9 +34,9 @@ class Unit:
     at_most: float | None = None
 
     def read(self, given: object) -> float:
-        if type(given) is float and self._inside[0] < given < self._inside[1]:
-            return given
         if type(given) is float or type(given) is int:
+            if self._inside[0] < given < self._inside[1]:
+                return float(given)
             value: float = given
         elif isinstance(given, str):
             value = parse_quantity(given, self.symbol)

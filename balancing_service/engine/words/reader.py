@@ -15,6 +15,7 @@ from .labels import FIELD_LABELS, TERMS
 from .notices import TEMPLATES
 
 PLACEHOLDER = re.compile(r"\{(@?\w+)(?::(\d))?\}")
+_PLAIN = {str, float, int, dict, type(None)}
 _SPEED_UNITS = {"de": "1/min", "fr": "tr/min"}
 
 
@@ -110,9 +111,9 @@ class Reader:
             if name in ("field", "fields"):
                 return self.label(value)
             return self.say(TERMS[value]) if name.endswith("_term") else self.text(value)
-        if isinstance(value, list | tuple):
+        if isinstance(value, (list, tuple)):
             return self.listed(self._value(name, each, digits) for each in value)
-        if isinstance(value, Mapping):
+        if isinstance(value, dict):
             return self.fact(value["code"], value["values"])
         if isinstance(value, Notice):
             return self.notice(value)
@@ -128,14 +129,14 @@ PROGRAM, ENGLISH = Reader(is_program=True), Reader()
 
 def notice(code: str, /, **values: Any) -> Notice:
     """A fact, with its English for programs. `case` picks among a code's templates. Values may be other notices."""
-    facts = {name: _as_data(value) for name, value in values.items()}
+    facts = {name: value if type(value) in _PLAIN else _as_data(value) for name, value in values.items()}
     return Notice(code=code, values=facts, message=PROGRAM.fact(code, facts))
 
 
 def _as_data(value: Any) -> Any:
     if isinstance(value, Notice):
         return {"code": value.code, "values": value.values}
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return [_as_data(each) for each in value]
     # A numpy number is no JSON.
     return value.item() if hasattr(value, "item") else value
