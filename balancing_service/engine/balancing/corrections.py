@@ -44,6 +44,7 @@ class Corrector:
         self.job = job = judge.job
         limits = zip(job.rotor.planes, job.g_per_unit, strict=True)
         self.caps = [(in_g and plane.most_g) or math.inf for plane, in_g in limits]
+        self.allowed_s = search_allowance_s(job.rotor.planes)
         stated = {point.name: point.importance for point in job.session.points if point.importance != 1}
         self.importance: Reals | None = None
         if stated and job.session.method != "machine":
@@ -121,7 +122,6 @@ class Corrector:
         `on_top_of` is the run whose weights stay on. Fewer real weights may miss by each plane's `near_enough`.
         """
         job, vectors, found = self.job, added.tolist(), []
-        allowed_s = search_allowance_s(job.rotor.planes)
         taken_deg: dict[str, list[float]] = defaultdict(list)
         for weight in [] if on_top_of is None else job.session.runs[on_top_of].weights:
             taken_deg[weight.plane] += [weight.angle_deg] if weight.mass_g else []
@@ -136,7 +136,7 @@ class Corrector:
                 job.weight_angles,
                 staying_g=staying_g,
                 taken_deg=taken_deg[plane.name],
-                allowed_s=allowed_s,
+                allowed_s=self.allowed_s,
                 near_enough_g=0.0 if near_enough is None else float(near_enough[index]),
             )
             found.append(

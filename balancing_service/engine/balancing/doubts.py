@@ -16,7 +16,6 @@ from .fit import OTHER_SPEED, Fit, fitted_runs, fresh_starts, speeds_apart
 from .job import BEARINGS
 from .limits import bearing_shares, flexibility, slow_service, static_shares
 from .measurements import Measurements, Reals, size
-from .plausibility import fastest_rpm
 from .reading_units import machine_unit
 from .response import INDISTINCT
 from .results import StepCode
@@ -62,7 +61,7 @@ def _plain_doubts(evidence: Evidence, run: int, findings: Findings) -> Iterator[
     else:
         if hidden := [name for name, part in parts if part < INDISTINCT]:
             yield Doubt(notice("planes_undetermined", planes=shortlist(hidden)))
-        yield from map(Doubt, filter(None, [flexibility(job.rotor, fastest_rpm(job))]))
+        yield from map(Doubt, filter(None, [flexibility(job.rotor, job.fastest_rpm)]))
     on_site = job.session.method != "machine"
     yield from map(Doubt, filter(None, [slow_service(job.rotor)]))
     if job.session.static_only and len(job.rotor.planes) > 1:
@@ -77,7 +76,7 @@ def outdated_check(job: Measurements) -> Notice | None:
     if not job.is_check_outdated:
         return None
     last = job.last("initial", "trial") or 0
-    return notice("run_after_check", run_number=job.session.run_number(last), kind_term=job.session.runs[last].kind)
+    return notice("run_after_check", run_number=job.session.run_number(last), kind_term=job.kinds[last])
 
 
 def withholding_warnings(job: Measurements, findings: Findings, *, is_check: bool) -> list[Notice]:
@@ -121,7 +120,7 @@ def _geometry_doubts(evidence: Evidence, run: int) -> Iterator[Notice]:
         bearings = np.abs(judge.unbalance(evidence.response, run, judge.to_bearings))
     if any(warning.code == "symmetry_assumed" for warning in tolerance.warnings):
         is_lopsided = loads is not None and min(loads) < (rotor.bearing_share_min or BEARING_SHARE_MIN)
-        if is_lopsided or bearings.max() > tolerance.permissible_gmm / 2:
+        if is_lopsided or max(bearings.tolist()) > tolerance.permissible_gmm / 2:
             yield notice("geometry_incomplete")
     if len(rotor.planes) > 1 or judge.to_bearings is None:
         return
@@ -143,7 +142,7 @@ def _weaknesses(evidence: Evidence, fit: Fit, run: int, findings: Findings) -> I
     if findings.contradiction:
         yield findings.contradiction
     is_verified = findings.verification is not None and findings.verification.outcome == "confirmed"
-    if job.session.runs[run].kind == "check" and (silence := silence_notice(evidence, run, is_verified=is_verified)):
+    if job.kinds[run] == "check" and (silence := silence_notice(evidence, run, is_verified=is_verified)):
         yield silence
     if untested := untested_planes(evidence):
         yield notice("coefficients_untested", planes=shortlist(job.plane_names[plane] for plane in untested))

@@ -25,7 +25,7 @@ class Evidence:
         self.on_limit: list[float] | None = None
         """What each point would read, as an rms over the angles, with every plane at its share of the limit."""
         if judge.shares is not None:
-            self.on_limit = np.linalg.norm(response.influence * judge.shares, axis=1).tolist()
+            self.on_limit = np.sqrt((abs(response.influence) ** 2).dot(judge.shares**2)).tolist()
         self.check = self.job.last("check")
         self.is_check_outdated = self.job.is_check_outdated
         self.anchor = self.check

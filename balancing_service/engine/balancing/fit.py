@@ -13,7 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .measurements import Complexes, Measurements, Reals
+from .measurements import Complexes, Measurements, Reals, size
 from .response import Response, pseudo_inverse
 from .scatter import BORROWED, physical_weights, relative_error
 
@@ -112,7 +112,7 @@ def fresh_starts(job: Measurements, runs: list[int]) -> list[int]:
     """
     on_machine, starts, has_checked = job.session.method == "machine", [runs[0]], False
     for before, run in pairwise(runs):
-        kind, has_checked = job.session.runs[run].kind, has_checked or job.session.runs[before].kind == "check"
+        kind, has_checked = job.kinds[run], has_checked or job.kinds[before] == "check"
         is_repeat = kind == "initial" and not has_checked and run != job.runs_of("initial")[0]
         is_unlisted = on_machine and kind != "verification" and not (job.weights_known and job.pieces[run])
         starts.append(run if is_repeat or is_unlisted else starts[-1])
@@ -130,7 +130,7 @@ class PhaseFit(Fit):
         weights = physical_weights(job)
         design, observed, variance = self._rows(variances, anchor, runs)
         changed = np.zeros((len(design), len(weights.planes)), complex)
-        changed[: len(runs)] = weights.is_on[runs] - weights.is_on[anchor]
+        changed[: len(runs)] = weights.is_on.take(runs, axis=0) - weights.is_on[anchor]
         if points * len(design) * (design.shape[1] + len(weights.planes)) ** 2 < _MOST_WORK_BY_POINT:
             self._scale = np.ones((points, 1, 1))
             observed, precision = observed.T[:, :, None], 1 / variance.T[:, :, None]
@@ -145,19 +145,21 @@ class PhaseFit(Fit):
         solved, shifts = solver @ observed, solver @ changed
         misses, unabsorbed = observed - design @ solved, changed - design @ shifts
 
-        effects = solved[:, [1 + plane for plane in weights.planes]] * weights.errors[:, None]
-        seen = changed.T @ (precision * unabsorbed) * (effects.conj() @ effects.mT)
+        effects = solved.take([1 + plane for plane in weights.planes], axis=1) * weights.errors[:, None]
+        heard, adjoint = (precision * changed).mT, effects.conj()
+        seen = heard @ unabsorbed * (adjoint @ effects.mT)
         self._slip_covariance = np.linalg.inv(seen.sum(axis=0) + np.eye(len(weights.planes)))
-        slips = self._slip_covariance @ (effects.conj() * (changed.T @ (precision * misses))).sum(axis=(0, 2))
+        slips = self._slip_covariance.dot((adjoint * (heard @ misses)).sum(axis=(0, 2)))
         slipped = effects * slips[:, None]
         solved = ((solved - shifts @ slipped) * self._scale).mT.reshape(points, -1)
 
         self.readings, self.influence = solved[:, 0], solved[:, 1 : planes + 1]
-        self.point_misfits = (precision * abs(misses - unabsorbed @ slipped) ** 2).sum(axis=1).ravel()
-        self.misfit = float(self.point_misfits.sum() + np.vdot(slips, slips).real)
+        self.point_misfits = (precision.mT @ abs(misses - unabsorbed @ slipped) ** 2).ravel()
+        misfits = self.point_misfits.tolist()
+        self.misfit = sum(misfits) + size(slips) ** 2
         self.freedom = points * (spare := design.shape[0] - design.shape[1])
         # One bad point must not be lost among many good ones.
-        worst = points * chance_of(float(self.point_misfits.max()), spare)
+        worst = points * chance_of(max(misfits), spare)
         self.chance = min(chance_of(self.misfit, self.freedom), worst)
         self._covariance, self._shifts = covariance[:, : planes + 1, : planes + 1], shifts[:, : planes + 1]
         self._effects = effects * self._scale
@@ -176,11 +178,11 @@ class PhaseFit(Fit):
         others = sorted(set(starts) - {starts[runs.index(anchor)]})
         design = np.zeros((len(runs) + len(known), 1 + planes + len(others)), complex)
         design[: len(runs), 0] = 1
-        design[: len(runs), 1 : planes + 1] = job.weights[runs] - job.weights[anchor]
+        design[: len(runs), 1 : planes + 1] = job.weights.take(runs, axis=0) - job.weights[anchor]
         if others:
             design[: len(runs), planes + 1 :] = np.equal.outer(starts, others)
         if not known:
-            return design, job.readings[runs], variances[runs]
+            return design, job.readings.take(runs, axis=0), variances.take(runs, axis=0)
         design[len(runs) :, 1 : planes + 1] = np.eye(planes)[known]
         given = influence[:, known].T
         squares = abs(given) ** 2
@@ -214,24 +216,22 @@ class PhaseFit(Fit):
         The unbalance may be read `through` another estimator than least squares.
         """
         estimator, (points, planes) = self.estimator if through is None else through, self.influence.shape
-        unbalance = estimator @ (_LEFT_BY_A_TRIM * self.readings if trimmed else self.readings)
-        found, to_found = to_ratios @ unbalance, to_ratios @ estimator
-        sizes, gains, outward = abs(found), abs(to_found) ** 2, np.exp(1j * np.angle(found))
+        unbalance = estimator.dot(_LEFT_BY_A_TRIM * self.readings if trimmed else self.readings)
+        found, to_found = to_ratios.dot(unbalance), to_ratios.dot(estimator)
+        sizes, gains = abs(found), abs(to_found) ** 2
+        outward = np.array([each / abs(each) if each else 1 for each in found.tolist()], complex)
         # For each limit, (1, −x) for the unbalance x that reaches `ratio` with the least change in the readings.
         # Sensors that tell the planes well apart can hide little, so theirs goes only a part of the way.
         part = min(max(1.5 * blindness, 0.1), 1)
         reach = part * np.maximum(ratio - sizes, 0) * outward / gains.sum(axis=1)
         rivals = np.ones((len(found), planes + 1), complex)
-        rivals[:, 1:] = -unbalance - (to_found.conj() @ estimator.T) * reach[:, None]
+        rivals[:, 1:] = -unbalance - to_found.conj().dot(estimator.T) * reach[:, None]
 
-        own = ((rivals @ self._covariance) * rivals.conj()).real.sum(axis=2, keepdims=True) * self._scale**2
+        own = (gains * np.vecdot(rivals, rivals @ self._covariance).real.T).dot(self._scale.ravel() ** 2)
         grouped = to_found.reshape(len(found), len(self._scale), -1).swapaxes(0, 1)
         by_slip = ((rivals @ self._shifts) * (grouped @ self._effects.mT)).sum(axis=0)
-        variances = (
-            (gains * own.swapaxes(0, 1).reshape(len(found), points)).sum(axis=1)
-            + ((by_slip @ self._slip_covariance) * by_slip.conj()).real.sum(axis=1)
-        ) * self.widening + gains @ self._runout
-        variances += _DRIFT**2 * (self.widening - 1)
+        slipped = np.vecdot(by_slip, by_slip.dot(self._slip_covariance)).real
+        variances = (own + slipped) * self.widening + gains.dot(self._runout) + _DRIFT**2 * (self.widening - 1)
         gaps = ratio - np.sqrt(sizes**2 + variances / 2)
         if through is None and points > planes and self.job.session.method != "machine":
             # With spare points, noise in A passes for sensitivity, and shrinks every estimate.

@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections.abc import Iterable
+from operator import attrgetter
 
 import numpy as np
 
@@ -21,10 +22,10 @@ def trials(job: Measurements) -> list[Trial]:
     by_speed = [(points, size(initial[points])) for points in _by_speed(job)]
     changed_rotor = job.runs_of("trial", "check")
     for run in job.runs_of("trial"):
-        earlier = [job.baseline(run), *(index for index in reversed(changed_rotor) if index < run)]
+        earlier = [job.baseline(run), *reversed(changed_rotor[: changed_rotor.index(run)])]
         changes = job.weights[run] - job.weights.take(earlier, axis=0)
         differs = abs(changes) > ROUNDING * peak(job.weights[run])
-        counts = [np.count_nonzero(each) or len(job.plane_names) + 1 for each in differs]
+        counts = [count or len(job.plane_names) + 1 for count in differs.sum(axis=1).tolist()]
         nearest = counts.index(min(counts))
         added = changes[nearest] * differs[nearest]
         planes = tuple(added.nonzero()[0].tolist())
@@ -145,11 +146,12 @@ def _require_effect(job: Measurements, influence: Complexes, weights: Complexes,
 
 def _strongest_trials(job: Measurements, initial_size: float) -> list[Trial]:
     """Each plane's strongest trial, so that a weak one that was made again with a heavier weight is forgiven."""
-    strongest = {trial.planes: trial for trial in sorted(trials(job), key=lambda trial: trial.moved)}
-    for planes, trial in sorted(strongest.items()):
-        if not planes:
+    by_planes = {trial.planes: trial for trial in sorted(trials(job), key=attrgetter("moved"))}
+    strongest = sorted(by_planes.values(), key=attrgetter("planes"))
+    for trial in strongest:
+        if not trial.planes:
             detail = Sentence("This run's weights cancel each other. Check their masses and angles.")
             raise InputError(detail, "session", "runs", trial.run, "weights")
         if trial.moved <= ROUNDING * initial_size:
-            raise _no_effect(job, planes, trial.run)
-    return [trial for _, trial in sorted(strongest.items())]
+            raise _no_effect(job, trial.planes, trial.run)
+    return strongest

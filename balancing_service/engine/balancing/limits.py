@@ -253,9 +253,9 @@ def _targets(rotor: Rotor, limits_gmm: list[float], levers: list[list[float]] | 
 
 def flexibility(rotor: Rotor, run_rpm: float = 0.0) -> Notice | None:
     """The warning for a rotor that turns, in service or in a run, too near its first critical speed to be rigid."""
-    speed, critical = max(rotor.service_speed_rpm or 0.0, run_rpm), min(rotor.criticals_rpm, default=None)
-    if not critical or rotor.criterion == "vibration":
+    if not rotor.criticals_rpm or rotor.criterion == "vibration":
         return None
+    speed, critical = max(rotor.service_speed_rpm or 0.0, run_rpm), rotor.criticals_rpm[0]
     if speed <= (rotor.rigid_speed_fraction or RIGID_SPEED_FRACTION) * critical:
         return None
     case = "service" if speed == rotor.service_speed_rpm else "run"

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from ..core.units import to_rad_s
 from ..core.vectors import from_polar
 from .job import BalanceInput, point_names
+from .modes import fastest_rpm
 from .reading_units import machine_unit
 from .rotor import AngleSense, Rotor, filled
 from .session import PhaseSense, Run, RunKind, Session, ToolingShare
@@ -34,6 +35,9 @@ class Measurements:
     weight_angles: AngleSense
     points: list[str]
     plane_names: list[str]
+    kinds: list[RunKind]
+    """Of each run."""
+    fastest_rpm: float
     raw: Complexes
     """Runs by points, as read. A balancing machine's are in g or g·mm."""
     readings: Complexes
@@ -67,7 +71,7 @@ class Measurements:
     def runs_of(self, *kinds: RunKind) -> list[int]:
         """Their indexes, in order. The list is shared: do not change it."""
         if kinds not in self._runs_by_kind:
-            self._runs_by_kind[kinds] = [index for index, run in enumerate(self.session.runs) if run.kind in kinds]
+            self._runs_by_kind[kinds] = [index for index, kind in enumerate(self.kinds) if kind in kinds]
         return self._runs_by_kind[kinds]
 
     def last(self, *kinds: RunKind) -> int | None:
@@ -108,9 +112,8 @@ def measure(job: BalanceInput) -> Measurements:
     points = point_names(rotor, session)
     scales = _reading_scales(session, session.runs)
     raw = _readings(session, points, scales)
-    runouts = [index for index, run in enumerate(session.runs) if run.kind == "runout"]
-    tooling = _tooling(session, points)
-    not_the_rotors = raw[runouts[-1]] if runouts else tooling
+    kinds, tooling = [run.kind for run in session.runs], _tooling(session, points)
+    not_the_rotors = raw[np.equal(kinds, "runout")][-1] if "runout" in kinds else tooling
     reads_gmm = session.method == "machine" and machine_unit(session.unit).base != "g"
     in_gmm = [reads_gmm and plane.radius_mm is None for plane in rotor.planes]
     pieces, weights_known = _pieces(rotor, session, in_gmm)
@@ -120,6 +123,8 @@ def measure(job: BalanceInput) -> Measurements:
         phase=session.phase or "lag",
         weight_angles=session.weight_angles or "against_rotation",
         points=points,
+        kinds=kinds,
+        fastest_rpm=fastest_rpm(rotor, session),
         plane_names=[plane.name for plane in rotor.planes],
         raw=raw,
         readings=raw if not_the_rotors is None else raw - not_the_rotors,

@@ -61,6 +61,19 @@ def measures(rotor: Rotor, mode: Mode, speed_rpm: float) -> bool:
     return least_rpm <= speed_rpm <= most_rpm
 
 
+def fastest_rpm(rotor: Rotor, session: Session) -> float:
+    """The highest speed of a run on site. It is 0 on a balancing machine, which turns at its own speed."""
+    if session.method == "machine":
+        return 0.0
+    speeds = [run.speed_rpm or 0.0 for run in session.runs if run.kind != "runout"]
+    if session.points:
+        speeds += point_speeds_rpm(session).values()
+        # A mode above the service speed can only be measured there.
+        modes = modes_that_matter(rotor)
+        speeds = [speed for speed in speeds if not any(measures(rotor, mode, speed) for mode in modes)]
+    return max(speeds, default=0.0)
+
+
 def unlisted_resonances(rotor: Rotor, known: Sequence[KnownResonance]) -> Iterator[Notice]:
     """The machine's resonances that would matter as modes, and are none of the rotor's critical speeds.
 

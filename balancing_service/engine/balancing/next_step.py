@@ -216,7 +216,7 @@ def _afresh(evidence: Evidence, corrector: Corrector, left: RotorState) -> NextS
 
 def _take_off_extra(evidence: Evidence) -> Fact | None:
     """The reminder to take off a trial or verification weight that was fitted after the last check run."""
-    kind = evidence.job.session.runs[evidence.job.last("trial", "check", "verification") or 0].kind
+    kind = evidence.job.kinds[evidence.job.last("trial", "check", "verification") or 0]
     return None if kind == "check" else fact("take_off", case=kind)
 
 
@@ -301,7 +301,7 @@ def _with_weights(evidence: Evidence, corrector: Corrector, step: NextStep) -> N
     alternatives = []
     if code != "fit_corrections":
         alternatives = refits(corrector, added, run, near)
-    elif job.session.runs[latest].kind == "trial":
+    elif job.kinds[latest] == "trial":
         alternatives = keeping(corrector, added, latest, near)
     left = corrector.remainder(readings, placed)
     return step.model_copy(update={"weights": weights, "after_placement": left, "alternatives": alternatives})
@@ -310,7 +310,8 @@ def _with_weights(evidence: Evidence, corrector: Corrector, step: NextStep) -> N
 def _done(evidence: Evidence, corrector: Corrector, check: int) -> NextStep:
     nothing = np.zeros(len(evidence.job.plane_names), complex)
     alternatives = refits(corrector, nothing, check, _near_enough(evidence.judge))
-    return _step("done", "done", first=_take_off_extra(evidence)).model_copy(update={"alternatives": alternatives})
+    said = notice("next_step", case="done", first=_take_off_extra(evidence))
+    return NextStep(code="done", message=said.message, values=said.values, alternatives=alternatives)
 
 
 def verification_weights(judge: Judge, check: int) -> list[WeightToFit]:

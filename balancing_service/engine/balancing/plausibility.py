@@ -9,7 +9,7 @@ from .facts import about_run
 from .fit import OTHER_SPEED, speeds_apart
 from .limits import slow_service
 from .measurements import Measurements, Reals
-from .modes import measures, modes_that_matter, point_speeds_rpm
+from .modes import point_speeds_rpm
 from .response import Trial
 from .rotor import Rotor
 from .verdicts import Judge
@@ -32,16 +32,15 @@ def speed_queries(job: Measurements) -> Iterator[Notice]:
     service_rpm = job.rotor.service_speed_rpm
     if job.session.method == "machine":
         return
-    run_rpm = fastest_rpm(job)
+    run_rpm = job.fastest_rpm
     if _is_above_service(job):
         yield notice("speed_above_service", speed_rpm=run_rpm, service_speed_rpm=service_rpm)
-    elif service_rpm and not point_speeds_rpm(job.session) and 0 < _FAR_APART * run_rpm < service_rpm:
+    elif service_rpm and 0 < _FAR_APART * run_rpm < service_rpm and not point_speeds_rpm(job.session):
         yield notice("speed_suspect", speed_rpm=run_rpm, service_speed_rpm=service_rpm)
-    runout, working_rpm = (
-        job.last("runout"),
-        min(point_speeds_rpm(job.session).values(), default=run_rpm) or service_rpm,
-    )
-    if runout is not None and working_rpm and (roll_rpm := job.session.runs[runout].speed_rpm or 0) > working_rpm / 2:
+    if (runout := job.last("runout")) is None:
+        return
+    working_rpm = min(point_speeds_rpm(job.session).values(), default=run_rpm) or service_rpm
+    if working_rpm and (roll_rpm := job.session.runs[runout].speed_rpm or 0) > working_rpm / 2:
         number = job.session.run_number(runout)
         yield notice("runout_too_fast", run_number=number, speed_rpm=roll_rpm, most_rpm=working_rpm / 5)
 
@@ -54,26 +53,13 @@ def believable_shares(judge: Judge) -> Reals | None:
 
 
 def _is_above_service(job: Measurements) -> bool:
-    run_rpm, service_rpm = fastest_rpm(job), job.rotor.service_speed_rpm or math.inf
+    run_rpm, service_rpm = job.fastest_rpm, job.rotor.service_speed_rpm or math.inf
     return run_rpm > service_rpm and speeds_apart(run_rpm, service_rpm) > OTHER_SPEED
 
 
 def has_odd_size(rotor: Rotor) -> bool:
     radius_mm = max(plane.radius_mm or 0 for plane in rotor.planes) or math.inf
     return (rotor.mass_kg or 0) > _STEEL_KG_MM3 * math.pi * _LONGEST_IN_RADII * radius_mm**3
-
-
-def fastest_rpm(job: Measurements) -> float:
-    """The highest speed of a run on site. It is 0 on a balancing machine, which turns at its own speed."""
-    if job.session.method == "machine":
-        return 0.0
-    speeds = [run.speed_rpm or 0.0 for run in job.session.runs if run.kind != "runout"]
-    if job.session.points:
-        speeds += point_speeds_rpm(job.session).values()
-        # A mode above the service speed can only be measured there.
-        modes = modes_that_matter(job.rotor)
-        speeds = [speed for speed in speeds if not any(measures(job.rotor, mode, speed) for mode in modes)]
-    return max(speeds, default=0.0)
 
 
 def size_queries(job: Measurements) -> Iterator[Notice]:
@@ -92,16 +78,12 @@ def size_queries(job: Measurements) -> Iterator[Notice]:
                 other_plane=most,
                 other_radius_mm=radii[most],
             )
-    queries = {
-        query.code: query
-        for index in reversed(range(len(job.session.runs)))
-        for query in _weight_queries(job, index, radii)
-    }
-    yield from queries.values()
+    yield from {query.code: query for query in _weight_queries(job, radii)}.values()
 
 
-def _weight_queries(job: Measurements, run: int, radii: dict[str, float]) -> Iterator[Notice]:
-    for weight in job.session.runs[run].weights:
+def _weight_queries(job: Measurements, radii: dict[str, float]) -> Iterator[Notice]:
+    latest_first = reversed([*enumerate(job.session.runs)])
+    for run, weight in [(index, each) for index, listing in latest_first for each in listing.weights]:
         usual = radii.get(weight.plane)
         if usual and weight.radius_mm and not usual / _FAR_APART < weight.radius_mm < usual * _FAR_APART:
             yield notice(
@@ -130,9 +112,10 @@ def trial_queries(judge: Judge, trials: list[Trial]) -> Iterator[Notice]:
     """
     job = judge.job
     sound = [trial for trial in trials if not trial.is_weak and len(trial.planes) == 1]
+    masses_g = {trial.run: trial.mass_g for trial in sound}
     if judge.shares is not None:
         for trial in sound:
-            if (part := trial.mass_g / judge.shares[trial.planes[0]]) < _TOO_GOOD * min(trial.change, 5):
+            if (part := masses_g[trial.run] / judge.shares[trial.planes[0]]) < _TOO_GOOD * min(trial.change, 5):
                 yield notice(
                     "mass_suspect",
                     case="light",
@@ -144,7 +127,7 @@ def trial_queries(judge: Judge, trials: list[Trial]) -> Iterator[Notice]:
                 return
     if len(sound) < 2 or None in job.gmm_per_unit:
         return
-    unbalances = {trial.run: trial.mass_g * (job.gmm_per_unit[trial.planes[0]] or 0) for trial in sound}
+    unbalances = {trial.run: masses_g[trial.run] * (job.gmm_per_unit[trial.planes[0]] or 0) for trial in sound}
     light, *_, heavy = sorted(sound, key=lambda trial: unbalances[trial.run])
     times = unbalances[heavy.run] / unbalances[light.run]
     if times > _FAR_APART * max(heavy.moved / light.moved, 1):

@@ -1,5 +1,6 @@
 """How a job's readings answer to unbalance: the A of V = V₀ + A·u."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -72,8 +73,9 @@ class Incomplete:
 
 def pseudo_inverse(matrix: Complexes) -> Complexes:
     left, strengths, right = np.linalg.svd(matrix, full_matrices=False)
-    rank = sum(each > 1e-12 * strengths[0] for each in strengths.tolist())
-    return (right[:rank].conj().T / strengths[:rank]) @ left[:, :rank].conj().T
+    sizes = strengths.tolist()
+    kept = np.array([each if each > 1e-12 * sizes[0] else math.inf for each in sizes], complex)
+    return (right.conj().T / kept) @ left.conj().T
 
 
 def independence(columns: Complexes, *, largest_first: bool = True) -> list[float]:
@@ -82,7 +84,7 @@ def independence(columns: Complexes, *, largest_first: bool = True) -> list[floa
     >>> independence(np.array([[3, 10], [4, 0]], complex))
     [0.8, 1.0]
     """
-    norms = np.linalg.norm(columns, axis=0).tolist()
+    norms = np.sqrt((columns.conj() * columns).real.sum(axis=0)).tolist()
     basis, kept, order = np.zeros(columns.shape[::-1], complex), [0.0] * len(norms), range(len(norms))
     for done, index in enumerate(sorted(order, key=norms.__getitem__, reverse=True) if largest_first else order):
         rest = columns[:, index]

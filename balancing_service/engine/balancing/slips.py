@@ -152,7 +152,7 @@ def _guesses(evidence: Evidence) -> Iterator[Guess]:
         for run in runs:
             if job.raw[run, point]:
                 yield _scaled(job, run, point, 10)
-                if job.session.runs[run].kind != "check":
+                if job.kinds[run] != "check":
                     yield _scaled(job, run, point, 0.1)
                 elif has_witness and abs(job.raw[run, point]) > abs(job.raw[unchecked, point]).max(initial=0):
                     yield _scaled(job, run, point, 0.1)._replace(penalty=_WISHFUL)

@@ -24,7 +24,6 @@ from .modal_plan import modal_plan, plan_warnings
 from .modes import is_judged_by_modes, unlisted_resonances
 from .next_step import step_to_solve, step_when_solved
 from .outcome import Outcome, outcome_of
-from .plausibility import fastest_rpm
 from .real_weights import placement_seconds
 from .response import Incomplete, Response, machine_response
 from .results import BalanceResult, FittedCoefficient, RotorState, WeightToFit
@@ -60,7 +59,7 @@ def balance(given: BalanceInput) -> BalanceResult:
         ]
         judge.tolerance = judge.tolerance and judge.tolerance.model_copy(update={"warnings": about_rotor})
     elif all(each.code != "flexible_rotor" for each in about_rotor):
-        about_rotor = [*about_rotor, *filter(None, [flexibility(job.rotor, fastest_rpm(job))])]
+        about_rotor = [*about_rotor, *filter(None, [flexibility(job.rotor, job.fastest_rpm)])]
     if given.known_resonances and job.session.method != "machine":
         speeds_rpm = [job.rotor.service_speed_rpm, *(run.speed_rpm for run in job.session.runs if run.kind != "runout")]
         about_rotor = [*about_rotor, *resonance_warnings(given.known_resonances, speeds_rpm)]

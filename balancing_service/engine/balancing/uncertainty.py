@@ -152,7 +152,7 @@ def _planes_without_phase(
     start, amplitudes = np.column_stack([response.initial, response.influence]), abs(job.readings[runs]).T
     shifts = refine(start, job.weights[runs], amplitudes, np.ones_like(amplitudes)).shifts * deviations[runs].T[:, None]
     gains = outputs @ estimator
-    if job.session.runs[run].kind == "check":
+    if job.kinds[run] == "check":
         variances = abs(gains) ** 2 @ deviations[run] ** 2
         variances += worst_case_variances(outputs, estimator, abs(job.readings[run]), shifts)
         return [Spread(each, each) for each in variances.tolist()]
@@ -170,7 +170,7 @@ def _without_phase(job: Measurements, response: Response, run: int, errors: Read
     directions = np.exp(1j * np.angle(totals))
     gain_row, real_row, imaginary_row = np.linalg.pinv(np.column_stack([abs(totals), directions.real, directions.imag]))
     weighted = deviations**2 @ (gains / (gains @ gains)) ** 2
-    if job.session.runs[run].kind == "check":
+    if job.kinds[run] == "check":
         size = float(abs(response.estimator[0]) @ abs(job.readings[run]))
         variance = float(weighted[run] + size**2 * gain_row**2 @ weighted[runs])
         return variance, variance

@@ -150,7 +150,7 @@ class Judge:
             in_planes = response.estimator.dot(job.readings[run])
             return in_planes if onto is None else onto.dot(in_planes)
         gains = response.estimator if onto is None else onto @ response.estimator
-        if job.session.runs[run].kind == "initial":
+        if job.kinds[run] == "initial":
             return gains @ response.initial
         # Without phase, assume the worst: that every point's reading pulls the same way.
         return abs(gains) @ abs(job.readings[run]) + 0j
@@ -158,7 +158,7 @@ class Judge:
     def state(self, response: Response, run: int, doubts: Iterable[Doubt] = ()) -> RotorState:
         """The rotor as it was in an initial run or a check run. `doubts` are read only if it does not fail."""
         job = self.job
-        has_angle = job.session.method != "amplitude_only" or job.session.runs[run].kind == "initial"
+        has_angle = job.session.method != "amplitude_only" or job.kinds[run] == "initial"
         unbalance = self.unbalance(response, run)
         bearings, is_rigid_known = [], not self.modal or self.modal.low_estimator is not None
         if self.to_bearings is not None and is_rigid_known:

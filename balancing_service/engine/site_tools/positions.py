@@ -31,8 +31,8 @@ def check_ring(ring: Ring) -> None:
     if ring.position_count and ring.positions_deg:
         raise InputError(Sentence("Give either {@position_count} or {@positions_deg}, not both."), "positions_deg")
     seen: set[float] = set()
-    for index, angle in enumerate(round(angle, 6) % 360 for angle in ring_angles_deg(ring)):
-        if angle in seen:
+    for index, exact in enumerate(ring_angles_deg(ring)):
+        if (angle := round(exact, 6) % 360) in seen:
             raise InputError(
                 Sentence("The position at {angle_deg:6} is listed twice.", angle_deg=angle), "positions_deg", index
             )
