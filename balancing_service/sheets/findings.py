@@ -27,6 +27,10 @@ class Cell(NamedTuple):
     def row_address(self) -> str:
         return self._on_worksheet(str(self.row))
 
+    @property
+    def quoted(self) -> str:
+        return quoted(self.text)
+
     def saying(self, text: str) -> "Cell":
         """The same place, with a part of its text or what that stands for."""
         return Cell(text, self.worksheet, self.row, self.column)
@@ -158,7 +162,7 @@ class Findings:
 
     def leave_out(self, code: str, at: Cell) -> None:
         """A `column` by its heading, or a `comment`."""
-        self.ignore(code, at, f"The {code} {quoted(at.text)} is left out.")
+        self.ignore(code, at, f"The {code} {at.quoted} is left out.")
 
     def explain(self, at: Cell, meaning: str) -> None:
         key = (at.column, at.text, meaning)

@@ -16,7 +16,7 @@ from .answers import RepeatedInitial, TrialWeights
 from .details import JobDetails
 from .files.table_writer import Value
 from .headings import Wording, converts, fold, on_label, parse_wording, words
-from .vocabulary import LABELS, PLANE_WORDS, phrase
+from .vocabulary import LABELS, LISTS, PLANE_WORDS, phrase
 
 
 class Field(NamedTuple):
@@ -95,7 +95,6 @@ SOME_SPEED = Field(("sheet", "speed_rpm"), "number", "rpm")
 PIECE_MASS = Field(("sheet", "piece_mass_g"), "number", "g")
 # By what they limit. Their unit is the sheet's own, so they are text until it is known.
 VIBRATION_LIMITS = {of: Field(("sheet", f"vibration_limit_{of}".rstrip("_")), "text") for of in ("overall", "1x", "")}
-_NOT_A_NAME = {"bearing", "sensor", "tach", "tacho", "probe", "gyration", "pickup", "reference", "mark", "no"}
 _OF_A_CLASS = ("standard", "category", "support", "power_kw", "zone")
 _STEERING = (
     PLANES,
@@ -154,13 +153,13 @@ def find_label(text: str) -> Labelled | None:
     for size in range(min(4, len(parts) - 1), 0, -1):
         for label, rest in ((parts[:size], parts[size:]), (parts[-size:], parts[:-size])):
             field = known.get("".join(label))
-            if field and field.is_named and len(rest) <= 4 and not _NOT_A_NAME.intersection(rest):
+            if field and field.is_named and len(rest) <= 4 and LISTS["no_plane"].isdisjoint(rest):
                 return _named(field, wording, label)
     return None
 
 
 def _named(field: Field, wording: Wording, label: tuple[str, ...]) -> Labelled:
-    name = wording.without({*label, "of", "in", "at", "for", "du", "del"})
+    name = wording.without({*label, *LISTS["before_name"]})
     name = "" if fold(name) in PLANE_WORDS else name
     if wording.unit:
         return Labelled(field, f"{name} {wording.aside}".strip(), wording.unit)

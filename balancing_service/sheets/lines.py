@@ -8,7 +8,7 @@ from typing import Any
 from balancing_service.engine.core.errors import InputError
 from balancing_service.engine.core.json_text import parse_json
 
-from .files.cells import Uncomputed, one_line, quoted
+from .files.cells import Uncomputed, one_line
 from .files.source import Source
 from .findings import Cell
 from .headings import converts, parse_unit
@@ -132,11 +132,11 @@ class LineReader:
         choices = wanted.choices or ("true", "false")
         choice = choice_for(cell.text, choices)
         if choice is None and wanted.path == ("details", "place"):
-            message = f"The place {quoted(cell.text)} is neither site nor shop, and is left out."
+            message = f"The place {cell.quoted} is neither site nor shop, and is left out."
             self.findings.ignore("cell", cell, message)
         elif choice is None:
             shown = [each.replace("_", " ") for each in choices]
-            message = f"{what} must be one of: {', '.join(shown)}. It is {quoted(cell.text)}."
+            message = f"{what} must be one of: {', '.join(shown)}. It is {cell.quoted}."
             self.findings.ask_cell("unknown_choice", cell, message, shown)
         return choice == "true" if wanted.kind == "flag" and choice else choice
 
@@ -150,14 +150,14 @@ class LineReader:
             if wanted.kind == "text" and str(first.value).casefold() == str(given.value).casefold():
                 return
             message = (
-                f"{wanted.label(given.name)} is {quoted(given.cell.text)} here, but {quoted(first.cell.text)} "
+                f"{wanted.label(given.name)} is {given.cell.quoted} here, but {first.cell.quoted} "
                 f"in row {first.cell.row}. One job has one value."
             )
             self.findings.ask_cell("conflict", given.cell, message, [first.cell.text])
 
     def _ask_about_more(self, line: Line, values: list[Cell]) -> None:
         for cell in (each for each in values[1:] if not is_blank(each.text)):
-            message = f"{quoted(line.label.text)} has a second value, {quoted(cell.text)}."
+            message = f"{line.label.quoted} has a second value, {cell.quoted}."
             if looks_numeric(cell.text):
                 message += f" If it is part of the first, as in {values[0].text[:20]},{cell.text[:20]}, join them."
             self.findings.ask_cell("second_value", cell, f"{message} Empty this cell.", [""])

@@ -98,7 +98,7 @@ class Numerals:
             self._findings.assume("clock", cell, message)
             return clock_deg(f"{found[1]}:{found[2] or '00'}")
         if unit == "clock":
-            message = f"{what} must be a position on the clock, such as 4:30, not {quoted(cell.text)}."
+            message = f"{what} must be a position on the clock, such as 4:30, not {cell.quoted}."
             self._findings.ask_cell("not_a_number", cell, message)
             return None
         return self.quantity(cell, what, unit, "°")
@@ -169,4 +169,4 @@ class Numerals:
 
 def ask_uncomputed(findings: Findings, cell: Cell) -> None:
     advice = "Open the workbook in a spreadsheet and save it again."
-    findings.ask_cell("formula_without_value", cell, f"The formula {quoted(cell.text)} has no saved value. {advice}")
+    findings.ask_cell("formula_without_value", cell, f"The formula {cell.quoted} has no saved value. {advice}")

@@ -15,18 +15,13 @@ from .files.tables import read_tables
 from .findings import Cell
 from .headings import parse_unit
 from .numerals import ASK_FOR_MARK, Numerals, is_blank, looks_numeric, split_vector
+from .vocabulary import SWEEP_PATTERNS
 
 # In the order in which a heading is tried: "1X phase" is a phase, and "Velocidad (mm/s)" no speed.
-_HEADINGS = {
-    "other": r"\b(?:[02-9]|\d\d|0[.,]5) ?[x×]|overall|direct|gesamt|global|gap|uncertain|\btime\b|zeit|temps|tiempo",
-    "phase": r"phase|fase|angle|angulo|winkel|\bdeg|\blag\b|\blead\b|°",
-    "amplitude": r"amp|magnit|betrag|vibra|schwing|displ|velocity|[uμm]m|\bmils?\b|in/s|\bips\b|\b1 ?[x×]",
-    "speed": r"speed|rpm|cpm|drehzahl|/min|vitesse|velocidad|\bhz\b|freq|^n$",
-}
+_TRIED = ("other", "phase", "amplitude", "speed")
 _UNGROUP = "Write it as one of those."  # This reader takes no answers.
 _MEANINGS = ("speed", "amplitude", "phase")
 _BRACKETS = re.compile(r"[(\[（]([^)\]）]+)[)\]）]")
-_LEAD = re.compile(r"\blead\b|voreil|avance|adelanto")
 
 _RowCells = tuple[dict[str, Cell], bool]
 """A row's cells by their meaning, and whether it counts."""
@@ -58,7 +53,7 @@ def read_sweep_table(raw: bytes, sensor: str = "") -> SweepTable:
     given: dict[str, Any] = {"readings": _readings(source, list(_cells(table, rows, columns)), headed, remarks)}
     if unit := _BRACKETS.search(headings[columns["amplitude"]]):
         given["unit"] = unit[1].strip()
-    if _LEAD.search(headed["phase"]):
+    if SWEEP_PATTERNS["lead"].search(headed["phase"]):
         given["phase"] = "lead"
     return SweepTable(given, remarks)
 
@@ -111,7 +106,7 @@ def _columns(headings: dict[int, str], rows: list[Row], sensor: str) -> dict[str
 
 def _candidates(headings: dict[int, str], meaning: str, sensor: str) -> list[int]:
     def meaning_of(text: str) -> str:
-        return next((each for each, words in _HEADINGS.items() if re.search(words, _plain(text))), "other")
+        return next((each for each in _TRIED if SWEEP_PATTERNS[each].search(_plain(text))), "other")
 
     found = [at for at, text in headings.items() if meaning_of(text) == meaning]
     word = re.compile(rf"(?<![^\W_]){re.escape(_plain(sensor))}(?![^\W_])")

@@ -176,7 +176,7 @@ class Columns:
         is_unique = [each.text for each in self.cells.values()].count(cell.text) == 1
         field = ["columns", cell.text[:200] if is_unique else column_letters(at)]
         choices = [IGNORE, *HEADINGS[kind].values()]
-        self.findings.ask(code, cell, f"The column {quoted(cell.text)} {doubt}", field, choices)
+        self.findings.ask(code, cell, f"The column {cell.quoted} {doubt}", field, choices)
 
     def _ask_for(self, name: str, kind: AssetKind) -> None:
         message = f"The list has no column {quoted(HEADINGS[kind][name])}."

@@ -5,7 +5,7 @@ from typing import Any
 
 from balancing_service.engine.core.errors import InputError
 from balancing_service.engine.core.json_text import parse_json
-from balancing_service.sheets.files.cells import Row, Uncomputed, column_letters, one_line, quoted
+from balancing_service.sheets.files.cells import Row, Uncomputed, column_letters, one_line
 from balancing_service.sheets.files.source import Source
 from balancing_service.sheets.findings import Cell
 from balancing_service.sheets.labels import PLANES, Labelled
@@ -53,10 +53,10 @@ class RowValues:
             return {}
         self.source.check_encoding(cell)
         if _ROUNDED_ID.fullmatch(cell.text) or (name == "external_id" and _FORMATTED_ID.fullmatch(cell.text)):
-            message = f"{quoted(cell.text)} looks like an id that a spreadsheet took for a number. Give its digits."
+            message = f"{cell.quoted} looks like an id that a spreadsheet took for a number. Give its digits."
             self.findings.ask_cell("rounded_id", cell, message)
         elif _ERROR.fullmatch(cell.text):
-            self.findings.ask_cell("invalid", cell, f"{quoted(cell.text)} is a formula's error. Give the value.")
+            self.findings.ask_cell("invalid", cell, f"{cell.quoted} is a formula's error. Give the value.")
         return {name: one_line(cell.text)}
 
     def _fill_rotor(self, data: dict[str, Any], cells: list[tuple[Labelled, Cell]]) -> None:

@@ -115,6 +115,11 @@ class CellCount:
         return text
 
 
+def require_worksheets(count: int) -> None:
+    if count > MAX_WORKSHEETS:
+        raise InputError(f"The workbook has more than {MAX_WORKSHEETS:,} worksheets. Split it into parts.")
+
+
 def require_columns(number: int, last_column: int) -> None:
     if last_column > MAX_COLUMNS:
         raise InputError(f"Row {number} has more than {MAX_COLUMNS:,} columns. Check the file's line ends.")

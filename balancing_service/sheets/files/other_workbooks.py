@@ -11,7 +11,7 @@ from typing import Any
 
 from balancing_service.engine.core.errors import InputError
 
-from .cells import DAMAGED, MAX_WORKSHEETS, CellCount, Row, Table, tidy
+from .cells import DAMAGED, CellCount, Row, Table, require_worksheets, tidy
 from .workbooks import cell_text
 
 PASSWORD = "The workbook has a password. Save a copy without one."
@@ -30,8 +30,7 @@ def read_other_workbook(raw: bytes, file_format: str) -> list[Table]:
     if child.returncode:
         raise InputError(_REFUSALS.get(child.returncode, _TOO_LARGE))
     sheets, count = child.stdout.splitlines(), CellCount()
-    if len(sheets) > MAX_WORKSHEETS:
-        raise InputError(f"The workbook has more than {MAX_WORKSHEETS:,} worksheets. Split it into parts.")
+    require_worksheets(len(sheets))
     return [_table(json.loads(sheet), count) for sheet in sheets]
 
 

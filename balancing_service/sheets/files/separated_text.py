@@ -32,24 +32,26 @@ _KEPT_CELLS = 200_000
 
 def read_separated_text(raw: bytes, encoding: str | None, separator: str | None) -> TableFile:
     decoded = decode(raw, encoding)
-    text = decoded.text.removeprefix("\ufeff").replace(_END, "")
+    rows, separator = _split(decoded.text.removeprefix("\ufeff").replace(_END, ""), separator)
+    return TableFile([Table("", rows)], "csv", decoded.encoding, separator, decoded.is_guessed, decoded.others)
+
+
+def _split(text: str, separator: str | None) -> tuple[list[Row], str | None]:
+    """The rows, and the separator that parted their cells."""
     for start, what in _MARKUP.items():
         if re.match(start, text[:_SAMPLE].lstrip(), re.IGNORECASE | re.DOTALL):
             if what == _WEB_PAGE and is_plain_web_table(text):
-                tables = [Table("", _rows(partial(web_records, text)))]
-                return TableFile(tables, "csv", decoded.encoding, None, decoded.is_guessed, decoded.others)
+                return _rows(partial(web_records, text)), None
             raise InputError(
                 f"This file is {what}, whatever its name says. Open it in a spreadsheet and save it as xlsx or CSV."
             )
     if declared := _SEPARATOR_LINE.match(text):
         text, separator = text[declared.end() :], separator or declared[1]
     if separator in (None, "|") and (ruled := ruled_reader(text[:_SAMPLE])):
-        rows, separator = _rows(partial(ruled, text)), "|" if "|" in text else None
-    else:
-        if separator not in SEPARATORS:
-            separator = max(SEPARATORS, key=lambda candidate: _fit(text[:_SAMPLE], candidate))
-        rows = _rows(partial(_records, text, separator))
-    return TableFile([Table("", rows)], "csv", decoded.encoding, separator, decoded.is_guessed, decoded.others)
+        return _rows(partial(ruled, text)), "|" if "|" in text else None
+    if separator not in SEPARATORS:
+        separator = max(SEPARATORS, key=lambda candidate: _fit(text[:_SAMPLE], candidate))
+    return _rows(partial(_records, text, separator)), separator
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:

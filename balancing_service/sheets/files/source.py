@@ -53,7 +53,7 @@ class Source(Generic[Answers]):
     def check_encoding(self, cell: Cell) -> None:
         """Asks about a doubtful code page once text that depends on it would be kept."""
         if self.file.other_encodings and not cell.text.isascii():
-            message = f"The file's encoding is unclear. As {self.file.encoding}, this reads {quoted(cell.text)}."
+            message = f"The file's encoding is unclear. As {self.file.encoding}, this reads {cell.quoted}."
             choices = [self.file.encoding or "", *self.file.other_encodings]
             otherwise = "If that is wrong, name the encoding or save the file as UTF-8."
             self.findings.ask_to_store("encoding", cell, message, ["encoding"], choices, otherwise)
@@ -102,7 +102,7 @@ class Source(Generic[Answers]):
                 cells = rows.get(edit.row, {})
                 was = cells.get(edit.column, "")
                 rows[edit.row] = {at: text for at, text in sorted((cells | {edit.column: edit.text}).items()) if text}
-                message = f"{edit.address} is read as {quoted(edit.text)} instead of {quoted(was)}, as answered."
+                message = f"{edit.address} is read as {edit.quoted} instead of {quoted(was)}, as answered."
                 self.findings.assume("cell_replaced", edit, message)
             elif edit.text == IGNORE:
                 rows.pop(edit.row, None)

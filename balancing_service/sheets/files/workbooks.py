@@ -11,7 +11,7 @@ from typing import Any
 
 from balancing_service.engine.core.errors import InputError
 
-from .cells import DAMAGED, MAX_COLUMNS, MAX_WORKSHEETS, CellCount, Numeral, Row, Table, Uncomputed, tidy
+from .cells import DAMAGED, MAX_COLUMNS, CellCount, Numeral, Row, Table, Uncomputed, require_worksheets, tidy
 
 MAX_XML_ELEMENTS = 6_000_000
 # Parsers hold a whole row, a whole text or a whole part of another kind in memory.
@@ -35,8 +35,7 @@ def read_xlsx(raw: bytes, package: zipfile.ZipFile) -> list[Table]:
         reader = ExcelReader(io.BytesIO(raw), read_only=True, data_only=True, keep_links=False)
         reader.read()
         sheets: list[Any] = reader.wb.worksheets
-        if len(sheets) > MAX_WORKSHEETS:
-            raise InputError(f"The workbook has more than {MAX_WORKSHEETS:,} worksheets. Split it into parts.")
+        require_worksheets(len(sheets))
         if len({sheet._worksheet_path for sheet in sheets}) < len(sheets):
             raise InputError(DAMAGED)
         count, struck_texts = CellCount(), _struck_texts(package)

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import partial
 
 from ..answers import IGNORE, SheetAnswers
 from ..files.cells import Row, Table, Uncomputed, quoted
@@ -35,7 +34,6 @@ class Block:
     remarks: list[Cell] = field(default_factory=list)
     """The text around the table, and the comments on its cells."""
     rows_after_text: set[int] = field(default_factory=set)
-    rows_after_ignored: set[int] = field(default_factory=set)
     is_held_up: bool = False
 
     @property
@@ -142,7 +140,7 @@ class _Scanner:
         for number, cells in table.rows:
             if number in marks and not self.source.answer_for_row(table.name, number):
                 (code, how), at = marks[number], Cell(", ".join(cells.values()), table.name, number)
-                message = f"{quoted(at.text)} is {how}. Say whether to ignore the row or use it."
+                message = f"{at.quoted} is {how}. Say whether to ignore the row or use it."
                 self.findings.ask_row(code, at, message, (IGNORE, "use"))
         if table.is_hidden or table.hidden_columns:
             what = "This hidden worksheet is" if table.is_hidden else "Hidden columns are"
@@ -234,9 +232,6 @@ class _Scanner:
             self.blocks[-1].rows_after_text.add(row.number)
             self._hand_over(self.blocks[-1])
         self.blocks[-1].rows.append(row)
-        answer = partial(self.source.answer_for_row, self.table.name)
-        if self.source.answers.rows and answer(row.number - 1) == IGNORE and not answer(row.number):
-            self.blocks[-1].rows_after_ignored.add(row.number)
 
     def _hand_over(self, block: Block) -> None:
         block.lines += self.lines

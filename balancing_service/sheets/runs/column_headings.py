@@ -7,7 +7,7 @@ from ..answers import IGNORE
 from ..headings import READING_UNITS, Wording, converts, fold, on_label, parse_wording, unit_in
 from ..labels import PIECE_MASS, Labelled, find_label
 from ..planes import is_plane_name
-from ..vocabulary import HEADINGS, PLANE_WORDS, Phrase, choice_for, phrase
+from ..vocabulary import HEADINGS, LISTS, PLANE_WORDS, Phrase, choice_for, phrase
 from .weight_phrases import parse_weight
 
 NUMERIC_ROLES = ("mass", "angle", "radius", "count", "amplitude", "phase", "overall", "uncertainty", "speed")
@@ -25,7 +25,6 @@ _OF_TRIALS = ("trial", "test", "correction", "balancing", "added", "removed", "m
 _OF_PLACES = ("angle", "position", "blade", "clock", "numbered")
 _OF_WEIGHTS = (*_OF_TRIALS, *_OF_PLACES, "each", "total", "piece", "count", "measured")
 _UNITS_IN_WORDS = {"clock": ", on the clock", "blade": ", by blade or hole", "position": "", "": ""}
-_RUN_VALUES = ("mass", "weight", "phase", "fase", "phasenlage", "phasereading", "weightangle", "angles", "trialweights")
 
 
 @dataclass(frozen=True)
@@ -114,7 +113,7 @@ def _whole(role: str, wording: Wording) -> Column | None:
 def _describes_job(labelled: Labelled, key: str, is_reading: bool) -> bool:
     """Some labels describe the job as a line, but each run as a column."""
     field = labelled.field
-    if field.is_list or field is PIECE_MASS or key in _RUN_VALUES or field.path[-1].startswith("trial_at"):
+    if field.is_list or field is PIECE_MASS or key in LISTS["of_each_run"] or field.path[-1].startswith("trial_at"):
         return False
     if field.path[-1] in ("position_mm", "bearing_a_mm", "bearing_b_mm"):
         return converts(labelled.unit, "mm")

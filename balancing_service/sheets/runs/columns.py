@@ -12,7 +12,7 @@ from ..findings import Cell
 from ..headings import READING_UNITS, converts, fold, words
 from ..numerals import CLOCK, is_blank, looks_numeric, split_vector
 from ..planes import is_plane_name
-from ..vocabulary import HEADINGS, choice_for, phrase, plane_key
+from ..vocabulary import HEADINGS, LISTS, choice_for, phrase, plane_key
 from .blocks import Block
 from .column_headings import Column, parse_heading, spare_in_point
 from .notes import is_harmless_subject, is_harmless_value
@@ -318,7 +318,7 @@ def _are_points(cells: list[str]) -> bool:
 
 
 def _is_direction(text: str) -> bool:
-    return bool(choice_for(text, DIRECTIONS)) or fold(text) in ("x", "y", "z", "r", "t", "radial", "tangential")
+    return bool(choice_for(text, DIRECTIONS)) or fold(text) in LISTS["other_directions"]
 
 
 def _in_order(pairs: list[Pair], seconds: list[Column]) -> list[Pair]:

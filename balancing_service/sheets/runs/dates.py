@@ -7,12 +7,10 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import filterfalse
 
-from ..files.cells import quoted
 from ..findings import Cell, Findings
 from ..headings import words
-from ..vocabulary import MONTHS
+from ..vocabulary import LISTS, MONTHS
 
-_FILLERS = re.compile(r"st|nd|rd|th|of|de|er|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|[年月日년월일]")
 _TIME = re.compile(r"(?:T|,?\s+(?:at\s+)?)(\d{1,2}:\d\d.*)$")
 _YEAR_LAST = re.compile(r"(\d{1,2})([./ -]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\.?(?![\d./-])")
 _YEAR_FIRST = re.compile(r"((?:19|20)\d\d)(-?)(\d\d)\2(\d\d)")
@@ -36,7 +34,7 @@ class Dates:
             day = self._day(cell, text[: time.start()] if time else text)
             return _with_time(day, time[1]) if day and time else day
         except (ValueError, OverflowError):
-            message = f"{quoted(cell.text)} is not a date. Write it as 2024-03-31, or 2024-03 for a month."
+            message = f"{cell.quoted} is not a date. Write it as 2024-03-31, or 2024-03 for a month."
             self._findings.ask_to_store("not_a_date", cell, message, ["cells", cell.address], [], "It is left out.")
             return None
 
@@ -51,7 +49,7 @@ class Dates:
         return self._day_in_parts(cell, text)
 
     def _day_in_parts(self, cell: Cell, text: str) -> str:
-        parts = [word for word in words(re.sub("[년월일]", " ", text)) if not _FILLERS.fullmatch(word)]
+        parts = [word for word in words(re.sub("[년월일]", " ", text)) if word not in LISTS["in_dates"]]
         numbers, names = list(filter(str.isdigit, parts)), list(filterfalse(str.isdigit, parts))
         if not numbers or len(names) > 1 or len(parts) not in (2, 3):
             raise ValueError
@@ -80,7 +78,7 @@ class Dates:
             why = "as in the file's other dates" if self._orders_in_use else "as is usual with dots"
             self._findings.assume("date_order", cell, f"The {'day' if True in orders else 'month'} is first, {why}.")
             return True in orders
-        message = f"{quoted(cell.text)} could have the day or the month first."
+        message = f"{cell.quoted} could have the day or the month first."
         choices = ["day_first", "month_first"]
         self._findings.ask_to_store("date_order", cell, message, ["date_order"], choices, "The date is left out.")
         return None

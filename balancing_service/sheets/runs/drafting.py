@@ -119,9 +119,7 @@ class Drafter:
             if value is not None and holder.get(name) in (None, "unknown"):
                 holder[name] = copy.deepcopy(value)
             elif value is not None and holder[name] != value and (at := self.draft.origins.get((*path, name))):
-                message = (
-                    f"The sheet gives {name} as {quoted(at.text)}, so the answer {quoted(str(value))} is not used."
-                )
+                message = f"The sheet gives {name} as {at.quoted}, so the answer {quoted(str(value))} is not used."
                 self.findings.assume("answer_not_used", at, message)
 
     def _fill_details(self) -> None:

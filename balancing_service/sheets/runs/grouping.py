@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from ..files.cells import Row, one_line, quoted
+from ..files.cells import Row, one_line
 from ..findings import Cell, Findings
 from ..headings import fold
 from ..numerals import is_blank
@@ -136,7 +136,7 @@ class Grouper:
         ours, theirs = ({at: cell.text for at, cell in each.carried.items()} for each in (job, before))
         column = next((at for at in self.identity if ours.get(at) != theirs.get(at)), self.identity[0])
         at = self.block.sheet.cell(job.entries[0].row, column)
-        message = f"{quoted(at.text)} starts a job that has no initial run. Is it part of the job above?"
+        message = f"{at.quoted} starts a job that has no initial run. Is it part of the job above?"
         self.findings.ask_cell("split_job", at, message, [theirs.get(column, "")])
 
     def _starts_anew(self, job: JobRows, entry: Entry, repeated_initial: str | None) -> bool:

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from ..answers import IGNORE, SheetAnswers
-from ..files.cells import Row, quoted
+from ..files.cells import Row
 from ..files.source import Source
 from ..findings import Cell
 from ..headings import fold, unit_in
@@ -112,7 +112,7 @@ class LooseRows:
         if not is_excused and _looks_like_data(texts):
             self._ask(joined(rest[:20]), texts[0])
             return []
-        self.findings.ignore("row", whole._replace(column=0), f"{quoted(whole.text)} is left out.")
+        self.findings.ignore("row", whole._replace(column=0), f"{whole.quoted} is left out.")
         return [] if is_excused or (may_be_title and is_title(whole.text)) else [joined(rest)]
 
     def _after_harmless_pairs(self, cells: list[Cell]) -> list[Cell]:
@@ -130,7 +130,7 @@ class LooseRows:
         return cells[at:]
 
     def _ask(self, at: Cell, label: str) -> None:
-        message = f"{quoted(at.text)} looks like data, but is not understood. Say what it is, or ignore it."
+        message = f"{at.quoted} looks like data, but is not understood. Say what it is, or ignore it."
         if len(label) < 200 and fold(label) and not looks_numeric(label):
             self.findings.ask("unknown_line", at, message, ["lines", label], _LINE_CHOICES)
         else:

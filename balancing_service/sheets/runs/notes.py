@@ -7,7 +7,6 @@ from functools import lru_cache
 from itertools import pairwise
 
 from ..answers import ALL_NOTES, SheetAnswers
-from ..files.cells import quoted
 from ..findings import Cell, Findings
 from ..headings import LONGEST_LABEL, parse_wording
 from ..numerals import is_blank
@@ -148,7 +147,7 @@ def ask_about_notes(findings: Findings, answers: SheetAnswers, notes: Iterable[C
     if not doubtful or key in accepted:
         return set()
     cells = list(doubtful.values())
-    listed = "; ".join(f"{quoted(cell.text)} ({cell.address})" for cell in cells[:_QUOTED])
+    listed = "; ".join(f"{cell.quoted} ({cell.address})" for cell in cells[:_QUOTED])
     more = f"; and {len(cells) - _QUOTED} more" * (len(cells) > _QUOTED)
     message = (
         f"Notes are not understood, and could change what a run means: {listed}{more}. "

@@ -171,7 +171,7 @@ class SheetReader:
         # Questions about cells would only mislead while the columns themselves are in doubt.
         if is_readable:
             reader = RunReader(self.source, self.numerals, layout, stated)
-            sorted_rows = RunSorter(findings, layout).runs(job.entries, not stated.get("sheet", "repeated_initial"))
+            sorted_rows = RunSorter(self.source, layout).runs(job.entries, not stated.get("sheet", "repeated_initial"))
             runs = list(map(reader.read, sorted_rows))
             drafter = Drafter(findings, self.dates, self.answers.for_job(key), draft, stated)
             drafter.describe(self.numerals)
@@ -215,7 +215,7 @@ class SheetReader:
             roles = {at: parse_heading(self.source.renamed(text, at)).role for at, text in header.cells.items()}
             for at in (at for at, role in roles.items() if role == "unknown"):
                 cell = Cell(header.cells[at], table.name, header.number, at)
-                asked = f"No table of runs was found. Say what the column {quoted(cell.text)} holds."
+                asked = f"No table of runs was found. Say what the column {cell.quoted} holds."
                 self.findings.ask("unknown_column", cell, asked, ["columns", cell.text[:200]], choices)
             if roles:
                 message = f"Row {header.number} looks like a header, but names no runs with their readings."

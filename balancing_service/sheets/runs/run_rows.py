@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ..answers import IGNORE
 from ..files.cells import Row, quoted
-from ..findings import Findings
+from ..files.source import Source
 from ..headings import fold
 from .columns import Layout
 from .run_names import WEIGHTED_RUNS, number_of, parse_run_name
@@ -53,8 +53,8 @@ class RunRows:
 
 
 class RunSorter:
-    def __init__(self, findings: Findings, layout: Layout) -> None:
-        self.findings, self.layout, self.block = findings, layout, layout.block
+    def __init__(self, source: Source, layout: Layout) -> None:
+        self.source, self.findings, self.layout, self.block = source, source.findings, layout, layout.block
 
     def runs(self, entries: list[Entry], speeds_may_be_points: bool) -> list[RunRows]:
         loads, speeds = {each.load for each in entries}, {each.speed for each in entries}
@@ -71,7 +71,7 @@ class RunSorter:
 
     def _ask_about_loads(self) -> None:
         at = self.layout.cell(self.block.header, "load")
-        message = f"The runs differ in {quoted(at.text)}, so they may not compare. Ignore the column if they do."
+        message = f"The runs differ in {at.quoted}, so they may not compare. Ignore the column if they do."
         self.findings.ask("unknown_column", at, message, ["columns", at.text[:200] or "?"], [IGNORE])
 
     def _merged(self, entries: list[Entry], by_load: bool, by_speed: bool) -> list[RunRows]:
@@ -132,13 +132,14 @@ class RunSorter:
 
     def _join(self, run: RunRows, entry: Entry) -> None:
         first, at, is_bare = run.named, self.block.sheet.cell(entry.row), not (entry.name or entry.number)
+        above, own = (self.source.answer_for_row(at.worksheet, entry.row.number - back) for back in (1, 0))
         if not first.name:
             first.name, first.written = entry.name, entry.written
         elif entry.name and parse_run_name(entry.name)[:2] != parse_run_name(first.name)[:2]:
             message = f"Run {quoted(entry.number)} is {quoted(entry.name)} here, but {quoted(first.name)} in row "
             message += f"{self.block.sheet.cell(first.row).row}. Give each run its own number."
             self.findings.ask_cell("conflict", self.layout.cell(entry.row, "run_no", "run"), message)
-        elif is_bare and entry.row.number in self.block.rows_after_ignored:
+        elif is_bare and above == IGNORE and not own:
             message = f"The row above is left out. Ignore this one too, or use it in the run in row {first.row.number}."
             self.findings.ask_row("run_continued", at, message, (IGNORE, "use"))
         elif is_bare and entry.row.number in self.block.rows_after_text:

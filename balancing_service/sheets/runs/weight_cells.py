@@ -13,7 +13,7 @@ from ..labels import PIECE_MASS, Field
 from ..lines import Stated
 from ..numerals import Numerals, is_blank, looks_numeric, split_vector
 from ..planes import is_plane_name
-from ..vocabulary import choice_for, phrase, plane_key
+from ..vocabulary import LISTS, choice_for, phrase, plane_key
 from .column_headings import Column
 from .columns import Layout
 from .weight_phrases import WeightPhrase, parse_weight, position_in
@@ -25,6 +25,7 @@ Weights = list[tuple[dict[str, Cell], frozenset[str]]]
 
 _BESIDE = ("radius", "action", "count", "kept")
 _MASS, _RADIUS = Field(("run", "mass_g"), "number", "g"), Field(("run", "radius_mm"), "number", "mm")
+_BETWEEN = re.compile(rf"[;\n]|\s(?:\+|&|{'|'.join(LISTS['between_weights'])})\s")
 _NO_COLUMN = Column("mass")
 _IN_A_PHRASE = ("mass", "trial", "test", "correction", "added", "removed", "piece", "each", "position", "angle")
 
@@ -59,7 +60,7 @@ class CellReader:
     def either(self, within: Cell, own: Cell) -> Cell:
         """A value that stands within another's cell, or in its own."""
         if within.text and own.text and plane_key(within.text) != plane_key(own.text):
-            message = f"{within.address} gives this as {quoted(within.text)}, and this cell too. Keep one of them."
+            message = f"{within.address} gives this as {within.quoted}, and this cell too. Keep one of them."
             self.findings.ask_cell("conflict", own, message, [""])
         return within if within.text else own
 
@@ -87,7 +88,7 @@ class WeightReader(CellReader):
             return []
         parts = split_vector(mass.text) or (mass.text,)
         if not isinstance(mass.text, Uncomputed) and not all(map(looks_numeric, parts)):
-            phrases = [parse_weight(text) for text in re.split(r"[;\n]|\s(?:\+|&|and|und|et|y)\s", mass.text[:2000])]
+            phrases = [parse_weight(text) for text in _BETWEEN.split(mass.text[:2000])]
             planes = [_plane_in(each) for each in phrases]
             if None not in planes:
                 bare = at | {"mass_g": mass.saying("")}
@@ -158,7 +159,7 @@ class WeightReader(CellReader):
         elif found := re.fullmatch((r"\D*" if is_numbered else "#? ?") + r"(\d{1,4})(?:\.0)?", cell.text):
             weight.position = int(found[1])
         else:
-            message = f"{quoted(cell.text)} is not the number of one blade or hole. Give one, or an angle such as 45°."
+            message = f"{cell.quoted} is not the number of one blade or hole. Give one, or an angle such as 45°."
             self.findings.ask_cell("not_a_number", cell, message)
             weight.data["angle_deg"] = None
 
@@ -176,7 +177,7 @@ class WeightReader(CellReader):
         asks = self.single["kept"].terms & {"kept", "removed"}
         said = choice_for(cell.text, ("left_on", "as_listed", *(("true", "false") if len(asks) == 1 else ())))
         if said is None:
-            message = f"Say whether this weight stayed on: keep or remove, not {quoted(cell.text)}."
+            message = f"Say whether this weight stayed on: keep or remove, not {cell.quoted}."
             self.findings.ask_cell("unknown_choice", cell, message, ["keep", "remove"])
         return said in ("left_on", "true" if "kept" in asks else "false")
 

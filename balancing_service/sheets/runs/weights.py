@@ -185,7 +185,7 @@ class Weigher:
         texts = [*remarks, *self.stated.notes, *(each.at.saying(each.written) for each in runs)]
         trial_rows = {each.at.row for each in runs if each.kind == "trial"}
         if hint := next((cell for cell in texts if says_stayed_on(cell.text, cell.row in trial_rows)), None):
-            message = f"{quoted(hint.text)} suggests that a trial weight stayed on, but row {run.at.row} "
+            message = f"{hint.quoted} suggests that a trial weight stayed on, but row {run.at.row} "
             message += "does not list it. Say whether the trial weights stayed on."
             answer = self.findings.for_job("trial_weights")
             self.findings.ask("trial_weight_left_on", hint, message, answer, get_args(TrialWeights))

@@ -39,15 +39,13 @@ def _by_phrase() -> dict[tuple[str, ...], frozenset[str]]:
 
 
 LABELS, _WORDS = _part("labels"), _part("words")
-_CHOICES, ASSET_WORDS = _folded("choices"), _folded("assets")
+_CHOICES, ASSET_WORDS, LISTS = _folded("choices"), _folded("assets"), _folded("lists")
+SWEEP_PATTERNS = {meaning: re.compile("|".join(parts)) for meaning, parts in _part("sweep").items()}
 HEADINGS = {key: role for role, keys in _folded("headings").items() for key in keys}
 MONTHS = {key: int(number) for number, keys in _folded("months").items() for key in keys}
 _TERMS = _by_phrase()
 PLANE_WORDS = frozenset(fold(each) for each in _WORDS["plane"] if len(each) > 1) | {"planes"}
-# Text under these might bear on a job.
-TELLING_WORDS = frozenset(fold(each) for term in ("phase", "angle", "mass") for each in _WORDS[term]) | set(
-    words("angles weights grade radius speed trial convention")
-)
+TELLING_WORDS = LISTS["telling"] | {fold(each) for term in ("phase", "angle", "mass") for each in _WORDS[term]}
 
 
 class Token(NamedTuple):
