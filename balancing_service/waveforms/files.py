@@ -91,7 +91,7 @@ def _reader_for(start: bytes) -> Callable[[BinaryIO, int], Recording]:
         raise InputError(Sentence("This is a MATLAB v7.3 file, which cannot be read. Save it again with -v7."))
     if start.startswith(b"MATLAB 5") or start[124:128] in (b"\0\1IM", b"\1\0MI") or is_version_4(start):
         return read_matlab
-    if re.match(rb"(?:\xef\xbb\xbf)?\s*-1 *\r?\n +\d+(?:b|\s)", start):
+    if re.match(rb"(?:\xef\xbb\xbf)?\s*-1 *(?:\r?\n|\r) +\d+(?:b|\s)", start):
         return read_uff
     for signature, what in _OTHER_FILES.items():
         if start.startswith(signature):

@@ -14,7 +14,7 @@ from ..engine.signals.samples import CHUNK, with_channels
 from .columns import Series, recording_of
 from .refusals import require_few_channels, truncated
 from .table_layout import clock_s
-from .text_lines import readable
+from .text_lines import readable, without_colours
 
 MAX_SEGMENTS = 100_000
 _END_OF_HEADER = "***End_of_Header***"
@@ -46,11 +46,11 @@ class _Track:
 
 
 def is_lvm(head: list[str]) -> bool:
-    return head[0].startswith("LabVIEW Measurement")
+    return without_colours(head[0]).startswith("LabVIEW Measurement")
 
 
 def read_lvm(batches: Iterable[list[str]]) -> Recording:
-    lines = enumerate(chain.from_iterable(batches), 1)
+    lines = enumerate(map(without_colours, chain.from_iterable(batches)), 1)
     reader = _Reader(_file_header(lines))
     for number, line in lines:
         reader.take(number, line)

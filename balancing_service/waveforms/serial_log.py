@@ -5,7 +5,7 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -18,15 +18,15 @@ from .columns import Series, recording_of
 from .headings import is_row_number, is_unit, time_heading
 from .refusals import require_few_channels
 from .table_layout import CLOCK, cells_of, clock_s
-from .text_lines import readable
+from .text_lines import readable, without_colours
 from .title_block import read_title_block
 
 MAX_BROKEN_SHARE = 0.02
 
-_LONGEST_LINE = 2000
+_LONGEST_LINE, _LONGEST_BATCH, _MOST_LABELS = 2000, 20_000, 200
 _STAMP = re.compile(rf"\s*(?:\[(?P<inside>{CLOCK})\]|(?P<before>{CLOCK}) ?(?:->|>|:(?= )))\s*")
-_COLOUR = re.compile(r"\x1b\[[\d;]*m")
-_FIGURE = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_FIGURE = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+_IS_FIGURE = re.compile(_FIGURE).fullmatch
 _UNIT = r"[^\W\d][\w/²^]{0,7}"
 _LABELLED = re.compile(
     rf"(?<!\w)([^\W\d]\w{{0,30}}(?: [^\W\d]\w{{0,15}})?(?: ?[(\[][^()\[\]]{{1,12}}[)\]])?)"
@@ -34,8 +34,9 @@ _LABELLED = re.compile(
     # After a space, a word before the next label is part of that label, unless it is plainly a unit.
     rf"(?: ?((?:(?<=\d){_UNIT}|[mµμu][Vs])(?= [^\W\d])|{_UNIT}(?![\w/²^]|\"?\s*[:=(\[]| [-+.\d]| \w+\s*[:=])))?"
 )
-# Teleplot: a name, perhaps a time in ms, a value, and perhaps a unit and flags.
-_TELEPLOT = re.compile(r">([^:|]{1,60}):([-+\d.eE: ]*)(?:§([^|]*))?(?:\|(.*))?")
+# Teleplot: a name, perhaps a time in ms, a value, and perhaps a unit and flags. A batch has several
+# times and values, with semicolons between them.
+_TELEPLOT = re.compile(r">([^:|]{1,60}):([-+\d.eE:; ]*)(?:§([^|]*))?(?:\|(.*))?")
 _TELEPLOT_TIME = "time_stamp (ms)"
 
 
@@ -52,13 +53,13 @@ class _Line:
 def is_serial_log(head: list[str]) -> bool:
     """Whether most of the last lines have a stamp, or a label on each number."""
     lines = [line for line in head if line.strip()][-40:]
-    marked = [line for line in _parsed(lines) if line.figures and (line.stamp or any(line.labels))]
+    marked = {line.number for line in _parsed(lines) if line.stamp or any(line.labels)}
     return 2 * len(marked) > len(lines) > 8
 
 
 def read_serial_log(head: list[str], rest: Iterable[str]) -> Recording:
     first = _first_label_of_a_sample(head)
-    seen = [line for line in _joined(_parsed(head), first) if line.figures]
+    seen = list(_joined(_parsed(head), first))
     labels = Counter(line.labels for line in seen).most_common(1)[0][0]
     alike = [line for line in seen if line.labels == labels]
     model = alike[len(alike) // 2]
@@ -94,7 +95,7 @@ def read_serial_log(head: list[str], rest: Iterable[str]) -> Recording:
 
 def _samples(lines: Iterable[_Line], model: _Line, *, keeps_places: bool) -> tuple[array, array, list[int]]:
     """Where no time or counter would show the loss, the sample before stands in for a broken one."""
-    values, stamps, broken, waiting = array("d"), array("d"), [], 0
+    values, stamps, broken, waiting = array("d"), array("d"), list[int](), 0
     width, known = len(model.labels), set(model.labels)
     for line in lines:
         if line.labels == model.labels and bool(line.stamp) == bool(model.stamp):
@@ -104,46 +105,73 @@ def _samples(lines: Iterable[_Line], model: _Line, *, keeps_places: bool) -> tup
             values.extend(map(float, line.figures))
             stamps.extend([clock_s(line.stamp)] if line.stamp else [])
             waiting = 0
-        elif known & set(line.labels) or (line.figures and not any(line.labels)):
+        elif known & set(line.labels) or not any(line.labels):
             # Two lines that ran together took two samples with them.
             waiting += max(1, round(len(line.labels) / width))
-            broken.append(line.number)
+            broken += [line.number] * (line.number not in broken[-1:])
     return values, stamps, broken
 
 
 def _parsed(lines: Iterable[str]) -> Iterator[_Line]:
+    """Batches that cover the same times give their samples in turns, as if each had a line of its own."""
+    batches: list[list[_Line]] = []
+    for samples in filter(None, _by_line(lines)):
+        if batches and not _goes_with(samples, batches):
+            yield from chain.from_iterable(zip(*batches, strict=True))
+            batches = []
+        batches.append(samples)
+    yield from chain.from_iterable(zip(*batches, strict=True))
+
+
+def _goes_with(samples: list[_Line], batches: list[list[_Line]]) -> bool:
+    if not len(samples) == len(batches[0]) > 1 or len(batches) >= _MOST_LABELS:
+        return False
+    own, theirs = ([float(each.figures[1]) for each in batch] for batch in (samples, batches[0]))
+    half_step = (theirs[-1] - theirs[0]) / (len(theirs) - 1) / 2
+    is_another = all(batch[0].labels != samples[0].labels for batch in batches)
+    return is_another and all(abs(one - other) <= half_step for one, other in zip(own, theirs, strict=True))
+
+
+def _by_line(lines: Iterable[str]) -> Iterator[list[_Line]]:
     for number, text in enumerate(lines, 1):
-        if not text or len(text) > _LONGEST_LINE:
+        if not text or len(text) > _LONGEST_BATCH:
             continue
-        text, stamp = _COLOUR.sub("", text if text.isascii() else readable(text)), ""
+        text, stamp = without_colours(text if text.isascii() else readable(text)), ""
         if found := _STAMP.match(text):
             stamp, text = found["inside"] or found["before"], text[found.end() :]
         if found := _TELEPLOT.fullmatch(text.rstrip()):
-            yield from _teleplot_sample(number, stamp, *found.groups(""))
-        elif pairs := _LABELLED.findall(text):
-            # A time stamp or counter may stand before the labels without one.
-            if len(pairs) > 1 and (found := re.match(rf"\s*\[?({_FIGURE})[\]:,;\s]+(?=\w+\s?[:=])", text)):
-                pairs, text = [("", found[1], ""), *pairs], text[found.end() :]
-            labels, figures, units = zip(*pairs, strict=True)
-            # With bare numbers beside them, the words are a table's remarks or a message.
-            is_all = not re.search(r"(?:^|[,;\s])[-+.]?\d", _LABELLED.sub("x", text).partition("(")[0])
-            yield _Line(number, stamp, labels, list(figures) * is_all, [each * is_unit(each) for each in units])
-        elif (cells := re.split(r"[\s,;|]+", text.strip(" \t,;|"))) and all(re.fullmatch(_FIGURE, c) for c in cells):
-            yield _Line(number, stamp, ("",) * len(cells), cells, [""] * len(cells))
+            yield _teleplot_samples(number, stamp, *found.groups(""))
+        elif len(text) <= _LONGEST_LINE:
+            yield list(_plain_sample(number, stamp, text))
 
 
-def _teleplot_sample(number: int, stamp: str, name: str, values: str, unit: str, flags: str) -> Iterator[_Line]:
-    """Text and XY plots are no signals."""
-    figures, unit = [each.strip() for each in values.split(":")], unit.strip()
-    is_sample = len(figures) < 3 and all(re.fullmatch(_FIGURE, each) for each in figures)
-    if is_sample and not {"t", "xy"} & set(flags.split(",")):
-        size = len(figures)
-        yield _Line(number, stamp, (name, _TELEPLOT_TIME)[:size], figures[::-1], [unit * is_unit(unit), ""][:size])
+def _plain_sample(number: int, stamp: str, text: str) -> Iterator[_Line]:
+    if pairs := _LABELLED.findall(text):
+        # A time stamp or counter may stand before the labels without one.
+        if len(pairs) > 1 and (found := re.match(rf"\s*\[?({_FIGURE})[\]:,;\s]+(?=\w+\s?[:=])", text)):
+            pairs, text = [("", found[1], ""), *pairs], text[found.end() :]
+        labels, figures, units = zip(*pairs, strict=True)
+        # With bare numbers beside them, the words are a table's remarks or a message.
+        if not re.search(r"(?:^|[,;\s])[-+.]?\d", _LABELLED.sub("x", text).partition("(")[0]):
+            yield _Line(number, stamp, labels, list(figures), [each * is_unit(each) for each in units])
+    elif (cells := re.split(r"[\s,;|]+", text.strip(" \t,;|"))) and all(map(_IS_FIGURE, cells)):
+        yield _Line(number, stamp, ("",) * len(cells), cells, [""] * len(cells))
+
+
+def _teleplot_samples(number: int, stamp: str, name: str, values: str, unit: str, flags: str) -> list[_Line]:
+    """Text and XY plots are no signals. In a batch, every value needs its time."""
+    samples = [[each.strip() for each in sample.split(":")] for sample in values.rstrip("; ").split(";")]
+    size, unit = 2 if len(samples) > 1 else min(len(samples[0]), 2), unit.strip()
+    are_samples = all(len(each) == size and all(map(_IS_FIGURE, each)) for each in samples)
+    if not are_samples or {"t", "xy"} & set(flags.split(",")):
+        return []
+    labels, units = (name, _TELEPLOT_TIME)[:size], [unit * is_unit(unit), ""][:size]
+    return [_Line(number, stamp, labels, each[::-1], units) for each in samples]
 
 
 def _first_label_of_a_sample(head: list[str]) -> str | None:
     """For a log that gives each channel a line of its own; otherwise None."""
-    lines = [line for line in _parsed(head) if line.figures]
+    lines = list(_parsed(head))
     single = [line.labels[0] for line in lines if line.labels[0] and line.labels[1:] in ((), (_TELEPLOT_TIME,))]
     if 2 * len(single) <= len(lines):
         return None
@@ -169,8 +197,8 @@ def _is_timing(name: str) -> bool:
 
 def _joined(lines: Iterable[_Line], first: str | None) -> Iterator[_Line]:
     sample: _Line | None = None
-    for line in (line for line in lines if line.figures):
-        if sample and first is not None and line.labels[0] != first and len(sample.labels) < 200:
+    for line in lines:
+        if sample and first is not None and line.labels[0] != first and len(sample.labels) < _MOST_LABELS:
             sample = replace(
                 sample,
                 labels=sample.labels + line.labels,

@@ -12,6 +12,7 @@ from .refusals import NO_RECORDING
 
 _PIECE = 2**17
 _LONGEST_LINE = 2**16
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,6 +32,11 @@ def decode_label(raw: bytes) -> str:
 def readable(line: str) -> str:
     """A line from `batches_of_lines`, with any bytes that were not UTF-8 decoded as `decode_label` does."""
     return decode_label(line.encode("utf-8", "surrogateescape"))
+
+
+def without_colours(line: str) -> str:
+    """What is copied from a terminal keeps the codes that coloured it."""
+    return _COLOUR.sub("", line) if "\x1b" in line else line
 
 
 def batches_of_lines(file: BinaryIO) -> Iterator[list[str]]:

@@ -10,7 +10,7 @@ import tempfile
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 
@@ -26,7 +26,7 @@ from .refusals import damaged, require_few_channels, truncated
 from .text_lines import decode_label
 
 _TAG = b"    -1\n"
-_END = re.compile(rb"\n {0,4}-1 *(?:\r?\n|\r?\Z)")
+_END = re.compile(rb"[\r\n] {0,4}-1 *(?:\r\n?|\n|\Z)")
 _MAX_SETS, _HEADER_LINES, _LONGEST_LINE, _PIECE = 1000, 11, 256, 2**16
 _TIME_RESPONSE, _UNKNOWN_FUNCTION, _FREQUENCY_AXIS = 1, 0, 18
 _BYTES_PER_VALUE = {2: 4, 4: 8}
@@ -37,7 +37,25 @@ _LENGTHS_M = {"m": 1, "mm": 1e-3, "in": 0.0254, "ft": 0.3048}
 _SYSTEM_LENGTHS_M = {1: 1, 2: 0.3048, 3: 1, 4: 0.3048, 5: 1e-3, 6: 1e-2, 7: 0.0254, 8: 1e-3}
 
 
+class _EndedByReturns:
+    """A file whose lines end in CR alone. Only `readline` turns that into LF: binary samples hold both bytes."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.read, self.seek, self.tell = file.read, file.seek, file.tell
+
+    def readline(self, limit: int) -> bytes:
+        line, end, rest = self.read(limit).partition(b"\r")
+        self.seek(-len(rest), 1)
+        return line + b"\n" * len(end)
+
+
 def read_uff(file: BinaryIO, size: int) -> Recording:
+    has_returns = re.match(rb"[^-]*-1 *\r ", file.read(512))
+    file.seek(0)
+    return _read_sets(cast(BinaryIO, _EndedByReturns(file)) if has_returns else file, size)
+
+
+def _read_sets(file: BinaryIO, size: int) -> Recording:
     found: list[tuple[dict[str, Any], Channel]] = []
     lengths_m: list[float] = []
     for _ in range(_MAX_SETS):

@@ -153,6 +153,23 @@ def test_numbered_runs_may_count_down():
     assert [run.kind for run in only_job(across, to_store=False).input.session.runs] == ["initial", "trial"]
 
 
+def test_a_column_that_only_counts_the_rows_may_stand_before_the_labels_of_runs_across():
+    across = "Item,,As found,Trial\n1,Weight P1 (g),,20@0\n2,DE (µm),6@150,5@98\n3,NDE (µm),4@320,3@10"
+    sheet = read(across, to_store=False)
+    initial, trial = sheet.jobs[0].input.session.runs
+    assert [(each.point, each.amplitude, each.phase_deg) for each in initial.readings] == [
+        ("DE", 6, 150),
+        ("NDE", 4, 320),
+    ]
+    assert [(each.plane, each.mass_g) for each in trial.weights] == [("P1", 20)]
+    assert "“Item” is left out" in sheet.ignored[0].message
+    assert read(across.replace("Item", "Washers"), to_store=False).questions
+    assert read(across.replace("3,NDE", "7,NDE"), to_store=False).questions
+    assert (
+        only_job(across.replace("Item", "Foo"), to_store=False, columns={"Foo": "ignore"}).input == sheet.jobs[0].input
+    )
+
+
 def test_a_web_page_that_strikes_cells_through_is_refused():
     with pytest.raises(InputError, match="web page"):
         read(web_page("<td><s>{}</s></td>"))

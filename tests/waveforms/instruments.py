@@ -68,6 +68,17 @@ def arrivals():
     return [f"14:03:{each:06.3f}" for each in seconds]
 
 
+def batches(size=30, tach_later_ms=0):
+    """Teleplot's lines of several samples."""
+    text = ""
+    for part in NUMBERS.reshape(-1, size):
+        text += ">acc:" + rows("{:.2f}:{:.3f}", 1000 * TIMES[part], VOLTS[part]).strip().replace("\n", ";") + "§V\n"
+        text += (
+            ">tach:" + rows("{:.2f}:{:.2f}", 1000 * TIMES[part] + tach_later_ms, TACH[part]).replace("\n", ";") + "\n"
+        )
+    return text
+
+
 def cut_at_both_ends(text):
     return text[3:-4]
 
@@ -274,6 +285,7 @@ SERIAL_LOGS = {
         "acc",
         "mV",
     ),
+    "Teleplot in batches": (lambda: batches().partition("\n")[2], "tach", "acc", "V"),
     "a terminal's stamps": (lambda: rows("{} -> acc:{:.3f} tach:{:.2f}", arrivals(), VOLTS, TACH), "tach", "acc", ""),
     "stamps and headings": (
         lambda: "[14:03:58.400] micros,acc,tach\n" + rows("[{}] {},{:.3f},{:.2f}", arrivals(), MICROS, VOLTS, TACH),

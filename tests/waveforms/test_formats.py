@@ -76,6 +76,16 @@ def test_uff_from_windows_with_other_data_sets_and_one_title_for_all():
         analyse(spectra)
 
 
+def test_uff_whose_lines_end_in_cr_alone():
+    samples = np.frombuffer(b"\n\r\n\r\n\r\xf0?" * 4, "<f8")
+    *header, _ = content("uff binary").split(b"\n", 13)
+    header[1], header[8] = header[1][:31] + b"%12d" % 32 + header[1][43:], b"%10d%10d" % (4, 4) + header[8][20:]
+    raw = content("uff").replace(b"\n", b"\r") + b"\r".join([*header, samples.tobytes() + b"    -1\r"])
+    vibration, tach, binary = (each.samples for each in read_recording(io.BytesIO(raw)).channels)
+    assert (vibration, tach) == (pytest.approx(VIBRATION), pytest.approx(TACH))
+    assert list(binary) == list(samples)
+
+
 def test_tdms_with_a_time_channel_notes_and_one_name_in_two_groups():
     from nptdms import ChannelObject, TdmsWriter
 

@@ -11,7 +11,20 @@ from balancing_service.engine import InputError
 from balancing_service.engine.signals import RecordingOptions
 from balancing_service.waveforms import analyse_file
 from tests.engine.signals.simulation import codes, errors
-from tests.waveforms.instruments import FILES, MACHINE, NUMBERS, RATE_HZ, TACH, TIMES, VOLTS, lvm, mat, plain, rows
+from tests.waveforms.instruments import (
+    FILES,
+    MACHINE,
+    NUMBERS,
+    RATE_HZ,
+    TACH,
+    TIMES,
+    VOLTS,
+    batches,
+    lvm,
+    mat,
+    plain,
+    rows,
+)
 from tests.waveforms.writers import uff_bytes
 
 HARMLESS = {"lines_skipped", "rate_from_pc_clock", "time_unit_assumed"}
@@ -58,6 +71,15 @@ def test_teleplot_s_times_of_printing_do_not_turn_the_phase():
     result = analyse(rows(">DE:{:.2f}:{:.4f}\n>Tach:{:.2f}:{:.2f}", 1000 * TIMES, VOLTS, 1000 * TIMES + 0.15, TACH)[9:])
     assert_true(result)
     assert "line_order_assumed" in codes(result.warnings)
+
+
+def test_teleplot_s_batches_of_other_times_are_not_taken_as_simultaneous():
+    with pytest.raises(InputError):
+        analyse(batches(tach_later_ms=3), "tach")
+
+
+def test_lvm_copied_from_a_terminal_in_colour():
+    assert_true(analyse("".join(f"\x1b[0;32m{line}\x1b[0m\n" for line in lvm().splitlines())))
 
 
 def test_times_win_over_a_stated_rate_and_the_user_over_both():

@@ -5,6 +5,7 @@ from functools import lru_cache, partial
 from itertools import takewhile
 from typing import NamedTuple
 
+from ..answers import IGNORE
 from ..files.cells import Row, Table
 from ..files.source import Source
 from ..findings import Cell
@@ -14,6 +15,7 @@ from ..numerals import is_blank, is_figure, looks_numeric, split_vector
 from ..planes import is_plane_name
 from ..vocabulary import HEADINGS, phrase
 from .column_headings import parse_heading
+from .notes import is_harmless_subject
 from .run_names import KIND_TERMS, number_of, parse_run_name
 
 Place = tuple[int, int]
@@ -110,7 +112,9 @@ def plain_worksheet(source: Source, table: Table) -> Worksheet:
         if across and body:
             source.spend(len(body), len(across.headings))
             sheet.rows += others
-            _turn(sheet, across, body)
+            _turn(
+                sheet, across, body if across.is_mirrored else _without_counter(source, sheet, rows[at], across, body)
+            )
             at = end
         else:
             sheet.rows.append(rows[at])
@@ -186,7 +190,7 @@ def _with_halves(upper: dict[int, str], lower: dict[int, str]) -> dict[int, str]
 
 
 def _is_beside(heading: str, part: _Part) -> bool:
-    return parse_heading(heading).role in ("field", "unit", "notes", "radius", "ignore") or not (part.run or part.half)
+    return parse_heading(heading).role in ("field", "unit", "notes", "radius", IGNORE) or not (part.run or part.half)
 
 
 def _continues(run: _Run, part: _Part) -> bool:
@@ -234,6 +238,27 @@ def _are_values(label: str, values: list[str]) -> bool:
     if role == "field" or (find_label(label) and role not in ("mass", "angle")):
         return numbers > 1 or (role == "plane" and bool(values))
     return bool(values) if role != "unknown" else numbers > 1 or any(map(split_vector, values))
+
+
+def _without_counter(source: Source, sheet: Worksheet, header: Row, across: _Across, body: list[Row]) -> list[Row]:
+    """Leaves out a first column that only counts the rows, or that the user ignores, if labels follow it."""
+    first = min(index for row in body for index in row.cells)
+    labels = [tuple(text for index, text in row.cells.items() if first < index < across.start) for row in body]
+    heading = across.headings.get(first, "")
+    if not all(labels) or not (heading == IGNORE or _only_counts(heading, first, body, labels)):
+        return body
+    source.findings.leave_out("column", sheet.cell(header, first))
+    rows = [Row(number, {index: text for index, text in cells.items() if index != first}) for number, cells in body]
+    across.headings.pop(first, None)
+    across.headings.setdefault(min(index for row in rows for index in row.cells), "")
+    return rows
+
+
+def _only_counts(heading: str, column: int, body: list[Row], labels: list[tuple[str, ...]]) -> bool:
+    """Under "Plane" or "Sensor no", or beside labels that repeat, the numbers tell the rows apart."""
+    numbers = [row.cells.get(column, "").removesuffix(".") for row in body]
+    counts = numbers == [str(number) for number in range(1, len(body) + 1)]
+    return counts and len(set(labels)) == len(body) > 1 and (not heading or is_harmless_subject(heading))
 
 
 def _turn(sheet: Worksheet, across: _Across, body: list[Row]) -> None:
@@ -307,6 +332,6 @@ def _make_lines(sheet: Worksheet, across: _Across, row: Row, label: str) -> None
             heading, value = across.headings.get(index, ""), (text, (row.number, index))
             wording, role = parse_wording(heading), parse_heading(heading).role
             named = f"{wording.text} {label} {wording.aside}".strip() + f" ({wording.unit})" * bool(wording.unit)
-            if role != "ignore":
+            if role != IGNORE:
                 cells = {1: value} if role == "notes" else {1: (named, (across.row, index)), 2: value}
                 sheet.make("line", cells, across.is_mirrored)
