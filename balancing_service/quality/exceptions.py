@@ -42,6 +42,7 @@ FLAG_SENTENCES = {
 # Each follows its flag's sentence, if the exception has the value.
 _DETAILS = {
     "run_numbers": translatable("Run: {run_numbers}."),
+    "together": translatable("This change counts together with the others that are listed."),
     "of_limit_percent": translatable("Without it, the rotor is at {of_limit_percent} of its limit."),
     "needed_rule": translatable("It had to pass under the rule {needed_rule}."),
     "instrument": translatable("Instrument: {instrument}."),

@@ -1,13 +1,13 @@
 """A new job that passes without testing again what failed in an earlier one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
 from ...archive.records import ExceptionRecord, ResultRecord
 from ..exceptions import changed_index, exception
-from . import what_if
 from .history import History, Job, Result
+from .what_if import Supposed
 
 # Each costs the reading of an entry, for every pass of the rotor.
 _LATEST_JOBS = 3
@@ -15,8 +15,32 @@ _LATEST_JOBS = 3
 
 def untested_failure(history: History, job: Job, passed: Result) -> ExceptionRecord | None:
     """The pass leaves out a point that failed, needs another tooling index, or has the failed check run again."""
+    for failure, since in _failures_before(history, job, passed):
+        found = _shortfall(history, failure, passed)
+        if found and not any(_settles(history, other, each, failure) for other, each in since):
+            return found
+    return None
+
+
+def failed_with_another_index(history: History, job: Job, passed: Result) -> list[Result]:
+    """In earlier jobs. A pass that had other help as well as another index has not put one right."""
+
+    def settles(other: Job, result: Result, failure: Result) -> bool:
+        now, then = result.facts, failure.facts
+        had_help = now.tooling != then.tooling and (now.requirement != then.requirement or now.edited_checks)
+        return _has_signed_exception(other, result) if had_help else _settles(history, other, result, failure)
+
+    return [
+        failure
+        for failure, since in _failures_before(history, job, passed)
+        if failure.facts.tooling != passed.facts.tooling and not any(settles(*each, failure) for each in since)
+    ]
+
+
+def _failures_before(history: History, job: Job, passed: Result) -> Iterator[tuple[Result, list[tuple[Job, Result]]]]:
+    """Those of other jobs, each with the results between it and the pass."""
     if history.read_rest and not history.others_may_have_failed:
-        return None
+        return
     earlier = [
         (other, each)
         for other in history.jobs()
@@ -31,14 +55,13 @@ def untested_failure(history: History, job: Job, passed: Result) -> ExceptionRec
         and other.failure_time(each) <= job.stated_time(passed)
     }
     for time, failure in _worth_reading(failures.values()):
-        if (found := _shortfall(history, failure, passed)) and not any(
-            _settles(history, other, each, failure)
+        since = [
+            (other, each)
             for other, each in earlier
             if each.facts.queued_at >= failure.facts.queued_at
             and (each.session == failure.session or other.stated_time(each) >= time)
-        ):
-            return found
-    return None
+        ]
+        yield failure, since
 
 
 def _worth_reading(failures: Iterable[tuple[datetime, Result]]) -> list[tuple[datetime, Result]]:
@@ -53,15 +76,18 @@ def _worth_reading(failures: Iterable[tuple[datetime, Result]]) -> list[tuple[da
 
 
 def _settles(history: History, job: Job, result: Result, failure: Result) -> bool:
+    return _has_signed_exception(job, result) or (result.finding == "pass" and not _shortfall(history, failure, result))
+
+
+def _has_signed_exception(job: Job, result: Result) -> bool:
     version = job.versions[result.session]
-    if version.approval and version.approval.accepted and result is version.results[-1]:
-        return True
-    return result.finding == "pass" and not _shortfall(history, failure, result)
+    return bool(version.approval and version.approval.accepted and result is version.results[-1])
 
 
 def _shortfall(history: History, failure: Result, passed: Result) -> ExceptionRecord | None:
     then, now = history.entry(failure), history.entry(passed)
-    if (answer := what_if.with_index_of(now, then)) and not answer.within_limits:
+    given = Supposed.of(now)
+    if (supposed := given.with_index_of(then)) is not given and not (answer := supposed.solve()).within_limits:
         return changed_index(passed.session, of_limit_percent=answer.of_limit_percent)
     old, new = _readings(then, failure), _readings(now, passed)
     if old == new and failure.facts.limit == passed.facts.limit:

@@ -1,7 +1,7 @@
-"""Solves an archived job again without one of the changes that were made to it, to see whether it needed that."""
+"""Solves an archived job again without changes that were made to it, to see whether it needed them."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from ...archive.records import ResultRecord, RunRecord
 from ...engine import ENGINE_VERSION, KINDS, InputError
@@ -24,34 +24,65 @@ class Answer(NamedTuple):
         return round(100 * self.ratio, 1) or None
 
 
+class Supposed(NamedTuple):
+    """An archived job's input. Each method undoes one kind of change."""
+
+    entry: ResultRecord
+    rotor: Mapping[str, Any]
+    setup: Mapping[str, Any]
+    runs: Mapping[int, dict[str, Any]]
+
+    @classmethod
+    def of(cls, entry: ResultRecord) -> Self:
+        return cls(entry, limit_fields(entry.input["rotor"]), entry.input["session"], entry.runs_by_number)
+
+    def under_limit(self, earlier: ResultRecord) -> Self:
+        """With the rotor as an earlier result had it."""
+        rotor, planes = limit_fields(earlier.input["rotor"]), self.rotor["planes"]
+        names = [plane["name"] for plane in planes]
+        if len(rotor["planes"]) < len(planes) or rotor.get("criterion") == "vibration":
+            rotor["planes"] = planes
+        elif len(rotor["planes"]) == len(planes) and {plane["name"] for plane in rotor["planes"]} != set(names):
+            rotor["planes"] = [plane | {"name": name} for plane, name in zip(rotor["planes"], names, strict=True)]
+        return self._replace(rotor=rotor)
+
+    def under_rule(self, rule: str, errors: Mapping[str, Any]) -> Self:
+        return self._replace(setup=_without(self.setup, ERROR_FIELDS) | {"decision_rule": rule, **errors})
+
+    def with_index_of(self, earlier: ResultRecord) -> Self:
+        """With an earlier job's tooling index; or with none, if that was read otherwise."""
+        now, then = self.entry.input["session"], earlier.input["session"]
+        is_alike = all(now.get(name) == then.get(name) for name in ("method", "unit")) and _points(now) == _points(then)
+        index = then.get("tooling_index") if is_alike else None
+        return (
+            self if index == now.get("tooling_index") else self._replace(setup={**self.setup, "tooling_index": index})
+        )
+
+    def with_first_readings(self, numbers: list[int]) -> Self:
+        """With these runs as they were first entered."""
+        counted = self.entry.runs_by_number
+        edited = (run for run in self.entry.session.runs if run.number in numbers)
+        first = {run.number: _with_gaps_filled(run, counted.get(run.number)) for run in edited}
+        return self._replace(runs={**self.runs, **first})
+
+    def as_it_was_judged(self, earlier: ResultRecord) -> Self:
+        """With the set-up and the runs of an earlier result, and only the runs that were added since."""
+        added = {number: run for number, run in self.runs.items() if number > len(earlier.session.runs)}
+        then = {name: value for name, value in earlier.input["session"].items() if name in SCALE_FIELDS}
+        return self._replace(setup=_without(self.setup, SCALE_FIELDS) | then, runs=earlier.runs_by_number | added)
+
+    def solve(self) -> Answer:
+        numbers = sorted(self.runs)
+        in_order = {"runs": [self.runs[number] for number in numbers], "run_numbers": numbers}
+        return _solve(self.rotor, {**self.setup, **in_order})
+
+
 def under_limit(entry: ResultRecord, earlier: ResultRecord) -> Answer:
-    """With the rotor as an earlier result had it."""
-    rotor, planes = limit_fields(earlier.input["rotor"]), limit_fields(entry.input["rotor"])["planes"]
-    names = [plane["name"] for plane in planes]
-    if len(rotor["planes"]) < len(planes) or rotor.get("criterion") == "vibration":
-        rotor["planes"] = planes
-    elif len(rotor["planes"]) == len(planes) and {plane["name"] for plane in rotor["planes"]} != set(names):
-        rotor["planes"] = [plane | {"name": name} for plane, name in zip(rotor["planes"], names, strict=True)]
-    answer = _solve(rotor, entry.input["session"])
+    answer = Supposed.of(entry).under_limit(earlier).solve()
     # Some doubts grow with the limit, and must not make a looser limit of the past look stricter.
     if answer.within_limits and answer.ratio <= worst_ratio(entry.result) * (1 + 1e-9):
         return answer._replace(passes=True)
     return _by_its_own_engine(entry, answer)
-
-
-def under_rule(entry: ResultRecord, rule: str, errors: Mapping[str, Any]) -> Answer:
-    setup = _without(entry.input["session"], ERROR_FIELDS) | {"decision_rule": rule, **errors}
-    return _solve(limit_fields(entry.input["rotor"]), setup)
-
-
-def with_index_of(entry: ResultRecord, earlier: ResultRecord) -> Answer | None:
-    """With an earlier job's tooling index; or with none, if that was read otherwise. None if that changes nothing."""
-    now, then = entry.input["session"], earlier.input["session"]
-    is_alike = all(now.get(name) == then.get(name) for name in ("method", "unit")) and _points(now) == _points(then)
-    index = then.get("tooling_index") if is_alike else None
-    if index == now.get("tooling_index"):
-        return None
-    return with_index(entry.input, index)
 
 
 def with_index(given: Mapping[str, Any], index: list[dict[str, Any]] | None) -> Answer:
@@ -64,20 +95,7 @@ def _points(setup: Mapping[str, Any]) -> set[str]:
 
 
 def with_first_readings(entry: ResultRecord, numbers: list[int]) -> Answer:
-    """With these runs as they were first entered."""
-    runs = entry.runs_by_number | {
-        run.number: _with_gaps_filled(run, entry.runs_by_number.get(run.number))
-        for run in entry.session.runs
-        if run.number in numbers
-    }
-    return _by_its_own_engine(entry, _with_runs(entry, entry.input["session"], runs))
-
-
-def as_it_was_judged(entry: ResultRecord, earlier: ResultRecord) -> Answer:
-    """With the set-up and the runs of an earlier result, and only the runs that were added since."""
-    added = {number: run for number, run in entry.runs_by_number.items() if number > len(earlier.session.runs)}
-    then = {name: value for name, value in earlier.input["session"].items() if name in SCALE_FIELDS}
-    return _with_runs(entry, _without(entry.input["session"], SCALE_FIELDS) | then, earlier.runs_by_number | added)
+    return _by_its_own_engine(entry, Supposed.of(entry).with_first_readings(numbers).solve())
 
 
 def _with_gaps_filled(run: RunRecord, now: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -94,11 +112,6 @@ def _with_gaps_filled(run: RunRecord, now: Mapping[str, Any] | None) -> dict[str
 
 def _without(setup: Mapping[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
     return {name: value for name, value in setup.items() if name not in names}
-
-
-def _with_runs(entry: ResultRecord, setup: Mapping[str, Any], runs: Mapping[int, dict[str, Any]]) -> Answer:
-    in_order = {"runs": [runs[number] for number in sorted(runs)], "run_numbers": sorted(runs)}
-    return _solve(limit_fields(entry.input["rotor"]), {**setup, **in_order})
 
 
 def _by_its_own_engine(entry: ResultRecord, answer: Answer) -> Answer:
