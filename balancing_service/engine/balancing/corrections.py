@@ -84,10 +84,8 @@ class Corrector:
         added = (-self.response.estimator).dot(readings)
         on_rotor = np.zeros(len(added), complex) if on_rotor is None else on_rotor
         if self.bounds:
-            bare, factors = (
-                readings - influence @ on_rotor,
-                np.ones(len(readings)) if self.importance is None else self.importance,
-            )
+            bare = readings - influence @ on_rotor
+            factors = np.ones(len(readings)) if self.importance is None else self.importance
             return self._bounded(influence * factors[:, None], bare * factors, influence, bare) - on_rotor
         if self.job.session.method == "machine":
             readings = -influence @ added
@@ -226,10 +224,9 @@ class Corrector:
         return StaticCouple(static=static, couple=couple)
 
     def cap_warnings(self, total: Complexes) -> Iterator[Notice]:
-        planes = zip(self.job.plane_names, total.tolist(), self.caps, strict=True)
-        if caps := [
-            fact("plane_cap", plane=name, mass_g=cap) for name, each, cap in planes if abs(each) >= cap * (1 - 1e-5)
-        ]:
+        planes = zip(self.job.plane_names, abs(total).tolist(), self.caps, strict=True)
+        if reached := [(name, cap) for name, mass_g, cap in planes if mass_g >= cap * (1 - 1e-5)]:
+            caps = (fact("plane_cap", plane=name, mass_g=cap) for name, cap in reached)
             yield notice("mass_capped", planes=shortlist(caps))
 
 

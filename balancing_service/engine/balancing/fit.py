@@ -155,8 +155,7 @@ class PhaseFit(Fit):
 
         self.readings, self.influence = solved[:, 0], solved[:, 1 : planes + 1]
         self.point_misfits = (precision.mT @ abs(misses - unabsorbed @ slipped) ** 2).ravel()
-        misfits = self.point_misfits.tolist()
-        self.misfit = sum(misfits) + size(slips) ** 2
+        self.misfit = sum(misfits := self.point_misfits.tolist()) + size(slips) ** 2
         self.freedom = points * (spare := design.shape[0] - design.shape[1])
         # One bad point must not be lost among many good ones.
         worst = points * chance_of(max(misfits), spare)
@@ -164,8 +163,7 @@ class PhaseFit(Fit):
         self._covariance, self._shifts = covariance[:, : planes + 1, : planes + 1], shifts[:, : planes + 1]
         self._effects = effects * self._scale
         # The error of a slow roll or of a tooling index is in every run alike, so the runs cannot show it.
-        runout = job.last("runout")
-        self._runout = np.zeros(points) if runout is None else variances[runout]
+        self._runout = np.zeros(points) if (runout := job.last("runout")) is None else variances[runout]
         if job.tooling is not None:
             self._runout = (relative_error(job) * abs(job.tooling)) ** 2
 
@@ -197,9 +195,13 @@ class PhaseFit(Fit):
         coupled = self._slip_covariance * ((self._effects * by_member) @ self._effects.conj().mT)
         return self.widening * (own + (self._shifts @ coupled @ self._shifts.conj().mT).sum(axis=0))
 
+    @cached_property
+    def _total_covariance(self) -> Complexes:
+        return self._summed_covariance(np.ones(len(self.readings)))
+
     def hedge(self, importance: Reals | None) -> Complexes:
-        factors = np.ones(len(self.readings)) if importance is None else importance**2
-        return _HEDGED * np.linalg.cholesky(self._summed_covariance(factors)).T
+        summed = self._total_covariance if importance is None else self._summed_covariance(importance**2)
+        return _HEDGED * np.linalg.cholesky(summed).T
 
     def risk(
         self,
@@ -235,7 +237,7 @@ class PhaseFit(Fit):
         gaps = ratio - np.sqrt(sizes**2 + variances / 2)
         if through is None and points > planes and self.job.session.method != "machine":
             # With spare points, noise in A passes for sensitivity, and shrinks every estimate.
-            pulls = rivals @ self._summed_covariance(np.ones(points))[:, 1:]
+            pulls = rivals @ self._total_covariance[:, 1:]
             shrinks = ((to_found @ estimator.conj().T) * pulls).sum(axis=1) * (1 - planes / points)
             gaps += np.minimum((shrinks * outward.conj()).real, 0)
         return min(sum(map(normal_tail, (gaps / np.sqrt(variances / 2)).tolist())), 1.0)

@@ -27,11 +27,9 @@ def trials(job: Measurements) -> list[Trial]:
         differs = abs(changes) > ROUNDING * peak(job.weights[run])
         counts = [count or len(job.plane_names) + 1 for count in differs.sum(axis=1).tolist()]
         nearest = counts.index(min(counts))
-        added = changes[nearest] * differs[nearest]
-        planes = tuple(added.nonzero()[0].tolist())
-        effect = job.readings[run] - job.readings[earlier[nearest]]
+        added, effect = changes[nearest] * differs[nearest], job.readings[run] - job.readings[earlier[nearest]]
         change = statistics.median(size(effect[points]) / whole if whole else math.inf for points, whole in by_speed)
-        found.append(Trial(run, added, planes, size(effect), change))
+        found.append(Trial(run, added, tuple(added.nonzero()[0].tolist()), size(effect), change))
     return found
 
 
@@ -73,6 +71,7 @@ def influence_response(job: Measurements) -> Response | Incomplete:
             fitted -= solver @ weights[:, kept] @ influence[:, kept].T
         influence.T[tried] = fitted
         _require_effect(job, influence, weights, tried)
+    given_rpm = job.session.coefficients_speed_rpm if kept else None
     return Response(
         influence=influence,
         estimator=pseudo_inverse(influence),
@@ -80,9 +79,7 @@ def influence_response(job: Measurements) -> Response | Incomplete:
         independence=independence(influence),
         run_mix=run_mix,
         given_planes=kept,
-        speed_rpm=calibration_speed_rpm(
-            job, runs if tried else [], job.session.coefficients_speed_rpm if kept else None
-        ),
+        speed_rpm=calibration_speed_rpm(job, runs if tried else [], given_rpm),
         warnings=[notice("coefficients_replaced", planes=shortlist(replaced))] if replaced else [],
         trials=strongest,
     )

@@ -19,7 +19,7 @@ from .job import BalanceInput, point_names
 from .modes import fastest_rpm
 from .reading_units import machine_unit
 from .rotor import AngleSense, Rotor, filled
-from .session import PhaseSense, Run, RunKind, Session, ToolingShare
+from .session import PhaseSense, Reading, Run, RunKind, Session, ToolingShare
 
 Complexes = NDArray[np.complex128]
 Reals = NDArray[np.float64]
@@ -36,10 +36,11 @@ class Measurements:
     points: list[str]
     plane_names: list[str]
     kinds: list[RunKind]
-    """Of each run."""
     fastest_rpm: float
+    typed: list[list[Reading]]
+    """Runs by points."""
     raw: Complexes
-    """Runs by points, as read. A balancing machine's are in g or g·mm."""
+    """The same as vectors. A balancing machine's are in g or g·mm."""
     readings: Complexes
     """The same without runout, or without the tooling's share."""
     tooling: Complexes | None
@@ -80,8 +81,7 @@ class Measurements:
     @property
     def found(self) -> int | None:
         """The initial run that shows the rotor as found. After a check run, it has been worked on."""
-        checks = self.runs_of("check")
-        return self.baseline(checks[0] if checks else len(self.readings)) if self.runs_of("initial") else None
+        return self.baseline([*self.runs_of("check"), len(self.kinds)][0]) if "initial" in self.kinds else None
 
     @property
     def is_check_outdated(self) -> bool:
@@ -110,8 +110,10 @@ def measure(job: BalanceInput) -> Measurements:
     session = job.session
     rotor = _with_radii(job.rotor.completed(), session)
     points = point_names(rotor, session)
+    by_point = [{reading.point: reading for reading in run.readings} for run in session.runs]
+    typed = [[*map(run.__getitem__, points)] for run in by_point]
     scales = _reading_scales(session, session.runs)
-    raw = _readings(session, points, scales)
+    raw = _vectors(session, typed, scales).reshape(len(typed), len(points))
     kinds, tooling = [run.kind for run in session.runs], _tooling(session, points)
     not_the_rotors = raw[np.equal(kinds, "runout")][-1] if "runout" in kinds else tooling
     reads_gmm = session.method == "machine" and machine_unit(session.unit).base != "g"
@@ -126,11 +128,12 @@ def measure(job: BalanceInput) -> Measurements:
         kinds=kinds,
         fastest_rpm=fastest_rpm(rotor, session),
         plane_names=[plane.name for plane in rotor.planes],
+        typed=typed,
         raw=raw,
         readings=raw if not_the_rotors is None else raw - not_the_rotors,
         tooling=tooling,
         reading_scales=scales,
-        noise=_noise(session, points, scales),
+        noise=_noise(typed, scales),
         weights=summed(pieces, len(rotor.planes)),
         pieces=pieces,
         weights_known=weights_known,
@@ -162,27 +165,21 @@ def _tooling(session: Session, points: list[str]) -> Complexes | None:
     if not (session.tooling_index and session.runs):
         return None
     by_point = {share.point: share for share in session.tooling_index}
-    shares, sense = [by_point[point] for point in points], -1 if _is_mirrored(session) else 1
-    vectors = polar_array([each.amplitude for each in shares], [sense * each.phase_deg for each in shares])
-    return vectors * _reading_scales(session, shares)
+    shares = [by_point[point] for point in points]
+    return _vectors(session, [[share] for share in shares], _reading_scales(session, shares))
 
 
-def _readings(session: Session, points: list[str], scales: list[float]) -> Complexes:
+def _vectors(session: Session, rows: Sequence[Sequence[Reading | ToolingShare]], scales: list[float]) -> Complexes:
+    """Row after row, each times its scale."""
     sense = 0 if session.method == "amplitude_only" else -1 if _is_mirrored(session) else 1
-    vectors: list[complex] = []
-    for run, scale in zip(session.runs, scales, strict=True):
-        read = {
-            each.point: from_polar(each.amplitude, sense * (each.phase_deg or 0.0)) * scale for each in run.readings
-        }
-        vectors += map(read.__getitem__, points)
-    return np.array(vectors, complex).reshape(len(scales), len(points))
+    scaled = zip(rows, scales, strict=True)
+    vectors = [from_polar(each.amplitude, sense * (each.phase_deg or 0.0)) * by for row, by in scaled for each in row]
+    return np.array(vectors, complex)
 
 
-def _noise(session: Session, points: list[str], scales: list[float]) -> Reals | None:
-    if not any(reading.uncertainty for run in session.runs for reading in run.readings):
-        return None
-    by_point = [{reading.point: reading.uncertainty or 0.0 for reading in run.readings} for run in session.runs]
-    return np.array([[run[point] for point in points] for run in by_point]) * np.array(scales)[:, None]
+def _noise(typed: list[list[Reading]], scales: list[float]) -> Reals | None:
+    stated = [[reading.uncertainty or 0.0 for reading in run] for run in typed]
+    return np.array(stated) * np.array(scales)[:, None] if any(map(any, stated)) else None
 
 
 def _pieces(rotor: Rotor, session: Session, in_gmm: list[bool]) -> tuple[list[list[tuple[int, complex]]], bool]:

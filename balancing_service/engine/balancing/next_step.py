@@ -13,7 +13,7 @@ from .doubts import remedy_for_risk, untested_planes
 from .evidence import Evidence
 from .facts import Fact, fact
 from .influence import trials as all_trials
-from .measurements import Reals, size
+from .measurements import Reals, peak, size
 from .outcome import Outcome
 from .plausibility import believable_shares
 from .real_weights import free_positions
@@ -191,9 +191,8 @@ def _out_of_reach(evidence: Evidence, outcome: Outcome) -> NextStep | None:
     if not (vibration and vibration.verdict == "fail" and evidence.job.session.method == "influence"):
         return None
     rest = fit.readings - fit.influence @ (fit.estimator @ fit.readings)
-    if abs(rest).max() * (vibration.worst_ratio or 0) < abs(fit.readings).max() or size(rest) < _NO_GAIN * size(
-        fit.readings
-    ):
+    would_pass = peak(rest) * (vibration.worst_ratio or 0) < peak(fit.readings)
+    if would_pass or size(rest) < _NO_GAIN * size(fit.readings):
         return None
     return _step("review", "out_of_reach", reason=vibration.verdict_reasons[0])
 
@@ -207,11 +206,8 @@ def _afresh(evidence: Evidence, corrector: Corrector, left: RotorState) -> NextS
         return None
     step = _with_weights(evidence, corrector, _step("fit_corrections", "fit_afresh"))
     ratio = step.after_placement.worst_ratio if step.after_placement else None
-    return (
-        step
-        if ratio is not None and ratio < max(0.8, 0.5 * max((each.ratio for each in judged_checks(left)), default=0))
-        else None
-    )
+    worst = max((each.ratio for each in judged_checks(left)), default=0)
+    return step if ratio is not None and ratio < max(0.8, 0.5 * worst) else None
 
 
 def _take_off_extra(evidence: Evidence) -> Fact | None:
@@ -250,11 +246,8 @@ def _further_trial(evidence: Evidence, reason: Notice) -> NextStep:
 def _divergence(evidence: Evidence) -> NextStep | None:
     """A review, if more trims will not help: the last made things worse, or several have gained nothing."""
     job, judge = evidence.job, evidence.judge
-    checks = [
-        run
-        for run in job.runs_of("check")
-        if run > (job.last("initial", "trial") or -1) and run not in evidence.set_aside
-    ]
+    since = job.last("initial", "trial") or -1
+    checks = [run for run in job.runs_of("check") if run > since and run not in evidence.set_aside]
     if len(checks) < 2:
         return None
     sizes = [size(job.readings[run] * (judge.modal.emphasis() if judge.modal else 1)) for run in checks]

@@ -32,16 +32,12 @@ def outcome_of(
     is_solved: bool,
     found: RotorState | None = None,
 ) -> Outcome:
-    job = judge.job
-    parts: list[tuple[Verdict, list[Notice], Verdict]] = []
+    job, parts = judge.job, []
     vibration = vibration if job.rotor.vibration_limit else None
     if job.rotor.criterion != "vibration" or not vibration:
-        found_verdict = found.verdict if found else "not_assessed"
-        if left:
-            parts.append((left.verdict, left.verdict_reasons, found_verdict))
-        else:
-            waiting = [_NO_CHECK_RUN if is_solved else _NOT_SOLVED, *filter(None, [judge.lacking()])]
-            parts.append(("not_assessed", waiting, found_verdict))
+        waiting = _NO_CHECK_RUN if is_solved else _NOT_SOLVED
+        reasons = left.verdict_reasons if left else [waiting, *filter(None, [judge.lacking()])]
+        parts.append((left.verdict if left else "not_assessed", reasons, found.verdict if found else "not_assessed"))
     if vibration:
         parts.append((vibration.verdict, vibration.verdict_reasons, vibration.found_verdict))
     verdict = gravest(*(part[0] for part in parts))

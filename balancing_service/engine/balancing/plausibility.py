@@ -29,10 +29,9 @@ def speed_queries(job: Measurements) -> Iterator[Notice]:
 
     A balancing machine turns at its own speed. On site, the runs show what the service speed is at least.
     """
-    service_rpm = job.rotor.service_speed_rpm
+    run_rpm, service_rpm = job.fastest_rpm, job.rotor.service_speed_rpm
     if job.session.method == "machine":
         return
-    run_rpm = job.fastest_rpm
     if _is_above_service(job):
         yield notice("speed_above_service", speed_rpm=run_rpm, service_speed_rpm=service_rpm)
     elif service_rpm and 0 < _FAR_APART * run_rpm < service_rpm and not point_speeds_rpm(job.session):

@@ -1,6 +1,5 @@
 """How a job's readings answer to unbalance: the A of V = V₀ + A·u."""
 
-import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -73,8 +72,9 @@ class Incomplete:
 
 def pseudo_inverse(matrix: Complexes) -> Complexes:
     left, strengths, right = np.linalg.svd(matrix, full_matrices=False)
-    sizes = strengths.tolist()
-    kept = np.array([each if each > 1e-12 * sizes[0] else math.inf for each in sizes], complex)
+    least = 1e-12 * strengths.item(0)
+    # Dividing by infinity drops a direction.
+    kept = np.array([each if each > least else np.inf for each in strengths.tolist()], complex)
     return (right.conj().T / kept) @ left.conj().T
 
 

@@ -41,7 +41,7 @@ def decimals(amplitude: float) -> int:
 
 def display_step(job: Measurements) -> float:
     """The last digit that any amplitude was given to, in the job's unit; 0 if they were not read off a display."""
-    most = max(map(decimals, {reading.amplitude for run in job.session.runs for reading in run.readings}))
+    most = max(map(decimals, {reading.amplitude for run in job.typed for reading in run}))
     return 10.0**-most if most <= MOST_DECIMALS else 0.0
 
 

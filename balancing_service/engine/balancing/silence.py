@@ -50,11 +50,10 @@ def _steps(evidence: Evidence, run: int, count: int) -> float:
 
 
 def _silent_points(evidence: Evidence, check: int) -> list[int]:
-    job = evidence.job
+    job, now = evidence.job, evidence.job.sizes[check].tolist()
     # A wheel balancer shows 0 for whatever is under its smallest weight.
     if job.rotor.wheel:
         return []
-    now = job.sizes[check].tolist()
     if not any(now):
         return list(range(len(now)))
     # A dead sensor's noise may reach a step or two more in the next run. That does not bring it to life.

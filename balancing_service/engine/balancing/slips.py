@@ -79,7 +79,7 @@ def _extra_digit(job: Measurements) -> Guess | None:
     """The one reading with a decimal more than the display gives, as 0.44 has once it is typed 0.044."""
     if not 4 <= job.raw.size <= _MOST_READINGS_COMPARED:
         return None
-    typed = [(run, each) for run, of_run in enumerate(job.session.runs) for each in of_run.readings if each.amplitude]
+    typed = [(run, each) for run, of_run in enumerate(job.typed) for each in of_run if each.amplitude]
     places = [decimals(each.amplitude) for _, each in typed]
     most = max(places, default=0)
     if not 2 <= most <= MOST_DECIMALS or places.count(most) > 1 or places.count(most - 1) < 3:
@@ -106,7 +106,7 @@ def suspected_slip(evidence: Evidence) -> Guess | None:
         return None
     # The runs do not contradict each other yet, so the slip must be plain to see as well as fit better.
     point = int(fit.point_misfits.argmax())
-    sizes = abs(job.raw[runs, point])
+    sizes = job.sizes[runs, point]
     order = np.argsort(sizes)
     guesses = []
     if sizes[order[-1]] > _PLAIN * sizes[order[-2]]:
@@ -169,10 +169,6 @@ def _guesses(evidence: Evidence) -> Iterator[Guess]:
         yield from (_other_mass(job, run, index, times) for times in _MASS_SLIPS if piece[1])
 
 
-def _typed(job: Measurements, run: int, point: int) -> Reading:
-    return next(each for each in job.session.runs[run].readings if each.point == job.points[point])
-
-
 def _guess(
     job: Measurements, run: int, slip: Slip, meant: dict[int, tuple[complex, Reading]], /, **values: Any
 ) -> Guess:
@@ -193,7 +189,7 @@ def _guess(
 
 
 def _scaled(job: Measurements, run: int, point: int, times: float) -> Guess:
-    typed = _typed(job, run, point)
+    typed = job.typed[run][point]
     meant = typed.model_copy(update={"amplitude": float(f"{typed.amplitude * times:.12g}")})
     mended = {point: (times * job.raw[run, point], meant)}
     guess = _guess(
@@ -207,7 +203,7 @@ def _scaled(job: Measurements, run: int, point: int, times: float) -> Guess:
 
 
 def _opposite(job: Measurements, run: int, point: int) -> Guess:
-    typed = _typed(job, run, point)
+    typed = job.typed[run][point]
     meant = typed.model_copy(update={"phase_deg": round(wrap_deg((typed.phase_deg or 0) + 180), 9)})
     mended = {point: (-job.raw[run, point], meant)}
     guess = _guess(
@@ -217,7 +213,7 @@ def _opposite(job: Measurements, run: int, point: int) -> Guess:
 
 
 def _swapped(job: Measurements, run: int, one: int, other: int) -> Guess:
-    meant = {to: (job.raw[run, of], _typed(job, run, of)) for to, of in ((one, other), (other, one))}
+    meant = {to: (job.raw[run, of], job.typed[run][of]) for to, of in ((one, other), (other, one))}
     return _guess(job, run, "points_swapped", meant, points=[job.points[each] for each in meant])
 
 

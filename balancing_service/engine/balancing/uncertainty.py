@@ -144,11 +144,8 @@ def _planes_without_phase(
     job: Measurements, response: Response, run: int, errors: ReadingErrors, outputs: Reals
 ) -> list[Spread]:
     assert response.initial is not None
-    runs, deviations, estimator = (
-        job.runs_of("initial", "trial"),
-        _amplitude_deviations(job, errors),
-        response.estimator,
-    )
+    runs, estimator = job.runs_of("initial", "trial"), response.estimator
+    deviations = _amplitude_deviations(job, errors)
     start, amplitudes = np.column_stack([response.initial, response.influence]), abs(job.readings[runs]).T
     shifts = refine(start, job.weights[runs], amplitudes, np.ones_like(amplitudes)).shifts * deviations[runs].T[:, None]
     gains = outputs @ estimator

@@ -1,7 +1,7 @@
 """A measured unbalance against its limits, by the decision rules."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -214,11 +214,8 @@ class Judge:
     def _checks(self, response: Response, run: int, *, has_angle: bool) -> list[Check]:
         if self.tolerance is None or self.to_limits is None:
             return []
-        vectors, uncertainties = (
-            self.unbalance(response, run, self.to_limits).tolist(),
-            self._uncertainties(response, run),
-        )
-        unknown: list[float | None] = [None] * len(vectors)
+        vectors = self.unbalance(response, run, self.to_limits).tolist()
+        uncertainties: Sequence[float | None] = self._uncertainties(response, run) or [None for _ in vectors]
         return [
             Check(
                 at=limit.at,
@@ -229,7 +226,7 @@ class Judge:
                 ratio=abs(vector) / limit.permissible_gmm,
                 verdict=decide(abs(vector), limit.permissible_gmm, uncertainty, self.rule),
             )
-            for limit, vector, uncertainty in zip(self.tolerance.limits, vectors, uncertainties or unknown, strict=True)
+            for limit, vector, uncertainty in zip(self.tolerance.limits, vectors, uncertainties, strict=True)
         ]
 
     def _verdict(self, checks: list[Check], doubts: Iterable[Doubt]) -> tuple[Verdict, list[Notice]]:

@@ -50,10 +50,8 @@ class Shaking:
     """One run on site, as vibration."""
 
     def __init__(self, job: Measurements, run: int) -> None:
-        self.job, self.run = job, run
+        self.job, self.run, self.readings = job, run, job.typed[run]
         self.sizes: list[float] = abs(job.readings[run]).tolist()
-        by_point = {reading.point: reading for reading in job.session.runs[run].readings}
-        self.readings: list[Reading] = [by_point[point] for point in job.points]
 
     @cached_property
     def speed_rpm(self) -> float | None:
@@ -151,8 +149,7 @@ def _applied(job: Measurements, latest: Shaking | None) -> AppliedLimit | None:
 def _points(
     job: Measurements, before: Shaking | None, after: Shaking | None, left: list[_Level], evidence: Evidence | None
 ) -> Iterator[PointVibration]:
-    on_limit = evidence.on_limit if evidence else None
-    limit = job.rotor.vibration_limit
+    limit, on_limit = job.rotor.vibration_limit, evidence and evidence.on_limit
     for index, point in enumerate(job.points):
         level = left[index] if left and left[index].verdict != "not_assessed" else None
         yield PointVibration(

@@ -52,11 +52,10 @@ class Reader:
         >>> ENGLISH.say("Give the {@mass_kg}. {hint} Add {mass_g} in {planes}.", hint=None, mass_g=37, planes=[1, 2])
         'Give the rotor mass. Add 37\\xa0g in 1 and 2.'
         """
-        start, fields = _parsed(self.language, template, *[name for name, value in values.items() if value is None])
-        parts = [start]
+        text, fields = _parsed(self.language, template, *[name for name, value in values.items() if value is None])
         for name, digits, after in fields:
-            parts += self.label(name[1:]) if name[0] == "@" else self._value(name, values[name], digits), after
-        return "".join(parts)
+            text += (self.label(name[1:]) if name[0] == "@" else self._value(name, values[name], digits)) + after
+        return text
 
     def english(self, template: str, /, **values: Any) -> str:
         """Like `say`, for a line that has no translations. It is still in this reader's units."""
