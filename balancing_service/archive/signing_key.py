@@ -9,14 +9,20 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 
+from ..outages import Outage
 from ..proof.keys import PublicKeys, fingerprint_of, keys_in, pem_of
 from ..secret_files import read_or_create
+from .models import Checkpoint, RegisterCheckpoint
+
+
+class KeyMissing(Outage):
+    detail = "The key that signs the archive is missing. The service's log says where it was looked for."
 
 
 def signing_key() -> Ed25519PrivateKey:
     """The current key. It is read each time, so that running processes follow a rotation."""
     try:
-        key = serialization.load_pem_private_key(read_or_create(_private_file(), _new_key), password=None)
+        key = serialization.load_pem_private_key(read_or_create(_private_file(), _first_key), password=None)
     except (ValueError, TypeError):
         key = None
     if not isinstance(key, Ed25519PrivateKey):
@@ -44,8 +50,9 @@ def public_keys_pem() -> str:
 
 def rotate_key() -> None:
     """Replaces the key. The old public half is kept first, so that its checkpoints can still be checked."""
-    old = signing_key().public_key()
-    read_or_create(_retired_folder() / f"{fingerprint_of(old)}.pem", lambda: pem_of(old).encode())
+    if _private_file().exists():
+        old = signing_key().public_key()
+        read_or_create(_retired_folder() / f"{fingerprint_of(old)}.pem", lambda: pem_of(old).encode())
     draft = _private_file().with_suffix(f".{secrets.token_hex(8)}")
     read_or_create(draft, _new_key)
     draft.replace(_private_file())
@@ -53,6 +60,16 @@ def rotate_key() -> None:
 
 def _retired_keys() -> PublicKeys:
     return keys_in(b"".join(path.read_bytes() for path in sorted(_retired_folder().glob("*.pem"))))
+
+
+def _first_key() -> bytes:
+    """A process with the wrong data folder would sign the archive with a key that nobody else has."""
+    if not _retired_keys() and (Checkpoint.objects.exists() or RegisterCheckpoint.objects.exists()):
+        raise KeyMissing(
+            f"The archive has been signed before, but {_private_file()} is missing. Give this process the service's"
+            " BALANCING_DATA_DIR, or restore the file. If the key is lost for good, run archive_key --rotate."
+        )
+    return _new_key()
 
 
 def _new_key() -> bytes:

@@ -123,6 +123,7 @@ def test_the_enclosed_key_counts_only_with_its_fingerprint(pump, export, key, ch
     assert check(genuine, "--fingerprint", fingerprint.upper()).startswith("VERIFIED")
     rebuild(pump, 2)
     settings.KEYS_DIR, settings.MEDIA_ROOT = tmp_path / "other-keys", tmp_path / "other-files"
+    rotate_key()
     forged = export(pump, "forged.zip")
     assert "not one that you gave" in check(forged, "--key", key)
     assert "not one that you gave" in check(forged, "--fingerprint", fingerprint)

@@ -11,6 +11,7 @@ from balancing_service.archive import checkpoints
 from balancing_service.archive.checkpoints import sign_chain, sign_grown_chains
 from balancing_service.archive.models import Checkpoint, Entry
 from balancing_service.conflicts import Conflict
+from balancing_service.outages import Outage
 from tests.archive.tampering import cut_off, drop_triggers, faults, grow, new_machine, rebuild, sql, verify_archive
 
 
@@ -89,6 +90,24 @@ def test_without_the_files_the_databases_checkpoints_still_count(pump, settings)
     sql("DELETE FROM archive_entry WHERE sequence = 9")
     sql("UPDATE archive_chain SET length = 8, last_hash = (SELECT hash FROM archive_entry WHERE sequence = 8)")
     assert "entry 9: the end of the chain is missing" in faults()
+
+
+@pytest.mark.parametrize("has_public_key", [True, False])
+def test_a_process_with_the_wrong_data_folder_makes_no_key_of_its_own(has_public_key, pump, admin, settings, tmp_path):
+    (old,) = admin.get("archive-keys/")["keys"]
+    settings.KEYS_DIR, before = tmp_path / "empty", Checkpoint.objects.count()
+    with pytest.raises(Outage, match="BALANCING_DATA_DIR"):
+        sign_chain(grow(pump, 1))
+    assert admin.send("GET", "archive-keys/").status_code == 503
+    assert (Checkpoint.objects.count(), list(settings.KEYS_DIR.iterdir())) == (before, [])
+
+    if has_public_key:
+        (settings.KEYS_DIR / "retired-archive-keys").mkdir()
+        (settings.KEYS_DIR / "retired-archive-keys" / "old.pem").write_text(old["pem"])
+    else:
+        call_command("archive_key", "--rotate", stdout=io.StringIO())
+    assert sign_chain(pump).content["key"] != old["fingerprint"]
+    assert verify_archive()[0] == has_public_key
 
 
 def test_checkpoints_of_a_replaced_key_still_verify(pump, admin, settings):

@@ -7,6 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from balancing_service.archive.checkpoints import sign_chain
+from balancing_service.archive.signing_key import rotate_key
 from balancing_service.jobs.models import Analysis, Session
 from tests import simulated_fan
 from tests.archive.tampering import cut_off, drop_triggers, faults, grow, new_machine, rebuild, sql, verify_archive
@@ -89,6 +90,7 @@ def test_checkpoints_by_a_foreign_key_are_not_believed(pump, settings, tmp_path)
     rebuild(pump, 2)
     shutil.rmtree(settings.MEDIA_ROOT)
     ours, settings.KEYS_DIR = settings.KEYS_DIR, tmp_path / "other-keys"
+    rotate_key()
     sign_chain(pump)
     settings.KEYS_DIR = ours
     assert "which is not in the keys folder" in faults()
