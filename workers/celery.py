@@ -1,3 +1,4 @@
+import logging
 import os
 import sys
 from typing import Any
@@ -6,18 +7,21 @@ import django
 from celery import Celery, Task, bootsteps, signals
 from django.apps import apps
 from django.core.management.base import CommandError
-from django.db import close_old_connections
+from django.db import Error, close_old_connections, connection
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "balancing_service.settings")
 if not apps.ready:
     django.setup()
 
 from balancing_service.operations import heartbeats
+from balancing_service.operations.health import database_answers
 from balancing_service.operations.schema import refuse_newer_database
 from balancing_service.queueing.broker import TASK_NAME, celery_settings
 from balancing_service.queueing.turns import Work
 
 from .performing import take_turn
+
+log = logging.getLogger(__name__)
 
 
 def perform_task(task: Task, model_label: str, row_id: str) -> None:
@@ -47,11 +51,23 @@ class Heartbeat(bootsteps.StartStopStep):
 
     requires = ("celery.worker.consumer.tasks:Tasks",)
     timer = None
+    has_database = False
 
     def start(self, consumer: Any) -> None:
         lanes = list(consumer.app.amqp.queues.consume_from)
-        heartbeats.beat(lanes)
-        self.timer = consumer.timer.call_repeatedly(heartbeats.BEAT_S, heartbeats.beat, (lanes,))
+        self._beat(lanes)
+        self.timer = consumer.timer.call_repeatedly(heartbeats.BEAT_S, self._beat, (lanes,))
+
+    def _beat(self, lanes: list[str]) -> None:
+        """A worker with a wrong DATABASE_URL must not pass for a working one. A later outage is the server's to see."""
+        try:
+            self.has_database = self.has_database or database_answers()
+        except Error as error:
+            log.error("This worker cannot use the database. Check DATABASE_URL: %s", error)
+        finally:
+            connection.close()  # This process forks.
+        if self.has_database:
+            heartbeats.beat(lanes)
 
     def stop(self, consumer: Any) -> None:
         if self.timer:

@@ -21,7 +21,7 @@ from .apart import call_apart
 
 _AFTER_CROWDING_S = 10
 # A message costs a fifth of a small job, so one serves for many. Then the worker looks to its other lanes, or stops.
-_IN_QUICK_LANE_S = 0.25
+_IN_ONE_LANE_S = 0.25
 
 log = logging.getLogger(__name__)
 _children = Children(1)
@@ -29,13 +29,12 @@ _children = Children(1)
 
 def take_turn(lane: str, named: Work) -> None:
     attempt = _ATTEMPTS.get(lane, perform_here)
-    has_worked, until = False, time.monotonic() + _IN_QUICK_LANE_S
+    has_worked, until = False, time.monotonic() + _IN_ONE_LANE_S
     while work := turns().take(lane):
         has_worked |= attempt(work)
-        if has_worked and lane != Lane.QUICK:
-            return
         if has_worked and time.monotonic() > until:
-            call_worker(lane, work)
+            if lane == Lane.QUICK:  # In the others, each row has a message.
+                call_worker(lane, work)
             return
     if not has_worked:
         attempt(named)

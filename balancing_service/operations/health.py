@@ -33,12 +33,12 @@ def parts_up(*, on_this_host: bool = False) -> dict[str, bool]:
     return is_up | {part: part in (living or ()) for part in PARTS}
 
 
-def _database_answers() -> bool:
+def database_answers() -> bool:
     with connection.cursor() as cursor:
         cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")  # A bare SELECT 1 would not touch SQLite's file.
         return cursor.fetchone() is not None
 
 
-_DATABASE = Question(_database_answers)
+_DATABASE = Question(database_answers)
 _FILES = Question(lambda: default_storage.answers())  # type: ignore[attr-defined]
 _LIVING = {here: Question(partial(living_parts, on_this_host=here)) for here in (False, True)}

@@ -1,10 +1,10 @@
 """Which workers and sweep are alive. Beats go to Redis, or stay in the embedded process; never to the database."""
 
+import logging
 import math
 import socket
 import time
 from collections.abc import Iterable
-from contextlib import suppress
 
 from django.conf import settings
 
@@ -16,8 +16,11 @@ PARTS = (*Lane.values, SWEEP)
 BEAT_S = 2
 SILENCE_S = 10
 """A part that has been silent for this long counts as down."""
+_BETWEEN_WARNINGS_S = 60
 
+log = logging.getLogger(__name__)
 _alive_until: dict[str, float] = {}
+_quiet_until = 0.0
 
 
 class BrokerDown(Exception):
@@ -30,11 +33,14 @@ def beat(parts: Iterable[str]) -> None:
         return
     from redis import RedisError
 
-    with suppress(RedisError), redis_client().pipeline(transaction=False) as batch:  # The silence is the report.
-        for part in parts:
-            for on_this_host in (False, True):
-                batch.set(_key(part, on_this_host), 1, ex=SILENCE_S)
-        batch.execute()
+    try:
+        with redis_client().pipeline(transaction=False) as batch:
+            for part in parts:
+                for on_this_host in (False, True):
+                    batch.set(_key(part, on_this_host), 1, ex=SILENCE_S)
+            batch.execute()
+    except RedisError as error:
+        _log_cause(error)
 
 
 def set_thread_alive(part: str, is_alive: bool) -> None:
@@ -50,8 +56,16 @@ def living_parts(*, on_this_host: bool = False) -> set[str]:
     try:
         beats = redis_client().mget([_key(part, on_this_host) for part in PARTS])
     except RedisError as error:
+        _log_cause(error)
         raise BrokerDown from error
     return {part for part, found in zip(PARTS, beats, strict=True) if found}  # type: ignore[arg-type]
+
+
+def _log_cause(error: Exception) -> None:
+    global _quiet_until
+    if time.monotonic() > _quiet_until:
+        _quiet_until = time.monotonic() + _BETWEEN_WARNINGS_S
+        log.warning("Redis cannot be used. Check REDIS_URL, and with TLS BALANCING_REDIS_CA_FILE: %s", error)
 
 
 def _key(part: str, on_this_host: bool) -> str:

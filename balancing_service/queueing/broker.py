@@ -75,7 +75,7 @@ def send(message: Message) -> bool:
         return False
     try:
         waiting = turns().add(*message)
-        # A worker stays in the quick lane until that is empty, so one more is called only as the backlog doubles.
+        # A worker comes back to the quick lane until that is empty, so one more is called only as the backlog doubles.
         # A row that was waiting already may have been forgotten by all of them.
         if message.lane != Lane.QUICK or waiting.bit_count() <= 1:
             call_worker(message.lane, message.work)

@@ -76,5 +76,7 @@ def test_keys_that_are_mixed_up_are_refused_before_anything_is_written(new_key, 
     (tmp_path / "public").write_text(public)
     with pytest.raises(CommandError, match="not a key file"):
         age.identities_in(tmp_path / "public")
+    with pytest.raises(CommandError, match="named as if encrypted"):
+        call_command("backup", str(tmp_path / "plain.tar.gz.age"))
     with pytest.raises(CommandError, match="exists already"):
         new_key("key")

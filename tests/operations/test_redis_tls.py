@@ -9,6 +9,7 @@ from redis import Redis, RedisError
 from balancing_service.queueing.broker import celery_settings
 from balancing_service.settings.broker import checked_redis_url
 from tests.neighbours import certificate_for, redis_with_tls
+from tests.servers import Deployment, require_services, wait_for
 
 pytestmark = pytest.mark.xdist_group("redis-tls")
 
@@ -49,6 +50,25 @@ def test_certificate_and_name_are_checked_unless_switched_off(redis, settings, h
                 ping()
         else:
             assert ping()
+
+
+def test_a_job_is_archived_over_tls_and_a_misconfigured_process_says_why(redis):
+    require_services()
+    service = Deployment("production", workers=0)
+    service.env |= {"REDIS_URL": f"rediss://localhost:{redis[0]}/0", "BALANCING_REDIS_CA_FILE": redis[1]}
+    with service:
+        right = service.env
+        service.env = right | {"DATABASE_URL": right["DATABASE_URL"] + "_mistyped"}
+        service.start("worker-1")
+        service.env = right | {"BALANCING_REDIS_CA_FILE": ""}
+        assert "CERTIFICATE_VERIFY_FAILED" in service.manage("check_alive", "quick", check=False).stderr
+        wait_for(lambda: "Check DATABASE_URL" in service.logs())
+        assert service.send("GET", f"{service.url}/readyz").json()["quick"] == "down"
+        service.kill("worker-1")
+        service.env = right
+        service.start("worker-1")
+        assert service.analysed(service.start_job(service.new_fan()))["status"] == "succeeded"
+        assert service.send("GET", f"{service.url}/readyz").json()["quick"] == "ok"
 
 
 @pytest.mark.parametrize(

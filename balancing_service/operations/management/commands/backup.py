@@ -28,6 +28,8 @@ class Command(BaseCommand):
         if any(file.resolve().is_relative_to(folder) for folder in (settings.MEDIA_ROOT, settings.KEYS_DIR)):
             raise CommandError(f"{file} would be part of its own backup. Choose another folder.")
         public_keys = encrypt_to or settings.BACKUP_PUBLIC_KEYS
+        if file.suffix.lower() == ".age" and not public_keys:
+            raise CommandError(f"{file} is named as if encrypted. Give --encrypt-to, or choose another name.")
         manifest = take_backup(file, public_keys)
         advice = "It is encrypted." if public_keys else "Keep it as secret as the keys."
         self.stdout.write(f"{file} holds {manifest.summary}. {advice}")
