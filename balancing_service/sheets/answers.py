@@ -59,7 +59,7 @@ class TableAnswers(InputModel):
         """The mapping to save for the next file of this layout: without what describes these cells, jobs or rotors."""
         kept = {
             "encoding", "separator", "decimal_mark", "date_order", "columns", "lines", "runs", "worksheets",
-            "phase", "weight_angles", "unit", "measure", "site", "notes",
+            "phase", "weight_angles", "unit", "measure", "site", "notes", "criterion",
         }  # fmt: skip
         data = self.model_dump(mode="json", exclude_defaults=True, include=kept)
         data.get("notes", {}).pop(ALL_NOTES, None)
@@ -85,6 +85,8 @@ class JobAnswers(InputModel):
     """Of readings that have none, such as mm/s rms; or `unknown`."""
     measure: Literal["rms", "pk", "pk-pk", "unknown"] | None = None
     """Of readings whose unit does not say."""
+    criterion: Literal["drawing", "iso"] | None = None
+    """Which decides where a sheet gives both: each plane's permissible unbalance, or the grade."""
     trial_mass_g: MassG | None = None
     """Of every trial weight whose mass is not recorded."""
     trial_masses_g: Annotated[dict[Name, MassG], Field(max_length=200)] = {}

@@ -314,7 +314,8 @@ Peso plano 2 (g);;;;;25;90;22;115
 
 # A shop's report: 120 g·mm at 30° and 80 at 200° as found, 12 at 100° and 9 at 300° as left.
 SHOP = {
-    "us": f"""{US}
+    "us": f"""{US}Criterion,drawing
+
 ,Before,,After,,Allowable (g-mm)
 Plane,Amount (g-mm),Angle,Amount (g-mm),Angle
 1,120,30,12,100,340

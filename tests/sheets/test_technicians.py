@@ -35,6 +35,8 @@ def test_a_shops_report_is_a_job_on_a_balancing_machine(name):
     job = only_job(SHOP[name]).input
     found, left = [from_polar(120, 30), from_polar(80, 200)], [from_polar(12, 100), from_polar(9, 300)]
     assert (job.session.method, job.session.unit) == ("machine", "g·mm")
+    assert [plane.name for plane in job.rotor.planes] == (["Gauche", "Droite"] if name == "fr" else ["P1", "P2"])
+    assert [plane.radius_mm for plane in job.rotor.planes] == pytest.approx([200, 200], rel=1e-5)
     assert physics(job) == pytest.approx(["initial", 0, 0, *found, "check", 0, 0, *left])
 
 

@@ -76,7 +76,7 @@ class Drafter:
         self._check_bare_numbers()
         self._supply(self.rotor, self.answers.rotor | {"planes": None}, "rotor")
         self._supply(self.session, self.answers.session | {"unit": None}, "session")
-        ask_for_criterion(self.findings, self.stated, self.rotor)
+        ask_for_criterion(self.findings, self.stated, self.rotor, self.answers.criterion)
 
     def fill(self, layout: Layout, runs: list[RunCells], point_fields: dict[str, Any]) -> None:
         named = Planes(given.name for (_, key), given in self.stated.named.items() if key)

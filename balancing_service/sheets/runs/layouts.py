@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from itertools import takewhile
+from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 from ..answers import IGNORE
@@ -23,6 +23,7 @@ Place = tuple[int, int]
 # Rows that are made here are numbered past any that a file can have.
 _FIRST_MADE = 10**8
 _PARTS = {"phase": "angle", "angle": "angle", "position": "angle", "amplitude": "amplitude", "mass": "mass"}
+_NEVER_LABELS = ("field", "radius", IGNORE)
 
 
 @dataclass
@@ -76,8 +77,6 @@ class _Across:
     headings: dict[int, str]
     row: int
     runs: list[_Run] = field(default_factory=list)
-    beside: list[int] = field(default_factory=list)
-    """The columns after the first run that hold no run."""
     is_mirrored: bool = False
     """The file's rows are taken as columns, and its columns as rows."""
 
@@ -89,8 +88,8 @@ class _Across:
                 # Without a unit, "Trim weight" is the whole name of its column.
                 part = part._replace(run=part.run if part.unit or not part.run else self.headings[index], half="")
             if _is_beside(self.headings[index], part) or not (runs or _is_run(part.run)):
-                self.beside += [index] * bool(runs)
-            elif runs and _continues(runs[-1], part):
+                continue
+            if runs and _continues(runs[-1], part):
                 runs[-1].parts[index] = part
             else:
                 runs.append(_Run(part.run, (self.row, index), {index: part}))
@@ -184,13 +183,13 @@ def _with_halves(upper: dict[int, str], lower: dict[int, str]) -> dict[int, str]
     headings, reaching = {}, ""
     for index in sorted(upper.keys() | lower.keys()):
         below = lower.get(index, "")
-        reaching = upper.get(index) or (reaching if _part(below).half else "")
+        reaching = upper.get(index) or (reaching if _part(below).half and not _is_beside(below, _part(below)) else "")
         headings[index] = f"{reaching} {below}".strip()
     return headings
 
 
 def _is_beside(heading: str, part: _Part) -> bool:
-    return parse_heading(heading).role in ("field", "unit", "notes", "radius", IGNORE) or not (part.run or part.half)
+    return parse_heading(heading).role in (*_NEVER_LABELS, "unit", "notes", "speed") or not (part.run or part.half)
 
 
 def _continues(run: _Run, part: _Part) -> bool:
@@ -264,9 +263,9 @@ def _only_counts(heading: str, column: int, body: list[Row], labels: list[tuple[
 def _turn(sheet: Worksheet, across: _Across, body: list[Row]) -> None:
     header: dict[int, tuple[str, Place]] = {1: ("Run", (across.row, 1))}
     runs = [{1: (run.name, run.place)} for run in across.runs]
-    above = ""
+    above, labels = "", _label_columns(across, body)
     for row in body:
-        label, above = _label(across, row, above)
+        label, above = _label(across, labels, row, above)
         at = (row.number, next(iter(row.cells)))
         placed = [
             (cells, *each) for run, cells in zip(across.runs, runs, strict=True) for each in _headings(label, run)
@@ -277,36 +276,57 @@ def _turn(sheet: Worksheet, across: _Across, body: list[Row]) -> None:
         for cells, index, heading in placed:
             if heading in columns:
                 cells[columns[heading]] = (row.cells.get(index, ""), (row.number, index))
-        _make_lines(sheet, across, row, label)
-    _keep_corner(sheet, across)
+        _make_lines(sheet, across, labels, row, label)
+    _keep_corner(sheet, across, labels)
     sheet.make("header", header, across.is_mirrored)
     for cells in runs:
         if sum(not is_blank(text) for text, _ in cells.values()) > 1:
             sheet.make("run", cells, across.is_mirrored)
 
 
-def _keep_corner(sheet: Worksheet, across: _Across) -> None:
+def _label_columns(across: _Across, body: list[Row]) -> list[int]:
+    """Those that say what a row holds. Any other is read by its own heading, wherever it stands."""
+    filled = sorted({index for row in body for index in row.cells})
+    roles = {at: parse_heading(across.headings.get(at, "")).role for at in filled}
+    texts = {at: [row.cells.get(at, "") for row in body] for at in filled if at < across.start}
+    figures = {at for at, each in texts.items() if all(map(is_figure, filter(None, each)))}
+    free = [at for at in texts if roles[at] not in (*_NEVER_LABELS, *(_PARTS if at in figures else ()))]
+    free.sort(key=lambda at: (roles[at] not in ("plane", "point"), at in figures, roles[at] == "notes"))
+    of_a_point = ("point", "direction", "load") if free and roles[free[0]] != "plane" else ()
+    labels = free[:1] + [at for at in free[1:] if roles[at] in of_a_point or _name_quantities(texts[at])]
+
+    def count_rows(columns: list[int]) -> int:
+        return len(set(zip(*(accumulate(texts[at], lambda above, own: own or above) for at in columns), strict=True)))
+
+    for at in free[1:6]:
+        if count_rows([*labels, at]) > count_rows(labels):
+            labels.append(at)
+    units = [at for at in filled if roles[at] == "unit"]
+    return sorted(set(labels) - set(units)) + units
+
+
+def _name_quantities(texts: list[str]) -> bool:
+    return all(not is_figure(text) and (_part(text).half or unit_in(text)) for text in texts if not is_blank(text))
+
+
+def _keep_corner(sheet: Worksheet, across: _Across, labels: list[int]) -> None:
     """Words above the rows' headings that are not understood become a note."""
-    for index, text in across.headings.items():
-        if index < across.start and (column := parse_heading(text)).spare and column.role not in HEADINGS.values():
+    for index in labels:
+        text = across.headings.get(index, "")
+        if (column := parse_heading(text)).spare and column.role not in HEADINGS.values():
             sheet.make("line", {1: (text, (across.row, index))}, across.is_mirrored)
 
 
-def _label(across: _Across, row: Row, above: str) -> tuple[str, str]:
+def _label(across: _Across, labels: list[int], row: Row, above: str) -> tuple[str, str]:
     """The row's heading; and its first word or name, which the next row may leave out."""
-    first = min((index for index in across.headings if index < across.start), default=1)
-    texts = [text for index, text in row.cells.items() if index < across.start or _holds_units(across, index)]
+    texts = [row.cells[index] for index in labels if index in row.cells]
     texts[1:] = [f"({text.strip('()[]')})" if unit_in(text) else text for text in texts[1:]]
-    if first in row.cells:
+    if labels and labels[0] in row.cells:
         is_number = texts[0].removesuffix(".0").isdecimal()
-        above = texts[0] = f"{across.headings.get(first, '')} {texts[0]}" if is_number else texts[0]
-    elif across.start > first + 1:
+        above = texts[0] = f"{across.headings.get(labels[0], '')} {texts[0]}" if is_number else texts[0]
+    elif sum(index < across.start for index in labels) > 1:
         texts.insert(0, above)
     return " ".join(texts).strip(), above
-
-
-def _holds_units(across: _Across, index: int) -> bool:
-    return index in across.beside and HEADINGS.get(fold(across.headings[index])) == "unit"
 
 
 def _headings(label: str, run: _Run) -> list[tuple[int, str]]:
@@ -324,14 +344,25 @@ def _headings(label: str, run: _Run) -> list[tuple[int, str]]:
     return found
 
 
-def _make_lines(sheet: Worksheet, across: _Across, row: Row, label: str) -> None:
+def _make_lines(sheet: Worksheet, across: _Across, labels: list[int], row: Row, label: str) -> None:
     """A value beside the runs, such as a plane's radius, becomes a labelled line; a remark stays a remark."""
-    taken = {index for run in across.runs for index in run.parts}
+    first = min(row.cells)
+    taken = {*labels, *(index for run in across.runs for index in run.parts)}
     for index, text in row.cells.items():
-        if index >= across.start and index not in taken and not _holds_units(across, index):
-            heading, value = across.headings.get(index, ""), (text, (row.number, index))
-            wording, role = parse_wording(heading), parse_heading(heading).role
-            named = f"{wording.text} {label} {wording.aside}".strip() + f" ({wording.unit})" * bool(wording.unit)
-            if role != IGNORE:
-                cells = {1: value} if role == "notes" else {1: (named, (across.row, index)), 2: value}
-                sheet.make("line", cells, across.is_mirrored)
+        heading = across.headings.get(index, "")
+        if index not in taken and heading != IGNORE and not is_blank(text):
+            name, value = _line_label(heading, label, text, index == first), (text, (row.number, index))
+            sheet.make("line", {1: (name, (across.row, index)), 2: value} if name else {1: value}, across.is_mirrored)
+
+
+def _line_label(heading: str, label: str, text: str, is_first: bool) -> str:
+    """Empty for a remark. A number that leads its row may tell it apart, so it is never taken as harmless."""
+    wording, column = parse_wording(heading), parse_heading(heading)
+    if column.role == "notes" or not (heading or looks_numeric(text)):
+        return ""
+    if column.role == "speed":
+        return f"Balancing speed ({column.unit or 'rpm'})"
+    is_harmless = is_harmless_subject(heading) and not (is_first and is_figure(text))
+    if not column.labelled.field.is_named if column.labelled else is_harmless:
+        return heading
+    return f"{wording.text or 'Column'} {label} {wording.aside}".strip() + f" ({wording.unit})" * bool(wording.unit)

@@ -26,8 +26,8 @@ def vibration_limit(findings: Findings, numerals: Numerals, stated: Stated) -> G
     return Given({"amplitude": number[0], "unit": unit, "of": of}, given.cell)
 
 
-def ask_for_criterion(findings: Findings, stated: Stated, rotor: dict[str, Any]) -> None:
-    """Without a grade, the only limit that a sheet gives is probably the one to judge by."""
+def ask_for_criterion(findings: Findings, stated: Stated, rotor: dict[str, Any], answered: str | None) -> None:
+    """Without a grade, the only limit that a sheet gives is probably the one to judge by. With one, either may be."""
     planes = [given.cell for (path, _), given in stated.named.items() if path == ("plane", "permissible_gmm")]
     if "criterion" in rotor or not (planes or rotor.get("vibration_limit")):
         return
@@ -38,5 +38,9 @@ def ask_for_criterion(findings: Findings, stated: Stated, rotor: dict[str, Any])
         answer = findings.for_job("rotor", "criterion")
         findings.ask_to_store("criterion", at, message, answer, [criterion, "iso"], "It is taken to decide.")
         rotor["criterion"] = criterion
+    elif planes and answered:
+        rotor["criterion"] = answered
     elif planes:
-        findings.assume("criterion", at, f"The grade sets the limit. To judge by {what}, add “Criterion, drawing”.")
+        message = f"The job has both a grade and {what}. Say which decides, "
+        message += "or add the line “Criterion, drawing” or “Criterion, iso”."
+        findings.ask("criterion", at, message, ["criterion"], ["drawing", "iso"])
