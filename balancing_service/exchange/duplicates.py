@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from itertools import chain
 from typing import Any, NamedTuple
@@ -65,7 +65,8 @@ class Duplicates:
             return
         machines, digests = {machine.pk for _, _, machine in jobs}, {digest for _, digest, _ in jobs}
         origins = [origin_digest(self.file_sha256, job) for job, _, _ in jobs]
-        imported = ImportedJob.objects.filter(Q(origin__in=origins) | Q(machine__in=machines, digest__in=digests))
+        alike = Q(digest__in=digests) | Q(date__in={job.details.date for job, _, _ in jobs if job.details.date})
+        imported = ImportedJob.objects.filter(Q(origin__in=origins) | (Q(machine__in=machines) & alike))
         about = ("session", *(f"session__{name}" for name in _NAMES), "performed_at")
         kept = imported.exclude(session__state=Session.State.DISCARDED)
         for machine_id, *values in kept.values_list("machine", *about, "digest", "origin", "date"):
@@ -87,19 +88,31 @@ class Duplicates:
 
     def stored_as(self, job: SheetJob, digest: str, machine: Machine) -> UUID | None:
         """The session with these runs on this machine and date. A sheet without a date matches any."""
-        known, origin, details = self._known[machine.pk], origin_digest(self.file_sha256, job), job.details
+        origin = origin_digest(self.file_sha256, job)
+        same = (each for each in self._known[machine.pk] if each.origin == origin)
+        alike = (
+            each
+            for each in self._at_that_time(job.details, machine)
+            if (each.digest or self._digest_of(each.analysis_id)) == digest
+        )
+        found = next(chain(same, alike), None)
+        return found.session_id if found else None
+
+    def on_same_date(self, job: SheetJob, machine: Machine) -> UUID | None:
+        """A session of which this job may be a corrected copy."""
+        found = next(self._at_that_time(job.details, machine), None) if job.details.date else None
+        return found.session_id if found else None
+
+    def _at_that_time(self, details: JobDetails, machine: Machine) -> Iterator[_Known]:
         span, start = self._span(details), details.starts_at(self.zone)
         # A job of which only the day or the month is known matches any time within it.
         day = start.astimezone(self.zone).date().isoformat() if start else ""
-        alike = (
+        return (
             each
-            for each in known
+            for each in self._known[machine.pk]
             if (not span or span[0] <= each.performed_at < span[1] or each.date in (day, day[:7]))
             and _is_about(details, each.work_order, each.rotor_name, each.serial_number)
-            and (each.digest or self._digest_of(each.analysis_id)) == digest
         )
-        found = next(chain((each for each in known if each.origin == origin), alike), None)
-        return found.session_id if found else None
 
     def _span(self, details: JobDetails) -> tuple[datetime, datetime] | None:
         if (start := details.starts_at(self.zone)) is None:

@@ -124,6 +124,8 @@ class Planner:
             plan.remarks.append(f"The file already has this job, as {earlier}.")
         else:
             self._check_place_and_date(plan, answers)
+            if plan.machine and (other := self.duplicates.on_same_date(job, plan.machine)):
+                plan.remarks.append(f"The stored job {other} has the same machine and date, but other runs.")
             try:
                 if plan.machine:
                     require_in_use(plan.machine, "machine")

@@ -41,6 +41,13 @@ def test_a_similar_job_is_no_duplicate(imported, other):
     assert counted(imported(other)) == {"created": 1}
 
 
+def test_other_runs_on_the_same_machine_and_date_name_the_stored_job(imported, technician):
+    (first,) = items(technician, imported(sheet()))
+    for date, is_named in (("2024-03-18", True), ("2024-03-19", False)):
+        (item,) = items(technician, imported(sheet({"Date": date}, runs=simulated_fan.FAILING)))
+        assert (item["outcome"], first["record"] in " ".join(item["remarks"])) == ("created", is_named)
+
+
 def test_the_same_file_with_other_answers_makes_no_second_job(imported):
     imported(sheet({"Phase": None}), {"phase": "lag"})
     assert counted(imported(sheet({"Phase": None}), {"phase": "lead"})) == {"duplicate": 1}
