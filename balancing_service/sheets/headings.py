@@ -16,7 +16,7 @@ _WORD = re.compile(r"[^\W\d_]+|\d+|[#+]")
 _APART, _END = r"(?<![^\W_])", r"(?![^\W_])"
 _PEAK = "(?:peak|pk|spitze|crête|pico)"
 _MEASURES = {
-    "pk-pk": rf"{_PEAK}[ /-]*(?:to|à|a)?[ -]*{_PEAK}|p[ -]?p",
+    "pk-pk": rf"{_PEAK}[ /-]*(?:to|à|a)?[ -]*{_PEAK}|p[ -]?p|c-c|c[ -]?à[ -]?c",
     "pk": rf"(?:0|zero)[ -]*(?:to)?[ -]*(?:{_PEAK}|p)|{_PEAK}",
     "rms": r"r\.?m\.?s\.?|eff(?:\.|ektiv|icace)?|eficaz",
 }

@@ -12,15 +12,21 @@ from balancing_service.engine.core.units import clock_deg, factor
 from .files.cells import Numeral, Uncomputed, quoted
 from .files.source import Source
 from .findings import Cell, Findings
-from .headings import parse_unit
+from .headings import converts, parse_unit
 
 ASK_FOR_MARK = "Say whether the decimal mark is a point or a comma."
+VULGAR = "¼½¾⅓⅔⅛⅜⅝⅞"
 
 _PLAIN = re.compile(r"-?\d{1,20}(?:\.(?!\d{3}$)\d{1,30})?", re.ASCII)
 _AMBIGUOUS = re.compile(r"([+\-−]?[1-9]\d{0,2})([.,])(\d{3})(?![\d.,']|[eE][+-]?\d)", re.ASCII)
 _DIGITS = re.compile(r"\d*(?:[.,]\d+)+", re.ASCII)
 _LOOKS_NUMERIC = re.compile(r"[+\-−]?[.,]?\d[\d.,'\s]{0,30}(?:[eE][+-]?\d+)?(?:\s?[^\d\s]\D{0,11})?")
-_VECTOR = re.compile(r"(.*?\d.*?)\s*(?:@|∠|∡|<|/_|\bat\b|\bL\b|/(?=\s*-?\d))\s*([+\-−]?[.,]?\d.*)", re.IGNORECASE)
+# "3 à 4" may be a range and "3 bei 900" a speed, so these words need the angle's unit.
+_AT = r"@|∠|∡|<|/_|\bat\b|\bL\b|\b(?:à|a|bei)\b(?=[\d\s.,]+(?:[°º]|deg|grad))"
+# A slash comes last, since "3/4 @ 90" has both.
+_VECTORS = [re.compile(rf"(.*?\d.*?)\s*(?:{sign})\s*([+\-−]?[.,]?\d.*)", re.I) for sign in (_AT, r"/(?=\s*-?\d)")]
+_SLASHED = re.compile(r"[+\-−]?(\d{1,9}\s+)?(\d{1,9})[/⁄](\d{1,9})(?![\d.,])\s*(.*)", re.ASCII)
+_DENOMINATORS = frozenset({2, 3, 4, 5, 6, 8, 10, 12, 16, 32, 64})
 _HOURS = r"o.?clock|uhr|h(?:eures?|oras?)?"
 CLOCK = re.compile(
     rf"(?<![\d.,])(1[0-2]|0?\d)(?:(?::| ?h ?)([0-5]\d)(?::00)?(?: ?(?:{_HOURS}))?| ?(?:{_HOURS}))(?!\w)", re.IGNORECASE
@@ -34,15 +40,32 @@ def is_blank(text: str) -> bool:
     return text[:5].lower() in _BLANKS
 
 
+def _fraction(text: str) -> re.Match[str] | None:
+    """One that people write. In "20/90" and "3/4°" the slash stands between two numbers."""
+    found = _SLASHED.fullmatch(text)
+    if not found or not 0 < int(found[2]) < int(found[3]) or int(found[3]) not in _DENOMINATORS:
+        return None
+    is_angle = not found[1] and converts(found[4], "°")
+    return None if is_angle or any(map(str.isdigit, found[4])) else found
+
+
+def may_be_fraction(text: str) -> bool:
+    """Of a text that `split_vector` takes for a size and its angle."""
+    return "/" in text and _fraction(re.sub(" ?/ ?", "/", text.translate(_NARROW))) is not None
+
+
 def split_vector(text: str) -> tuple[str, str] | None:
     """
-    >>> split_vector("3.4 mm/s ∠ 116°"), split_vector("3.4 mm/s")
-    (('3.4 mm/s', '116°'), None)
+    >>> [split_vector(each) for each in ("3.4 mm/s ∠ 116°", "3/4 à 90°", "3.4 mm/s", "2 3/4", "3/4 g")]
+    [('3.4 mm/s', '116°'), ('3/4', '90°'), None, None, None]
     """
-    found = len(text) < 80 and not _PLAIN.fullmatch(text) and _VECTOR.fullmatch(text.translate(_NARROW))
-    if not found or re.fullmatch(r"[\d ]*\d/\d+ ?(?:oz|lb|in)\w*", text):
+    if len(text) >= 80 or _PLAIN.fullmatch(text):
         return None
-    return found[1], found[2]
+    text = text.translate(_NARROW)
+    if (fraction := _fraction(text)) and (fraction[1] or fraction[4]):
+        return None
+    found = _VECTORS[0].fullmatch(text) or _VECTORS[1].fullmatch(text)
+    return (found[1], found[2]) if found else None
 
 
 def looks_numeric(text: str) -> bool:
@@ -50,14 +73,26 @@ def looks_numeric(text: str) -> bool:
     if _PLAIN.fullmatch(text):
         return True
     if found := _LOOKS_NUMERIC.fullmatch(text.translate(_NARROW) if not text.isascii() else text):
-        rest = found[0].lstrip("+-−0123456789.,' eE")
+        rest = found[0].lstrip("+-−0123456789.,' eE" + VULGAR)
         return not rest or parse_unit(rest) is not None
+    if fraction := _fraction(text[:80]):
+        return not fraction[4] or parse_unit(fraction[4]) is not None
     return text[:1].isdigit() and not re.match(r"\d+/\d+/", text) and split_vector(text) is not None
 
 
 def is_figure(text: str) -> bool:
     """A number that starts with a digit, and so is no label."""
     return text[0].isdigit() and looks_numeric(text)
+
+
+def _holds_two_numbers(text: str) -> bool:
+    """
+    >>> [_holds_two_numbers(each) for each in ("740/1480 rpm", "8/10", "5/8", "6 2/4 in", "1480 1/min")]
+    [True, True, False, False, False]
+    """
+    if not (found := _SLASHED.fullmatch(text)):
+        return False
+    return not _fraction(text) or not (found[1] or math.gcd(int(found[2]), int(found[3])) == 1)
 
 
 class Numerals:
@@ -70,7 +105,8 @@ class Numerals:
         """The cell's value in `to`. `unit` holds unless the cell has its own. None once a question is asked."""
         if unit in ("", to) and _PLAIN.fullmatch(cell.text):
             return float(cell.text)
-        found = self.split(cell, what, is_rpm=to == "rpm" and unit.lower() not in ("hz", "rad/s"))
+        is_rpm = to == "rpm" and unit.lower() not in ("hz", "rad/s")
+        found = self.split(cell, what, is_rpm=is_rpm, is_angle=to == "°" and unit in ("", "°", "deg"))
         if found is None:
             return None
         value, written = found[0], found[1].rstrip(".") or unit
@@ -103,7 +139,7 @@ class Numerals:
             return None
         return self.quantity(cell, what, unit, "°")
 
-    def split(self, cell: Cell, what: str, *, is_rpm: bool = False) -> tuple[float, str] | None:
+    def split(self, cell: Cell, what: str, *, is_rpm: bool = False, is_angle: bool = False) -> tuple[float, str] | None:
         """The cell's number and what follows it."""
         text = cell.text
         if _PLAIN.fullmatch(text):
@@ -113,6 +149,10 @@ class Numerals:
             return None
         if not isinstance(text, Numeral):
             text = text.translate(_NARROW).removeprefix("'")
+            if _holds_two_numbers(text) or (is_angle and split_vector(text)):
+                message = f"{what} must be one number, and {quoted(text)} could be two. Write a fraction as a decimal."
+                self._findings.ask_cell("ambiguous_number", cell, message)
+                return None
             if found := _AMBIGUOUS.match(text):
                 rest = text[found.end() :]
                 if (digits := self._settled(cell, found, is_rpm and "hz" not in rest.lower())) is None:

@@ -16,7 +16,7 @@ def is_plane_name(name: str) -> bool:
     """
     found, key = phrase(name), _key(name)
     is_end = found.has("side", "holder") and found.only("side", "holder", "place", "plane")
-    return is_end or key.isdecimal() or len(key) == 1
+    return is_end or key.isdecimal() or (len(key) == 1 and key.isalpha())
 
 
 @lru_cache(maxsize=1024)

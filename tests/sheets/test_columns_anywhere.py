@@ -50,6 +50,31 @@ def test_a_planes_own_value_is_read_before_between_and_after_the_runs(turn, head
         assert [(each.name, getattr(each, field)) for each in planes] == [("P1", int(cells[0])), ("P2", int(cells[1]))]
 
 
+@pytest.mark.parametrize(("heading", "cells", "field"), COLUMNS[:3])
+def test_a_planes_own_value_is_read_from_a_row_for_each_run_and_plane(heading, cells, field):
+    table = rows_of("Run,Plane,Unbalance (g),Angle\nBefore,1,12,30\nBefore,2,8,200\nAfter,1,0.6,100\nAfter,2,0.9,300")
+    for at in range(5):
+        sheet = LINES + text_of(inserted(table, at, [heading, *cells, *cells]))
+        planes = only_job(sheet, criterion="drawing").input.rotor.planes
+        assert [getattr(each, field) for each in planes] == list(map(int, cells))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Run,Left (g),Left angle,Right (g),Right angle,Radius (mm)\nBefore,12,30,8,200,140\nAfter,0.6,100,0.9,300,140",
+        ",Before,After\nLeft (g),12@30,0.6@100\nRight (g),8@200,0.9@300\nRadius (mm),140,140",
+        "Run,Radius (mm),Weight (g),Angle,DE (mm/s rms)\nOriginal,140,,,4@30\nTrial,,20,0,3@90",
+        "Run,Plane,Diameter (mm),Unbalance (g),Angle\nBefore,1,140,12,30\nAfter,1,140,0.6,100",
+        text_of(inserted(REPORT, 1, ["Diameter (mm)", "140", "280"])),
+    ],
+    ids=range(5),
+)
+def test_a_radius_in_the_table_is_never_dropped_for_that_in_a_line(table):
+    (question, *_) = read("Radius,70 mm\n" + LINES + table, to_store=False).questions
+    assert "140" in question.message
+
+
 def test_each_plane_is_judged_at_its_own_radius():
     # G2.5 allows 24 kg × 2.5 mm/s ÷ 314.16 rad/s = 191 g·mm, half to a plane; 0.9 g at 140 mm is 126 g·mm.
     sheet = "Radius,70 mm\n" + LINES + text_of(inserted(REPORT, 1, ["Radius (mm)", "70", "140"]))

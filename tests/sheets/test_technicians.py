@@ -4,7 +4,7 @@ import pytest
 
 from balancing_service.engine.core.vectors import from_polar
 from tests.sheets.samples import JOB, changed, only_job, read
-from tests.sheets.technicians_sheets import DOUBTFUL, PLAIN, SHOP
+from tests.sheets.technicians_sheets import DOUBTFUL, PLAIN, SHOP, US
 
 
 def physics(job):
@@ -45,3 +45,39 @@ def test_a_word_in_doubt_is_quoted_in_a_question(name, change, quoted):
     sheet = read(changed(PLAIN[name], change), to_store=False)
     assert sheet.jobs == []
     assert quoted in sheet.questions[0].message
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        (
+            "fr, en colonnes",
+            [("6,5 ∠ 150", "6,5 à 150°"), ("5,6 ∠ 98", "5,6 a 98°"), ("6,7 ∠ 138", "6,7 bei 138 Grad")],
+        ),
+        ("us, analyser report", [("Wt angle", "Location (deg)"), ("MIH", "IBH"), ("MOH", "OBV")]),
+        ("us, analyser report", [("Field Balance Report", "Field Balance (no phase)")]),
+        ("us, washers", [("Washers", "# Washers")]),
+        ("us, clock", [("Clock position", "O'clock")]),
+        ("us, weights in words", [("Fan brg (mm/s rms)", "Fan brg 1X mm/s rms / phase")]),
+        ("de, Protokoll", [("Betrag", "Schwinggeschw."), ("Unterschrift;", "gez. K. Öztürk")]),
+    ],
+    ids=range(7),
+)
+def test_other_wordings_give_the_same_job(name, changes):
+    assert physics(only_job(changed(PLAIN[name], *changes)).input) == pytest.approx(physics(JOB))
+
+
+@pytest.mark.parametrize(
+    ("table", "action"),
+    [
+        ("Run #,Description,Weight (g),DE (mm/s rms)\n1,Original,,6@150\n2,Trial,20@90,5@98", "add"),
+        ("Run,Shot,DE (mm/s rms)\nBaseline,none,6@150\nTrial,20 g @ 90,5@98", "add"),
+        ("Lauf,Masse (g),Maßnahme,AS (mm/s eff)\nUrlauf,,,6@150\nTestlauf,20@90,angesetzt,5@98", "add"),
+        ("Lauf,Masse (g),Maßnahme,AS (mm/s eff)\nUrlauf,,,6@150\nTestlauf,20@90,abgebohrt,5@98", "remove"),
+    ],
+    ids=range(4),
+)
+def test_a_trial_and_its_weight_are_found_under_other_headings(table, action):
+    _, trial = only_job(f"{US}\n{table}").input.session.runs
+    (weight,) = trial.weights
+    assert (trial.kind, weight.mass_g, weight.angle_deg, weight.action) == ("trial", 20, 90, action)

@@ -16,9 +16,10 @@ CONVENTIONS = ("lag", "lead", "with_rotation", "against_rotation")
 _ONCE_PER_TURN = re.compile(r"(?<![^\W_])1[x×](?:n|rpm)?(?![^\W_])", re.IGNORECASE)
 _HARMONIC = re.compile(r"(?<![^\W_])[2-9][x×](?![^\W_])", re.IGNORECASE)
 _MASS_SYMBOL = re.compile(r"^m(?= ?(?:[(\[/]|in )k?g\b)")
+_THEN_ITS_ANGLE = re.compile(r"[/@∠&] ?\w+$")
 _OTHER_UNIT = re.compile(r"mV|counts|\w+/\w+")
 # Such as B, DE or MOH, which is motor outboard horizontal.
-_POINT_CODE = re.compile(r"[^\W\d_]{1,2}|[bcfgmpt][io]b?[hvaxy]|n?[do]e[hvaxy]", re.IGNORECASE)
+_POINT_CODE = re.compile(r"[^\W\d_]{1,2}|[bcfgmpt][io]b?[hvaxy]|(?:n?[do]e|[io]b)[hvaxy]", re.IGNORECASE)
 _PLACES = ("side", "holder", "place", "load", "plane", "number", "numbered", "filler")
 _OF_READINGS = ("amplitude", "velocity", "phase", "angle", "clock", "measured", "overall", "total", "uncertainty")
 _OF_TRIALS = ("trial", "test", "correction", "balancing", "added", "removed", "mass")
@@ -106,6 +107,8 @@ def _wording(text: str) -> Wording:
 def _whole(role: str, wording: Wording) -> Column | None:
     if role in ("speed", "radius") and not wording.unit:
         return Column(role, unit=wording.aside)
+    if wording.unit and role not in ("speed", "radius", "load", "unit"):
+        return None  # "Location (deg)" is no point.
     is_clear = all(token.terms or len(token.text) < 3 for token in phrase(wording.aside).tokens)
     return Column(role, unit=wording.unit) if is_clear else None
 
@@ -125,6 +128,8 @@ def _describes_job(labelled: Labelled, key: str, is_reading: bool) -> bool:
 def _role_in_reading(found: Phrase, wording: Wording, is_reading: bool) -> str:
     if found.has("overall", "uncertainty") or (is_reading and found.has("total")):
         return "uncertainty" if found.has("uncertainty") else "overall"
+    if is_reading and _THEN_ITS_ANGLE.search(wording.text) and found.tokens[-1].terms & {"phase", "angle"}:
+        return "amplitude"
     is_angle = found.has("angle", "clock") or converts(wording.unit, "°")
     if found.has("phase") or (wording.sense in ("lag", "lead") and not is_reading):
         return "phase"
@@ -168,7 +173,8 @@ def _about_weights(found: Phrase, wording: Wording) -> Column | None:
 
 
 def _is_count(found: Phrase) -> bool:
-    is_counted = found.has("count") or (found.has("piece") and not found.has("mass", "numbered"))
+    is_numbered = found.has("numbered") and not re.fullmatch(r"#.*s", found.text, re.IGNORECASE)  # "# Washers".
+    is_counted = found.has("count") or (found.has("piece") and not found.has("mass") and not is_numbered)
     return is_counted and not found.has("blade", "position")
 
 

@@ -3,24 +3,28 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from ..answers import IGNORE
 from ..files.cells import Row, column_letters, quoted
 from ..files.source import Source
 from ..findings import Cell
 from ..headings import READING_UNITS, converts, fold, words
+from ..labels import Labelled, all_fields
 from ..numerals import CLOCK, is_blank, looks_numeric, split_vector
 from ..planes import is_plane_name
 from ..vocabulary import HEADINGS, LISTS, choice_for, phrase, plane_key
 from .blocks import Block
 from .column_headings import Column, parse_heading, spare_in_point
-from .notes import is_harmless_subject, is_harmless_value
+from .notes import is_harmless_column, is_harmless_value
 from .run_names import kind_in_report
+from .weight_phrases import parse_weight
 
 DIRECTIONS = ("horizontal", "vertical", "axial")
 
-_EXAMPLES = (IGNORE, "Notes", "Run", "Plane", "Mass (g)", "Angle (deg)", "Quantity", "Trial weight kept", "Load")
+_EXAMPLES = (
+    IGNORE, "Notes", "Run", "Plane", "Mass (g)", "Angle (deg)", "Weight action", "Quantity", "Trial weight kept", "Load"
+)  # fmt: skip
 _WEIGHT_CHOICES = {
     "mass": ("Mass (g)", "Mass removed (g)", "Mass each (g)", "Total mass (g)", IGNORE),
     "angle": ("Angle (deg)", "Blade no", "Clock position", IGNORE),
@@ -50,6 +54,11 @@ class Layout:
     @property
     def has_row_per_point(self) -> bool:
         return "point" in self.single or "direction" in self.single
+
+    @property
+    def has_row_per_plane(self) -> bool:
+        """As in a shop's report, whose points are its planes."""
+        return "point" in self.single and parse_heading(self.block.headings[self.single["point"].index]).role == "plane"
 
     def cell(self, row: Row, *roles: str) -> Cell:
         """In the first of these columns that the table has."""
@@ -132,6 +141,7 @@ class Arranger:
         columns = [self._by_cells(each, before) for before, each in pairwise(columns[:1] + columns)]
         columns = self._with_bare_grams(self._with_runs(columns))
         columns = _with_full_names(_with_phases(self._with_bare_points(columns)))
+        columns = self._with_plane_radius(columns)
         roles = {each.role for each in columns}
         turned = {}
         if not roles & {"run", "kind"}:
@@ -144,12 +154,13 @@ class Arranger:
 
     def _with_runs(self, columns: list[Column]) -> list[Column]:
         """Where no heading names the runs, the first column may, under one such as "Description" or none."""
-        first = columns[0]
+        first = next((each for each in columns if each.role != "run_no"), columns[0])
         is_free = first.role == "notes" or (first.role == "unknown" and self._is_harmless(first))
         if not is_free or first.index in self.answered or _having(columns, "run", "kind"):
             return columns
         kinds = {kind_in_report(text) for text in self._cells(first)} - {None}
-        return [replace(first, role="run"), *columns[1:]] if "initial" in kinds and len(kinds) > 1 else columns
+        names_runs = "initial" in kinds and len(kinds) > 1
+        return [replace(each, role="run") if names_runs and each is first else each for each in columns]
 
     def _with_bare_grams(self, columns: list[Column]) -> list[Column]:
         """ "P1 (g)" heads weights beside readings in a unit of their own, and unbalance in a shop's report."""
@@ -166,6 +177,16 @@ class Arranger:
 
         return list(map(in_grams, columns))
 
+    def _with_plane_radius(self, columns: list[Column]) -> list[Column]:
+        """A shop's report has no weights, so a radius in it is the plane's."""
+        if not _having(columns, "radius") or _having(columns, "mass", "angle", "count") or not self._is_report(columns):
+            return columns
+        radius = all_fields()["plane.radius_mm"]
+        return [
+            replace(each, role="field", labelled=Labelled(radius, "", each.unit)) if each.role == "radius" else each
+            for each in columns
+        ]
+
     def _is_report(self, columns: list[Column]) -> bool:
         """Whether the runs are only those before and after, as in a shop."""
         names = (text[:200] for each in _having(columns, "run", "kind") for text in self._cells(each))
@@ -174,6 +195,12 @@ class Arranger:
     def _by_cells(self, column: Column, before: Column) -> Column:
         if column.role in ("mass", "action") and self._says_kept(column):
             return replace(column, role="kept", spare=" ".join(phrase(column.spare).spare("after", "run", "filler")))
+        if (
+            column.role == "run"
+            and fold(column.heading) in LISTS["run_or_weight"]
+            and _are_weights(self._cells(column))
+        ):
+            return replace(column, role="mass", terms=frozenset({"mass"}))
         if column.role == "direction" and not all(map(_is_direction, self._cells(column))):
             return replace(column, role="unknown")
         if column.role == "point" and before.role == "mass" and fold(column.heading) == "location":
@@ -256,7 +283,7 @@ class Arranger:
         cells = self._cells(column)
         if column.heading and cells:
             says_no = any(choice_for(text, ("false",)) and text != "0" for text in cells)
-            return is_harmless_subject(column.heading) and not says_no
+            return is_harmless_column(column.heading) and not says_no
         return not any(map(looks_numeric, cells))
 
     def _holds_remarks(self, column: Column) -> bool:
@@ -317,6 +344,11 @@ def _are_points(cells: list[str]) -> bool:
     return bool(cells) and all(text[0].isalpha() and not spare_in_point(text) for text in cells)
 
 
+def _are_weights(cells: list[str]) -> bool:
+    texts = [text for text in cells if not choice_for(text, ("nothing",))]
+    return bool(texts) and all(text[0].isdigit() and parse_weight(text, needs_units=True).mass for text in texts)
+
+
 def _is_direction(text: str) -> bool:
     return bool(choice_for(text, DIRECTIONS)) or fold(text) in LISTS["other_directions"]
 
@@ -347,6 +379,9 @@ def _with_phases(columns: list[Column]) -> list[Column]:
     points = set(map(fold, _names(columns, "amplitude"))) - set(map(fold, phases))
     planes = set(map(plane_key, _names(columns, "mass")))
 
+    def nearest(before: Column, column: Column) -> Column:
+        return before if column.role in ("field", "radius") else column
+
     def is_phase(column: Column, before: Column) -> bool:
         if column.role != "angle" or column.terms & _OF_A_WEIGHT:
             return False
@@ -359,5 +394,5 @@ def _with_phases(columns: list[Column]) -> list[Column]:
         replace(each, role="phase", spare=spare_in_point(each.name), unit=each.unit.replace("position", ""))
         if is_phase(each, before)
         else each
-        for before, each in pairwise(columns[:1] + columns)
+        for before, each in zip(accumulate(columns[:1] + columns, nearest), columns, strict=False)
     ]

@@ -15,7 +15,7 @@ from ..numerals import is_blank, is_figure, looks_numeric, split_vector
 from ..planes import is_plane_name
 from ..vocabulary import HEADINGS, phrase
 from .column_headings import parse_heading
-from .notes import is_harmless_subject
+from .notes import is_harmless_column, is_harmless_subject
 from .run_names import KIND_TERMS, number_of, parse_run_name
 
 Place = tuple[int, int]
@@ -292,17 +292,21 @@ def _label_columns(across: _Across, body: list[Row]) -> list[int]:
     figures = {at for at, each in texts.items() if all(map(is_figure, filter(None, each)))}
     free = [at for at in texts if roles[at] not in (*_NEVER_LABELS, *(_PARTS if at in figures else ()))]
     free.sort(key=lambda at: (roles[at] not in ("plane", "point"), at in figures, roles[at] == "notes"))
-    of_a_point = ("point", "direction", "load") if free and roles[free[0]] != "plane" else ()
+    of_a_point = ("point", "plane", "direction", "load") if free and roles[free[0]] != "plane" else ()
     labels = free[:1] + [at for at in free[1:] if roles[at] in of_a_point or _name_quantities(texts[at])]
 
     def count_rows(columns: list[int]) -> int:
-        return len(set(zip(*(accumulate(texts[at], lambda above, own: own or above) for at in columns), strict=True)))
+        return len(set(zip(*(accumulate(texts[at], _own_or_above) for at in columns), strict=True)))
 
     for at in free[1:6]:
         if count_rows([*labels, at]) > count_rows(labels):
             labels.append(at)
     units = [at for at in filled if roles[at] == "unit"]
     return sorted(set(labels) - set(units)) + units
+
+
+def _own_or_above(above: str, own: str) -> str:
+    return own or above
 
 
 def _name_quantities(texts: list[str]) -> bool:
@@ -359,10 +363,10 @@ def _line_label(heading: str, label: str, text: str, is_first: bool) -> str:
     """Empty for a remark. A number that leads its row may tell it apart, so it is never taken as harmless."""
     wording, column = parse_wording(heading), parse_heading(heading)
     if column.role == "notes" or not (heading or looks_numeric(text)):
-        return ""
+        return "" if heading else label
     if column.role == "speed":
         return f"Balancing speed ({column.unit or 'rpm'})"
-    is_harmless = is_harmless_subject(heading) and not (is_first and is_figure(text))
+    is_harmless = is_harmless_column(heading) and not (is_first and is_figure(text))
     if not column.labelled.field.is_named if column.labelled else is_harmless:
         return heading
     return f"{wording.text or 'Column'} {label} {wording.aside}".strip() + f" ({wording.unit})" * bool(wording.unit)

@@ -8,9 +8,9 @@ from itertools import pairwise
 
 from ..answers import ALL_NOTES, SheetAnswers
 from ..findings import Cell, Findings
-from ..headings import LONGEST_LABEL, parse_wording
+from ..headings import LONGEST_LABEL, fold, parse_wording
 from ..numerals import is_blank
-from ..vocabulary import Phrase, phrase
+from ..vocabulary import LISTS, Phrase, choice_for, phrase
 from .run_names import parse_run_name
 
 _CHAT = ("remark", "state", "steady", "subject", "title", "place", "filler", "number", "ordinal")
@@ -50,6 +50,11 @@ def is_harmless_subject(label: str) -> bool:
     return bool(subjects) and found.only(*_EVERYDAY, "numbered") and not _has_strange_word(wording.aside)
 
 
+def is_harmless_column(heading: str) -> bool:
+    """A diameter in each row may be that of the row's plane or weight."""
+    return is_harmless_subject(heading) and not phrase(heading).has("diameter")
+
+
 def _has_strange_word(text: str) -> bool:
     """Short ones are units and codes."""
     return any(len(word) > 3 for word in phrase(text).spare(*_EVERYDAY, *_OF_RUNS))
@@ -75,6 +80,9 @@ def is_title(text: str) -> bool:
     >>> [is_title(f"Balancing report {each}") for each in ("- Acme Paper", "(forecast)", "- only an estimate")]
     [True, False, False]
     """
+    text = re.sub(
+        r"\([^()]*\)", lambda aside: "" if choice_for(aside[0], ("amplitude_only",)) else aside[0], text[:999]
+    )
     asides = re.findall(r"\([^()]*|(?:\s[-–—]|[:,])\s+[a-zà-ÿ].*", text[:LONGEST_LABEL])
     return phrase(text).has("title") and not bears_on_runs(text) and not any(map(_has_strange_word, asides))
 
@@ -103,9 +111,22 @@ def is_harmless(text: str) -> bool:
         return False
     if is_blank(text) or _is_plain_about_weights(found) or parse_run_name(text)[:2] in _NAMES_OF_RUNS:
         return True
+    if _is_signature(found):
+        return True
     has_no = any("numbered" in token.terms and token.text != "#" for token in found.tokens)
     keeps_to_a_topic = any(found.has(*topic) and found.only(*topic, *others) for topic, others in _TOPICS)
     return keeps_to_a_topic and not has_no and not _has_telling_number(found)
+
+
+def _is_signature(found: Phrase) -> bool:
+    """
+    >>> [_is_signature(phrase(each)) for each in ("gez. K. Öztürk", "gez. Sensor versetzt", "gez. Testlauf")]
+    [True, False, False]
+    """
+    first, *rest = found.text.split() or [""]
+    names = [word for word in rest if not word.endswith(".") or len(word) > 2]
+    is_name = all(word.istitle() and not phrase(word).terms for word in names)
+    return fold(first) in LISTS["before_signature"] and 0 < len(names) < 3 and is_name
 
 
 def _has_telling_number(found: Phrase) -> bool:

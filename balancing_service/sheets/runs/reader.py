@@ -173,6 +173,7 @@ class SheetReader:
             reader = RunReader(self.source, self.numerals, layout, stated)
             sorted_rows = RunSorter(self.source, layout).runs(job.entries, not stated.get("sheet", "repeated_initial"))
             runs = list(map(reader.read, sorted_rows))
+            reader.ask_about_radii(job.entries, runs)
             drafter = Drafter(findings, self.dates, self.answers.for_job(key), draft, stated)
             drafter.describe(self.numerals)
             drafter.fill(layout, runs, reader.point_fields)
@@ -182,12 +183,17 @@ class SheetReader:
 
     def _read_fields(self, layout: Layout, job: JobRows, stated: Stated) -> None:
         for column in layout.fields:
-            cells = {cell.text: cell for cell in [job.carried.get(column.index)] if cell}
+            labelled = column.labelled
+            assert labelled
+            is_of_row = labelled.field.path[0] == "plane" and not labelled.name and layout.has_row_per_plane
+            cells = {(cell.text, ""): cell for cell in [job.carried.get(column.index)] if cell}
             for entry in job.entries:
-                if (text := entry.row.cells.get(column.index)) and text not in cells:
-                    cells[text] = layout.block.sheet.cell(entry.row, column.index)
-            for cell in cells.values():
-                self.lines.read(Line(layout.heading(column), [cell], column.labelled), stated, "columns")
+                plane = entry.point if is_of_row else ""
+                if (text := entry.row.cells.get(column.index)) and (text, plane) not in cells:
+                    cells[text, plane] = layout.block.sheet.cell(entry.row, column.index)
+            for (_, plane), cell in cells.items():
+                named = labelled._replace(name=plane) if plane else labelled
+                self.lines.read(Line(layout.heading(column), [cell], named), stated, "columns")
 
     def _key(self, stated: Stated, block: Block) -> str:
         name = stated.get("details", "reference") or stated.get("details", "machine") or block.sheet.name or "1"

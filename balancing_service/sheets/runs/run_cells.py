@@ -77,6 +77,15 @@ class RunReader(CellReader):
                 self.stated.notes.append(note)
         return found
 
+    def ask_about_radii(self, entries: list[Entry], runs: list[RunCells]) -> None:
+        """A radius that no weight has would be lost, and the plane's would hold instead."""
+        if column := self.single.get("radius"):
+            used = {weight.at["radius_mm"].text for run in runs for weight in run.weights} | {"", "0", "0.0"}
+            for cell in (self.cell(entry.row, column) for entry in entries):
+                if cell.text not in used:
+                    message = f"No weight has the radius {cell.quoted}. If it is a plane's, give it in a line such as "
+                    self.findings.ask_cell("unused_radius", cell, f"{message}“Radius P1 (mm)”. Empty this cell.", [""])
+
     def _filled(self, entry: Entry, column: Column | None) -> Cell | None:
         return cell if column and (cell := self.cell(entry.row, column)).text else None
 
@@ -114,7 +123,7 @@ class RunReader(CellReader):
                 self.findings.assume("speed_of_run", cell, message)
 
     def _reading(self, entry: Entry, column: Column, phase_column: Column | None, run: RunCells) -> None:
-        amplitude, phase = self.pair(self.cell(entry.row, column), self.cell(entry.row, phase_column))
+        amplitude, phase = self.pair(self.cell(entry.row, column), self.cell(entry.row, phase_column), column)
         is_empty = not amplitude.text and not phase.text and is_blank(entry.point)
         if not (name := self._point(entry, column, is_empty)) or is_empty:
             run.empty_cells.setdefault(name, amplitude)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..answers import IGNORE
 from ..headings import fold, on_label
+from ..numerals import VULGAR
 from ..vocabulary import Phrase, Token, phrase
 from .weight_phrases import WeightPhrase, parse_weight
 
@@ -18,6 +19,7 @@ VERIFICATION_RUN = "verification with extra weight"
 _EXTRA_WEIGHT = re.compile(r"verif(ication|y)(run)?\d*(with)?(an?)?(known)?extra(weight|mass)(s|es)?\d*")
 # The letter of the vector diagram, beside "O+T". Anywhere else it may be a plane or a word.
 _ORIGINAL = re.compile(r"^O(?: run)?$|\(O\)")
+_MIXED_NUMBER = re.compile(rf"\b\d+[ -](?:\d+/\d|[{VULGAR}])")
 _PLAIN_KINDS = frozenset({"runout", "initial", "trial", "check"})
 _HINTS = frozenset({"reference", "before", "test", "after", "correction", "residual", "trim", "added"})
 KIND_TERMS = _PLAIN_KINDS | _HINTS
@@ -57,7 +59,8 @@ def parse_run_name(name: str) -> RunName:
     weight = parse_weight(name, needs_units=True)
     found = phrase(weight.rest if weight.mass else name)
     rest = [token.text for at, token in enumerate(found.tokens) if _is_left(found.tokens, at)]
-    signs = re.findall(r"[?*~≈%]", name)
+    # "Trial 1 1/2 oz" may be trial 1.
+    signs = re.findall(r"[?*~≈%]", name) + ["/"] * bool(_MIXED_NUMBER.search(name) and weight.mass)
     kind = None if _names_two_runs(found) else _kind(found)
     kind = FITTED if kind == "check" and _names_weights(found) else kind
     return RunName(kind, " ".join(rest + signs), found.has("trim"), weight if weight.mass else None)

@@ -11,7 +11,7 @@ from ..findings import Cell
 from ..headings import fold
 from ..labels import PIECE_MASS, Field
 from ..lines import Stated
-from ..numerals import Numerals, is_blank, looks_numeric, split_vector
+from ..numerals import Numerals, is_blank, looks_numeric, may_be_fraction, split_vector
 from ..planes import is_plane_name
 from ..vocabulary import LISTS, choice_for, phrase, plane_key
 from .column_headings import Column
@@ -51,11 +51,19 @@ class CellReader:
         cell = self.sheet.cell(row, column.index if column else 0)
         return cell.saying("") if cell.text and is_blank(cell.text) else cell
 
-    def pair(self, size: Cell, angle: Cell) -> tuple[Cell, Cell]:
-        """A size and its angle, from two cells or from one."""
-        if size.text and not isinstance(size.text, Uncomputed) and (parts := split_vector(size.text)):
-            return size.saying(parts[0]), self.either(size.saying(parts[1]), angle)
-        return size, angle
+    def pair(self, size: Cell, angle: Cell, column: Column, has_angle: bool = False) -> tuple[Cell, Cell]:
+        """A size and its angle, from two cells or from one. With an angle elsewhere, "3/4" is a fraction."""
+        if not size.text or isinstance(size.text, Uncomputed) or not (parts := split_vector(size.text)):
+            return size, angle
+        if may_be_fraction(size.text):
+            if angle.text or has_angle:
+                return size, angle
+            if not any(_has_slash_before_angle(row.cells.get(column.index, "")) for row in self.layout.block.rows[:50]):
+                message = f"{size.quoted} could be a fraction, or {parts[0]} at {parts[1]}°. Write it as one of those."
+                fraction = f"{int(parts[0].replace('−', '-')) / int(parts[1]):.6f}".rstrip("0")
+                choices = [fraction + "0" * (fraction[-4:-3] == "."), " @ ".join(parts)]
+                self.findings.ask_cell("ambiguous_number", size, message, choices)
+        return size.saying(parts[0]), self.either(size.saying(parts[1]), angle)
 
     def either(self, within: Cell, own: Cell) -> Cell:
         """A value that stands within another's cell, or in its own."""
@@ -81,23 +89,28 @@ class WeightReader(CellReader):
             at["plane"] = mass.saying(column.name)
         if in_name and len(self.layout.weights) < 2:
             return [(self._with_phrase(at, *in_name, plane=""), frozenset())]
-        return self._from_text(at, mass) if mass.text and not mass.text.isdigit() else [(at, frozenset())]
+        return self._from_text(at, mass, column) if mass.text and not mass.text.isdigit() else [(at, frozenset())]
 
-    def _from_text(self, at: dict[str, Cell], mass: Cell) -> Weights:
+    def _from_text(self, at: dict[str, Cell], mass: Cell, column: Column) -> Weights:
         if choice_for(mass.text, ("nothing",)):
             return []
         parts = split_vector(mass.text) or (mass.text,)
-        if not isinstance(mass.text, Uncomputed) and not all(map(looks_numeric, parts)):
+        found: Weights = [(at, frozenset())]
+        if not isinstance(mass.text, Uncomputed) and not all(map(_is_one_number, parts)):
             phrases = [parse_weight(text) for text in _BETWEEN.split(mass.text[:2000])]
             planes = [_plane_in(each) for each in phrases]
             if None not in planes:
                 bare = at | {"mass_g": mass.saying("")}
-                return [
+                found = [
                     (self._with_phrase(bare, each, mass, plane or ""), phrase(each.rest).terms)
                     for each, plane in zip(phrases, planes, strict=True)
                 ]
-        size, angle = self.pair(mass, at["angle_deg"])
-        return [(at | {"mass_g": size, "angle_deg": angle}, frozenset())]
+        has_trial_angle = any(path == ("sheet", "trial_at_angle_deg") for path, _ in self.stated.named)
+        for cells, _ in found:
+            cells["mass_g"], cells["angle_deg"] = self.pair(
+                cells["mass_g"], cells["angle_deg"], column, has_trial_angle
+            )
+        return found
 
     def _with_phrase(self, at: dict[str, Cell], found: WeightPhrase, cell: Cell, plane: str) -> dict[str, Cell]:
         parts = {"mass_g": found.mass, "angle_deg": found.angle, "count": found.pieces, "plane": plane}
@@ -180,6 +193,15 @@ class WeightReader(CellReader):
             message = f"Say whether this weight stayed on: keep or remove, not {cell.quoted}."
             self.findings.ask_cell("unknown_choice", cell, message, ["keep", "remove"])
         return said in ("left_on", "true" if "kept" in asks else "false")
+
+
+def _is_one_number(text: str) -> bool:
+    return looks_numeric(text) and (may_be_fraction(text) or not split_vector(text))
+
+
+def _has_slash_before_angle(text: str) -> bool:
+    size, _ = split_vector(text) or ("", "")
+    return looks_numeric(size) and "/" in text[len(size) :] and not may_be_fraction(text)
 
 
 def _plane_in(weight: WeightPhrase) -> str | None:
