@@ -14,14 +14,15 @@ from tests.servers import Deployment, wait_for
 from .timing import duration, report
 from .traffic import drain, fan_jobs, per_second, progress, seconds_to_result, send_many, with_baseline
 
-_ROUNDS = 3
+_ROUNDS = 9
 
 
 def _compare(label: str, ours: Callable[[], float], least: Callable[[], float], target: float) -> bool:
     """In turns, so that a busy moment hits both. The first round warms up."""
     rounds = [(ours(), least()) for _ in range(_ROUNDS + 1)][1:]
     our_rate, least_rate = (statistics.median(rates) for rates in zip(*rounds, strict=True))
-    return report(label, our_rate / least_rate, at_least=target, note=f"{our_rate:.0f}/s against {least_rate:.0f}/s")
+    ratio = statistics.median(our / other for our, other in rounds)
+    return report(label, ratio, at_least=target, note=f"{our_rate:.0f}/s against {least_rate:.0f}/s")
 
 
 def calculations(service: Deployment) -> bool:

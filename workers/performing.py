@@ -1,6 +1,7 @@
 """What a worker does for one message. Heavy work runs in a child process, so no file or job can harm the worker."""
 
 import logging
+import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,9 +12,11 @@ from django.utils import timezone
 
 from balancing_service.isolation.children import Children, CrowdedOut, Stopped
 from balancing_service.isolation.large_reads import ReadsTooMuch, allowing_little
+from balancing_service.jobs.models import Analysis
+from balancing_service.jobs.services.analyses import compute_together
 from balancing_service.queueing.broker import call_worker
 from balancing_service.queueing.failures import refusal_for
-from balancing_service.queueing.lifecycle import LeaseLost, claim, end_attempt, perform, try_again
+from balancing_service.queueing.lifecycle import LeaseLost, claim, end_attempt, perform, perform_together, try_again
 from balancing_service.queueing.models import Lane, Status
 from balancing_service.queueing.turns import Work, turns
 
@@ -22,6 +25,8 @@ from .apart import call_apart
 _AFTER_CROWDING_S = 10
 # A message costs a fifth of a small job, so one serves for many. Then the worker looks to its other lanes, or stops.
 _IN_ONE_LANE_S = 0.25
+# Small jobs share their commits and the processor's caches. Whoever comes next has to wait for them all.
+_MOST_TOGETHER, _TOGETHER_S = 6, 0.03
 
 log = logging.getLogger(__name__)
 _children = Children(1)
@@ -29,15 +34,29 @@ _children = Children(1)
 
 def take_turn(lane: str, named: Work) -> None:
     attempt = _ATTEMPTS.get(lane, perform_here)
-    has_worked, until = False, time.monotonic() + _IN_ONE_LANE_S
-    while work := turns().take(lane):
-        has_worked |= attempt(work)
+    has_worked, most, until = False, 1, time.monotonic() + _IN_ONE_LANE_S
+    while taken := turns().take(lane, most):
+        began = time.thread_time()
+        done = _perform_together(taken) if len(taken) > 1 else set()
+        for work in taken:
+            has_worked |= work.row_id in done or attempt(work)
         if has_worked and time.monotonic() > until:
             if lane == Lane.QUICK:  # In the others, each row has a message.
-                call_worker(lane, work)
+                call_worker(lane, taken[0])
             return
+        if lane == Lane.QUICK:
+            each_s = max((time.thread_time() - began) / len(taken), _TOGETHER_S / _MOST_TOGETHER)
+            most = math.ceil(_TOGETHER_S / each_s)
     if not has_worked:
         attempt(named)
+
+
+def _perform_together(taken: list[Work]) -> set[str]:
+    """What this leaves is done one by one."""
+    analyses = [work.row_id for work in taken if work.model_label == Analysis._meta.label_lower]
+    with suppress(ReadsTooMuch), allowing_little():
+        return perform_together(Analysis, analyses, compute_together)
+    return set()
 
 
 def perform_here(work: Work) -> bool:

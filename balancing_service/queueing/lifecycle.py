@@ -1,8 +1,8 @@
 """Queues, claims and finishes a row of work. It is completed exactly once, even if its message is doubled or lost."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from datetime import datetime, timedelta
 from functools import cache
@@ -84,7 +84,35 @@ def _run(row: QueuedWork) -> None:
     with attempting(row):
         with _lease_renewed(row):
             import_string(row.handler)(row)
-        log.info("Attempt %d at %s %s left it %s", row.attempts, row._meta.verbose_name, row.pk, row.status)
+        _log_outcome(row)
+
+
+def perform_together(model: type[Row], row_ids: Iterable[str], handler: Callable[[list[Row]], None]) -> set[str]:
+    """Returns the ids that it took. The handler does each row's work under `attempting`.
+
+    Only first attempts are taken, so that a row which brings its worker down does not use up those of the others.
+    """
+    with transaction.atomic():
+        rows = [row for row_id in sorted(row_ids) if (row := claim(model, row_id, is_first_attempt=True))]
+    rows.sort(key=lambda row: row.created_at)
+    try:
+        with ExitStack() as leases:
+            for row in rows:
+                leases.enter_context(_lease_renewed(row))
+            handler(rows)
+    except BaseException:
+        for row in rows:
+            with suppress(LeaseLost):
+                try_again(row, seconds=0)
+        raise
+    for row in rows:
+        with acting_for(row.request_id):
+            _log_outcome(row)
+    return {str(row.pk) for row in rows}
+
+
+def _log_outcome(row: QueuedWork) -> None:
+    log.info("Attempt %d at %s %s left it %s", row.attempts, row._meta.verbose_name, row.pk, row.status)
 
 
 @contextmanager
@@ -120,18 +148,20 @@ def end_attempt(row: QueuedWork, refusal: str | None = None) -> None:
             try_again(row, seconds=2**row.attempts)
 
 
-def claim(model: type[Row], row_id: UUID | str) -> Row | None:
+def claim(model: type[Row], row_id: UUID | str, *, is_first_attempt: bool = False) -> Row | None:
     """Takes a queued row for this worker. None if it is not due, is finished, or another worker has it."""
     now = timezone.now()
-    return _claim_of(model).record(UUID(str(row_id)), now, now + _CLOCK_SKEW, after(settings.LEASE_SECONDS))
+    statement = _claim_of(model, is_first_attempt)
+    return statement.record(UUID(str(row_id)), now, now + _CLOCK_SKEW, after(settings.LEASE_SECONDS))
 
 
 @cache
-def _claim_of(model: type[QueuedWork]) -> PreparedUpdate:
+def _claim_of(model: type[QueuedWork], is_first_attempt: bool) -> PreparedUpdate:
     """One statement, so that the attempt that is read back is the one that was claimed."""
 
     def build(row_id: UUID, now: datetime, due_by: datetime, lease_end: datetime) -> tuple[QuerySet, dict[str, Any]]:
         due = model._default_manager.filter(pk=row_id, status=Status.QUEUED, not_before__lte=due_by)
+        due = due.filter(attempts=0) if is_first_attempt else due
         return due, {"status": Status.RUNNING, "attempts": F("attempts") + 1, "started_at": now, "wake_at": lease_end}
 
     return PreparedUpdate(build)

@@ -7,7 +7,7 @@ lost. The worker then does the row that its message names, and the sweep sends t
 import threading
 from collections import defaultdict
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.conf import settings
 
@@ -43,15 +43,16 @@ class TurnsInMemory:
             waiting[work] = None
             return sum(map(len, self._lanes[lane].values()))
 
-    def take(self, lane: str) -> Work | None:
+    def take(self, lane: str, most: int) -> list[Work]:
+        taken: list[Work] = []
         with self._lock:
-            if not (owners := self._lanes[lane]):
-                return None
-            waiting = owners.pop(owner := next(iter(owners)))
-            del waiting[work := next(iter(waiting))]
-            if waiting:
-                owners[owner] = waiting
-            return work
+            while (owners := self._lanes[lane]) and len(taken) < most:
+                waiting = owners.pop(owner := next(iter(owners)))
+                del waiting[work := next(iter(waiting))]
+                taken.append(work)
+                if waiting:
+                    owners[owner] = waiting
+        return taken
 
 
 class TurnsInRedis:
@@ -62,14 +63,14 @@ class TurnsInRedis:
     def add(self, lane: str, owner: str, work: Work) -> int:
         return self._add([f"balancing:turns:{lane}", f"balancing:rounds:{lane}"], [" ".join(work), owner])
 
-    def take(self, lane: str) -> Work | None:
+    def take(self, lane: str, most: int) -> list[Work]:
         from redis import RedisError
 
         try:
-            first = self._redis.zpopmin(f"balancing:turns:{lane}")
+            first: Any = self._redis.zpopmin(f"balancing:turns:{lane}", most)
         except RedisError:
-            return None
-        return Work(*first[0][0].decode().split()) if first else None  # type: ignore[index]
+            return []
+        return [Work(*text.decode().split()) for text, _ in first]
 
 
 @cache

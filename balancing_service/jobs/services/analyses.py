@@ -1,6 +1,7 @@
 """Queueing a calculation, and computing it on a worker."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import Any
 from uuid import UUID
 
@@ -125,29 +126,32 @@ def repeats_latest(session: Session, given: InputModel, record: SessionWithRuns)
 
 def compute(analysis: Analysis) -> None:
     """Calculates a queued analysis on a worker."""
-    _archive(analysis, _solved(analysis), _machine_with_site.first(analysis.machine_id))
+    _archive(analysis, _solved(analysis))
 
 
 def compute_together(analyses: Sequence[Analysis]) -> None:
-    """For those that were queued under `claiming_here`. All are solved before the database is locked for any."""
+    """For claimed ones of the quick lane. All are solved before the database is locked for any."""
     solved = []
     for analysis in analyses:
         with attempting(analysis):
             if analysis.lane == Lane.HEAVY:
                 raise TooSlowForLane
             solved.append((analysis, _solved(analysis)))
-    with transaction.atomic():
+    # Where rows are locked, holding those of several rotors and chains at once could deadlock.
+    with nullcontext() if connection.features.has_select_for_update else transaction.atomic():
         for analysis, result in solved:
             with attempting(analysis):
-                _archive(analysis, result, analysis.machine)
+                _archive(analysis, result)
 
 
 def _solved(analysis: Analysis) -> WithText:
     return WithText(solve_queued(analysis).model_dump(mode="json"))
 
 
-def _archive(analysis: Analysis, result: WithText, machine: Machine) -> None:
+def _archive(analysis: Analysis, result: WithText) -> None:
     """The entry, the job's standing and the events are stored in one transaction."""
+    is_at_hand = Analysis.machine.is_cached(analysis)
+    machine = analysis.machine if is_at_hand else _machine_with_site.first(analysis.machine_id)
     given = analysis.input if isinstance(analysis.input, WithText) else WithText(analysis.input)
     with finishing(analysis, engine_version=ENGINE_VERSION):
         if analysis.session_id and analysis.rotor_id and connection.features.has_select_for_update:
