@@ -89,6 +89,8 @@ def _origin(part: Any) -> Any:
     return get_origin(part) or part
 
 
+EACH_PLANE = "per plane"
+"""In place of a plane's name: the sheet says that each plane has the whole value."""
 PLANES = Field(("sheet", "planes"), "text", is_list=True)
 COEFFICIENT = Field(("sheet", "coefficient"), "text", is_list=True)
 SOME_SPEED = Field(("sheet", "speed_rpm"), "number", "rpm")
@@ -158,9 +160,13 @@ def find_label(text: str) -> Labelled | None:
     return None
 
 
+def says_each_plane(field: Field, text: str) -> bool:
+    return field.path[0] == "plane" and fold(text) in LISTS["each_plane"]
+
+
 def _named(field: Field, wording: Wording, label: tuple[str, ...]) -> Labelled:
     name = wording.without({*label, *LISTS["before_name"]})
-    name = "" if fold(name) in PLANE_WORDS else name
+    name = EACH_PLANE if says_each_plane(field, name) else "" if fold(name) in PLANE_WORDS else name
     if wording.unit:
         return Labelled(field, f"{name} {wording.aside}".strip(), wording.unit)
     return Labelled(field, name, wording.aside)
@@ -171,7 +177,7 @@ def _labelled(field: Field, wording: Wording) -> Labelled | None:
     if field.path == ("rotor", "mass_kg") and wording.key in ("mass", "weight") and not _is_heavy(wording.unit):
         return None
     if field.is_named and wording.aside:
-        return Labelled(field, wording.aside, wording.unit)
+        return Labelled(field, EACH_PLANE if says_each_plane(field, wording.aside) else wording.aside, wording.unit)
     if field.kind == "number" and not wording.unit:
         return Labelled(field, "", wording.aside)
     if field.path[0] != "details" and set(phrase(wording.aside).spare("filler", "number")) - {"G", "lag", "lead"}:

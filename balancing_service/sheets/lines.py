@@ -12,7 +12,7 @@ from .files.cells import Uncomputed, one_line
 from .files.source import Source
 from .findings import Cell
 from .headings import converts, parse_unit
-from .labels import COEFFICIENT, VIBRATION_LIMITS, Field, Labelled
+from .labels import COEFFICIENT, EACH_PLANE, VIBRATION_LIMITS, Field, Labelled
 from .numerals import Numerals, ask_uncomputed, is_blank, looks_numeric, split_vector
 from .vocabulary import choice_for, plane_key
 
@@ -27,6 +27,10 @@ class Line:
     values: list[Cell]
     labelled: Labelled | None
     """None for a line whose label is a JSON pointer."""
+
+    @property
+    def bears_on_result(self) -> bool:
+        return self.labelled is None or self.labelled.field.path[0] not in ("details", "unused")
 
 
 @dataclass(slots=True)
@@ -97,7 +101,7 @@ class LineReader:
                 return ask_uncomputed(self.findings, cell)
         labelled, values = _with_unit(line.labelled, line.values)
         wanted, name, unit = labelled
-        if not values or (wanted.kind != "text" and is_blank(values[0].text)):
+        if not values or (wanted.kind != "text" and all(is_blank(cell.text) for cell in values)):
             return None
         if wanted is COEFFICIENT:
             return self._coefficient(line, stated)
@@ -142,7 +146,7 @@ class LineReader:
 
     def _keep(self, stated: Stated, wanted: Field, given: Given) -> None:
         if wanted.is_named:
-            key = plane_key(given.name) if given.name else ""
+            key = plane_key(given.name) if given.name not in ("", EACH_PLANE) else ""
             first = stated.named.setdefault((wanted.path, key), given)
         else:
             first = stated.values.setdefault(wanted.path, given)
@@ -160,7 +164,11 @@ class LineReader:
             message = f"{line.label.quoted} has a second value, {cell.quoted}."
             if looks_numeric(cell.text):
                 message += f" If it is part of the first, as in {values[0].text[:20]},{cell.text[:20]}, join them."
-            self.findings.ask_cell("second_value", cell, f"{message} Empty this cell.", [""])
+            if line.labelled and line.labelled.field.path[0] == "plane" and not line.labelled.name:
+                message += f" If each plane has its own, give each a line such as “{line.labelled.field.label('P1')}”."
+                self.findings.ask("second_value", cell, message, [])
+            else:
+                self.findings.ask_cell("second_value", cell, f"{message} Empty this cell.", [""])
 
     def _coefficient(self, line: Line, stated: Stated) -> None:
         cells = line.values

@@ -25,7 +25,7 @@ _LOOKS_NUMERIC = re.compile(r"[+\-−]?[.,]?\d[\d.,'\s]{0,30}(?:[eE][+-]?\d+)?(?
 _AT = r"@|∠|∡|<|/_|\bat\b|\bL\b|\b(?:à|a|bei)\b(?=[\d\s.,]+(?:[°º]|deg|grad))"
 # A slash comes last, since "3/4 @ 90" has both.
 _VECTORS = [re.compile(rf"(.*?\d.*?)\s*(?:{sign})\s*([+\-−]?[.,]?\d.*)", re.I) for sign in (_AT, r"/(?=\s*-?\d)")]
-_SLASHED = re.compile(r"[+\-−]?(\d{1,9}\s+)?(\d{1,9})[/⁄](\d{1,9})(?![\d.,])\s*(.*)", re.ASCII)
+_SLASHED = re.compile(r"[+\-−]?(\d{1,9}(?:\s+|-))?(\d{1,9})[/⁄](\d{1,9})(?![\d.,])\s*(.*)", re.ASCII)
 _DENOMINATORS = frozenset({2, 3, 4, 5, 6, 8, 10, 12, 16, 32, 64})
 _HOURS = r"o.?clock|uhr|h(?:eures?|oras?)?"
 CLOCK = re.compile(
@@ -153,6 +153,7 @@ class Numerals:
                 message = f"{what} must be one number, and {quoted(text)} could be two. Write a fraction as a decimal."
                 self._findings.ask_cell("ambiguous_number", cell, message)
                 return None
+            text = re.sub(r"(?<=\d)-", " ", text, count=1) if _fraction(text) else text
             if found := _AMBIGUOUS.match(text):
                 rest = text[found.end() :]
                 if (digits := self._settled(cell, found, is_rpm and "hz" not in rest.lower())) is None:

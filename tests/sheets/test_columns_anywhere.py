@@ -84,7 +84,7 @@ def test_each_plane_is_judged_at_its_own_radius():
 def test_a_grade_beside_a_tolerance_is_asked_about_and_the_answer_can_be_saved():
     # The residuals, 42 and 63 g·mm, are within the grade's 95.5 and over the tolerance.
     plain = "Radius,70 mm\n" + LINES + text_of(REPORT)
-    both = "Tolerance (g-mm),30\n" + plain
+    both = "Tolerance per plane (g-mm),30\n" + plain
     (question,) = read(both, to_store=False).questions
     for choice, verdict in zip(question.choices, ("fail", "pass"), strict=True):
         saved = SheetAnswers().answered(question.field, choice).reusable()

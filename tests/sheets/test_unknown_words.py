@@ -10,8 +10,10 @@ from openpyxl.styles import Font
 
 from balancing_service.engine.balancing import BalanceInput, balance
 from balancing_service.sheets import JobDetails, SheetAnswers, read_run_sheet, write_run_sheet
+from balancing_service.sheets.labels import find_label
 from tests.sheets.samples import HEADER, JOB, LINES, SHEET, changed, only_job, read, text_of, workbook
 from tests.sheets.technicians_sheets import PLAIN, SHOP
+from tests.sheets.test_columns_anywhere import LAYOUTS
 from tests.sheets.test_technicians import physics
 
 
@@ -60,6 +62,25 @@ def test_an_unknown_word_column_or_row_never_gives_another_job():
         asked += bool(sheet.questions)
         assert sheet.questions or [meaning(job.input) for job in sheet.jobs] == [meant], (seed, rows)
     assert 250 < asked < 500
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_a_word_beside_any_value_or_in_any_empty_cell_is_asked_about(name):
+    random, text = Random(name), LAYOUTS[name]
+    separator = ";" if text.count(";") > 20 else ","
+    rows = list(csv.reader(io.StringIO(text), delimiter=separator))
+    clean = [meaning(only_job(text).input)]
+    for number, row in enumerate(rows):
+        line = find_label(row[0]) if len(row) in (2, 3) else None
+        bears = line.field.path[0] != "details" if line else sum(cell[:1].isdigit() for cell in row) > 1
+        # A line has everyday words beside it too: they are harmless only as a remark of their own.
+        everyday = [random.choice(["total", "machine", "diameter", "shop"])] if line else []
+        for at in [at for at, cell in enumerate([*row, ""]) if not cell and any(row)]:
+            for word in [unknown_word(random), *everyday]:
+                marked = [*rows[:number], [*row[:at], word, *row[at + 1 :]], *rows[number + 1 :]]
+                sheet = read(text_of(marked, delimiter=separator), to_store=False)
+                is_same = not bears and [meaning(job.input) for job in sheet.jobs] == clean
+                assert sheet.questions or is_same, marked[number]
 
 
 def test_one_question_covers_all_notes_and_a_saved_answer_only_those_that_it_saw():

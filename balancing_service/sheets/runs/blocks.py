@@ -2,20 +2,22 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from ..answers import IGNORE, SheetAnswers
 from ..files.cells import Row, Table, Uncomputed, quoted
 from ..files.source import Source
 from ..findings import Cell
 from ..headings import fold
-from ..lines import Line
+from ..lines import NOTES, Line
 from ..numerals import looks_numeric, split_vector
+from ..planes import is_plane_name
 from ..vocabulary import phrase
-from .column_headings import NUMERIC_ROLES
+from .column_headings import NUMERIC_ROLES, parse_heading
 from .headers import Headers
 from .layouts import Worksheet, plain_worksheet
 from .loose_rows import LooseRows
-from .notes import bears_on_runs
+from .notes import bears_on_runs, is_title
 from .run_names import parse_run_name
 
 _BARE_KIND = re.compile(r"(runout|initial|trial|check|verificationwithextraweight)(run)?p?\d*")
@@ -33,6 +35,8 @@ class Block:
     rows: list[Row] = field(default_factory=list)
     remarks: list[Cell] = field(default_factory=list)
     """The text around the table, and the comments on its cells."""
+    qualifiers: list[Cell] = field(default_factory=list)
+    """The text beside its lines' values that could change what they mean."""
     rows_after_text: set[int] = field(default_factory=set)
     is_held_up: bool = False
 
@@ -66,7 +70,8 @@ class _Scanner:
         # What has been met since the last table.
         self.lines: list[Line] = []
         self.others: list[Row] = []
-        self.beside_lines: list[list[Cell]] = []
+        self.qualifiers: list[Cell] = []
+        self.beside_lines: list[tuple[Line, list[Cell]]] = []
 
     def scan(self) -> list[Block]:
         rows, at = self.sheet.rows, 0
@@ -98,11 +103,29 @@ class _Scanner:
         return 1
 
     def _keep(self, lines: list[Line]) -> None:
+        for line, note in pairwise(lines):
+            if line.bears_on_result and note.labelled and note.labelled.field.path == NOTES:
+                self.qualifiers += self.loose.qualifiers(line, note.values)
         for line in lines:
             if rest := self.loose.cut_off(line):
-                self.beside_lines.append(rest)
+                self.beside_lines.append((line, rest))
             if line.labelled is not self.loose.UNUSED:
-                self.lines.append(line)
+                self.lines += self._by_plane(line) if len(line.values) > 1 else [line]
+
+    def _by_plane(self, line: Line) -> list[Line]:
+        """A row such as "Tolerance" at the foot of a table has each plane's value below that plane's readings."""
+        block, labelled = self.blocks[-1] if self.blocks else None, line.labelled
+        if not (block and block.rows and labelled) or labelled.field.path[0] != "plane" or labelled.field.is_list:
+            return [line]
+        above = [parse_heading(block.headings.get(cell.column, "")) for cell in line.values]
+        is_foot = line.label.row == block.rows[-1].number + len({each.label.row for each in self.lines}) + 1
+        if labelled.name or not is_foot or not all(is_plane_name(each.name) for each in above):
+            return [line]
+        units = [labelled.unit or each.unit * (labelled.field.unit == "g·mm") for each in above]
+        return [
+            Line(line.label, [cell], labelled._replace(name=column.name, unit=unit))
+            for cell, column, unit in zip(line.values, above, units, strict=True)
+        ]
 
     def share_with(self, blocks: list[Block]) -> None:
         """A worksheet without runs may describe the rotor, be a page of notes, or be a table not understood."""
@@ -120,10 +143,12 @@ class _Scanner:
         else:
             self.findings.ignore("worksheet", at, f"{quoted(name)} has no runs, and is left out.")
             cells = (cell for row in self.sheet.rows for cell in self.sheet.cells(row))
-            self._share(blocks, [cell for cell in cells if bears_on_runs(cell.text)])
+            rests = (self.loose.after_harmless_pairs(self.sheet.cells(row)) for row in self.others)
+            texts = [cell for rest in rests for cell in rest if not is_title(cell.text)]
+            self._share(blocks, texts + [cell for cell in cells if bears_on_runs(cell.text)])
 
     def _holds_data(self) -> bool:
-        describes = any(line.labelled is None or line.labelled.field.path[0] != "details" for line in self.lines)
+        describes = any(line.bears_on_result for line in self.lines)
         return describes or sum(sum(map(looks_numeric, row.cells.values())) > 1 for row in self.others) > 1
 
     def _share(self, blocks: list[Block], remarks: list[Cell], holds_up: bool = False) -> None:
@@ -149,6 +174,11 @@ class _Scanner:
         comments = [Cell(re.sub(r"^.{1,60}:\n", "", text), table.name, *at) for at, text in table.comments.items()]
         for cell in comments:
             self.findings.leave_out("comment", cell)
+        by_place = {cell[1:]: cell for cell in comments}
+        for block in blocks if comments else ():
+            for line in (each for each in block.lines if each.bears_on_result):
+                if own := [by_place[cell[1:]] for cell in (line.label, *line.values) if cell[1:] in by_place]:
+                    block.qualifiers += self.loose.qualifiers(line, own)
         self._share(blocks, comments, holds_up=self.findings.times_asked > asked)
 
     def _lines(self, row: Row, below: Row) -> list[Line]:
@@ -156,6 +186,8 @@ class _Scanner:
         if not self.lines and len(row.cells) > 2 and first > 1 and self.roles.get(first) in ("plane", "point"):
             return []
         lines = self.loose.lines(row)
+        if lines and not lines[0].values and row.number in self.sheet.made:
+            return []  # A remark such as "rotor" is no label.
         if not lines or not lines[0].labelled or lines[0].labelled.field.is_list:
             return lines
         is_turned = lines[0].label.column != self.sheet.cell(row, first).column
@@ -235,13 +267,18 @@ class _Scanner:
 
     def _hand_over(self, block: Block) -> None:
         block.lines += self.lines
+        block.qualifiers += self.qualifiers
         asked = self.findings.times_asked
         for row in self.others:
             block.remarks += self.loose.leave_out(self.sheet.cells(row), may_be_title=not block.rows)
-        for cells in self.beside_lines:
-            block.remarks += self.loose.leave_out(cells, may_be_title=False)
+        for line, cells in self.beside_lines:
+            before = self.findings.times_asked
+            remarks = self.loose.leave_out(cells, may_be_title=False)
+            is_open = line.bears_on_result and self.findings.times_asked == before
+            block.qualifiers += self.loose.qualifiers(line, cells) if is_open else []
+            block.remarks += remarks
         block.is_held_up |= self.findings.times_asked > asked
-        self.lines, self.others, self.beside_lines = [], [], []
+        self.lines, self.others, self.beside_lines, self.qualifiers = [], [], [], []
 
 
 def _names_a_job(line: Line) -> bool:

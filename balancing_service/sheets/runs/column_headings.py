@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ..answers import IGNORE
 from ..headings import READING_UNITS, Wording, converts, fold, on_label, parse_wording, unit_in
-from ..labels import PIECE_MASS, Labelled, find_label
+from ..labels import EACH_PLANE, PIECE_MASS, Labelled, find_label
 from ..planes import is_plane_name
 from ..vocabulary import HEADINGS, LISTS, PLANE_WORDS, Phrase, choice_for, phrase
 from .weight_phrases import parse_weight
@@ -120,7 +120,7 @@ def _describes_job(labelled: Labelled, key: str, is_reading: bool) -> bool:
         return False
     if field.path[-1] in ("position_mm", "bearing_a_mm", "bearing_b_mm"):
         return converts(labelled.unit, "mm")
-    if labelled.name and field.path[0] == "plane" and not is_plane_name(labelled.name):
+    if labelled.name not in ("", EACH_PLANE) and field.path[0] == "plane" and not is_plane_name(labelled.name):
         return field.path[-1] == "radius_mm"
     return not is_reading or field.unit == "g·mm" or field.path[-1].startswith("vibration_limit")
 

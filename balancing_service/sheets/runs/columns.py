@@ -16,7 +16,7 @@ from ..planes import is_plane_name
 from ..vocabulary import HEADINGS, LISTS, choice_for, phrase, plane_key
 from .blocks import Block
 from .column_headings import Column, parse_heading, spare_in_point
-from .notes import is_harmless_column, is_harmless_value
+from .notes import A_DIAMETER, is_harmless_column, is_harmless_value
 from .run_names import kind_in_report
 from .weight_phrases import parse_weight
 
@@ -268,16 +268,22 @@ class Arranger:
             if column.role != "notes":
                 self.ask("repeated_column", column, f"Two columns hold the {column.meaning}. Ignore one of them.")
         elif column.role == "unknown" and not self._is_harmless(column):
-            what = f"The column {quoted(column.heading)}" if column.heading else "This column has no heading, and"
-            message = f"{what} is not understood. It holds {quoted(self._cells(column)[0])}."
-            message += " Say what that is, or ignore it."
-            self.ask("unknown_column", column, message, (*_EXAMPLES, f"{column.name or 'DE'} amplitude (mm/s rms)"))
+            self._ask_about_unknown(column)
         elif column.role in ("unknown", "harmonic", IGNORE):
             if column.index in self.filled:
                 self.findings.leave_out("column", at)
         elif column.index in self.in_use:
             self.source.check_encoding(at.saying(column.name))
             self._check_words(column)
+
+    def _ask_about_unknown(self, column: Column) -> None:
+        what = f"The column {quoted(column.heading)}" if column.heading else "This column has no heading, and"
+        first = quoted(self._cells(column)[0])
+        if phrase(column.heading).has("diameter"):
+            self.ask("unknown_column", column, f"{what}, which holds {first}, {A_DIAMETER}", (IGNORE,))
+        else:
+            message = f"{what} is not understood. It holds {first}. Say what that is, or ignore it."
+            self.ask("unknown_column", column, message, (*_EXAMPLES, f"{column.name or 'DE'} amplitude (mm/s rms)"))
 
     def _is_harmless(self, column: Column) -> bool:
         cells = self._cells(column)

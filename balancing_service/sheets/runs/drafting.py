@@ -20,7 +20,7 @@ from ..pointers import set_pointer
 from ..vocabulary import choice_for, plane_key
 from .columns import Layout
 from .dates import Dates
-from .limits import ask_for_criterion, vibration_limit
+from .limits import ask_about_shared_tolerance, ask_for_criterion, vibration_limit
 from .readings import ask_for_gaps, settle_unit
 from .run_cells import ReadingCells, RunCells
 from .run_kinds import settle_kinds
@@ -95,6 +95,7 @@ class Drafter:
         Weigher(self.findings, self.answers, self.stated, planes).complete(runs, layout.block.remarks, sense)
         self._fill_points(planes, readings, point_fields)
         self._fill_planes(planes)
+        ask_about_shared_tolerance(self.findings, self.stated, self.rotor)
         self._fill_runs(runs)
         self._follow_pointers()
 

@@ -1,5 +1,6 @@
 """Turns runs that stand side by side, as in a shop's before-and-after report, into a plain table: a row for each."""
 
+import re
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from itertools import accumulate, takewhile
@@ -16,14 +17,16 @@ from ..planes import is_plane_name
 from ..vocabulary import HEADINGS, phrase
 from .column_headings import parse_heading
 from .notes import is_harmless_column, is_harmless_subject
-from .run_names import KIND_TERMS, number_of, parse_run_name
+from .run_names import KIND_TERMS, kind_in_report, number_of, parse_run_name
 
 Place = tuple[int, int]
+_Cells = dict[int, tuple[str, Place]]
 
 # Rows that are made here are numbered past any that a file can have.
 _FIRST_MADE = 10**8
 _PARTS = {"phase": "angle", "angle": "angle", "position": "angle", "amplitude": "amplitude", "mass": "mass"}
 _NEVER_LABELS = ("field", "radius", IGNORE)
+_WITH_RADIUS = re.compile(r"(.{1,40}?) ?\((?:r|radius|radio|rayon) ?[=:]? ?(\d[^()]{0,20})\)", re.IGNORECASE)
 
 
 @dataclass
@@ -48,7 +51,7 @@ class Worksheet:
     def cells(self, row: Row) -> list[Cell]:
         return [self.cell(row, column) for column in row.cells]
 
-    def make(self, what: str, cells: dict[int, tuple[str, Place]], is_mirrored: bool) -> None:
+    def make(self, what: str, cells: _Cells, is_mirrored: bool) -> None:
         if is_mirrored:
             cells = {at: (text, (row, column)) for at, (text, (column, row)) in cells.items()}
         number = _FIRST_MADE + len(self.origins)
@@ -83,6 +86,8 @@ class _Across:
     def __post_init__(self) -> None:
         runs, parts = self.runs, {index: _part(text) for index, text in self.headings.items()}
         has_halves = any(part.half == "angle" for part in parts.values())
+        if _are_grams_read(self.headings, parts):
+            parts = {at: part._replace(half="amplitude") if part.half == "mass" else part for at, part in parts.items()}
         for index, part in parts.items():
             if not has_halves and part.half == "mass":
                 # Without a unit, "Trim weight" is the whole name of its column.
@@ -97,6 +102,21 @@ class _Across:
     @property
     def start(self) -> int:
         return self.runs[0].place[1]
+
+    @property
+    def units(self) -> set[str]:
+        """Of the runs' readings, as their headings give them."""
+        return {part.unit for run in self.runs for part in run.parts.values() if part.half in ("", "amplitude")}
+
+
+def _are_grams_read(headings: dict[int, str], parts: dict[int, _Part]) -> bool:
+    """With nothing but "Before (g)" and "After (g)", the grams are what a machine read, and no weights."""
+    sizes = {at: part for at, part in parts.items() if part.half != "angle" and _is_run(part.run)}
+    is_bare = all(
+        part.half == "mass" and not phrase(headings[at]).has("mass", "trim", "correction", "added")
+        for at, part in sizes.items()
+    )
+    return is_bare and {kind_in_report(part.run) for part in sizes.values()} == {"initial", "check"}
 
 
 def plain_worksheet(source: Source, table: Table) -> Worksheet:
@@ -124,13 +144,15 @@ def plain_worksheet(source: Source, table: Table) -> Worksheet:
 def _may_head(source: Source, *texts: str) -> tuple[bool, bool]:
     """Whether a row of these texts names runs side by side, and whether it may name planes."""
     names_runs = not any(map(is_figure, texts)) and sum(_is_run(_part(source.renamed(each)).run) for each in texts) > 1
-    return names_runs, all(map(_is_named_plane, texts[1:]))
+    return names_runs, all(_is_named_plane(text) or _is_unit_heading(text) for text in texts[1:])
 
 
 def _planes_across(source: Source, rows: list[Row], start: int) -> tuple[_Across | None, list[Row], int]:
     """A shop's report with a column for each plane is the mirror image of one with a row for each."""
     top, below = rows[start], rows[start + 1 : start + 30]
     left = min(below[0].cells) if below else 0
+    if _is_unit_heading(top.cells.get(left + 1, "")):
+        top, below = _without(top, left + 1), [_with_unit_in_label(row, left) for row in below]
     planes = sorted(top.cells.keys() - {left})
     if not planes or planes[0] < left or not all(_is_named_plane(top.cells[index]) for index in planes):
         return None, [], 0
@@ -143,12 +165,27 @@ def _planes_across(source: Source, rows: list[Row], start: int) -> tuple[_Across
     return across, mirrored, start + len(table)
 
 
+def _is_unit_heading(text: str) -> bool:
+    return HEADINGS.get(fold(text)) == "unit"
+
+
+def _without(row: Row, column: int) -> Row:
+    return Row(row.number, {at: text for at, text in row.cells.items() if at != column})
+
+
+def _with_unit_in_label(row: Row, label: int) -> Row:
+    if label not in row.cells or not unit_in(unit := row.cells.get(label + 1, "")):
+        return row
+    return Row(row.number, _without(row, label + 1).cells | {label: f"{row.cells[label]} ({unit.strip('()[]')})"})
+
+
 def _has_figures(row: Row, label: int, columns: list[int]) -> bool:
     values = row.cells.keys() - {label}
     return label in row.cells and bool(values) and all(at in columns and looks_numeric(row.cells[at]) for at in values)
 
 
 def _is_named_plane(text: str) -> bool:
+    text = found[1] if (found := _WITH_RADIUS.fullmatch(text)) else text
     return text[0].isalpha() and phrase(text[:60]).has("plane", "side") and is_plane_name(text)
 
 
@@ -189,7 +226,8 @@ def _with_halves(upper: dict[int, str], lower: dict[int, str]) -> dict[int, str]
 
 
 def _is_beside(heading: str, part: _Part) -> bool:
-    return parse_heading(heading).role in (*_NEVER_LABELS, "unit", "notes", "speed") or not (part.run or part.half)
+    is_known = parse_heading(heading).role in (*_NEVER_LABELS, "unit", "notes", "speed")
+    return is_known or not (part.run or part.half) or phrase(heading).has("diameter")
 
 
 def _continues(run: _Run, part: _Part) -> bool:
@@ -247,7 +285,7 @@ def _without_counter(source: Source, sheet: Worksheet, header: Row, across: _Acr
     if not all(labels) or not (heading == IGNORE or _only_counts(heading, first, body, labels)):
         return body
     source.findings.leave_out("column", sheet.cell(header, first))
-    rows = [Row(number, {index: text for index, text in cells.items() if index != first}) for number, cells in body]
+    rows = [_without(row, first) for row in body]
     across.headings.pop(first, None)
     across.headings.setdefault(min(index for row in rows for index in row.cells), "")
     return rows
@@ -261,11 +299,16 @@ def _only_counts(heading: str, column: int, body: list[Row], labels: list[tuple[
 
 
 def _turn(sheet: Worksheet, across: _Across, body: list[Row]) -> None:
-    header: dict[int, tuple[str, Place]] = {1: ("Run", (across.row, 1))}
+    header: _Cells = {1: ("Run", (across.row, 1))}
     runs = [{1: (run.name, run.place)} for run in across.runs]
     above, labels = "", _label_columns(across, body)
+    if len(across.units - {""}) > 1:
+        _move_units_to_runs(across, header, runs)
     for row in body:
+        row, radius = _without_radius(labels, row)
         label, above = _label(across, labels, row, above)
+        if radius:
+            sheet.make("line", {1: (f"Radius {label}", radius[1]), 2: radius}, across.is_mirrored)
         at = (row.number, next(iter(row.cells)))
         placed = [
             (cells, *each) for run, cells in zip(across.runs, runs, strict=True) for each in _headings(label, run)
@@ -282,6 +325,23 @@ def _turn(sheet: Worksheet, across: _Across, body: list[Row]) -> None:
     for cells in runs:
         if sum(not is_blank(text) for text, _ in cells.values()) > 1:
             sheet.make("run", cells, across.is_mirrored)
+
+
+def _move_units_to_runs(across: _Across, header: _Cells, runs: list[_Cells]) -> None:
+    """A point keeps one column, though its runs differ in their unit."""
+    sizes = [[at for at, part in run.parts.items() if part.half != "angle"] for run in across.runs]
+    if all([run.parts[at].half for at in each] == ["amplitude"] for run, each in zip(across.runs, sizes, strict=True)):
+        header[2] = ("Unit", (across.row, across.start))
+        for run, (at,), cells in zip(across.runs, sizes, runs, strict=True):
+            cells[2] = (run.parts[at].unit.strip(" ()"), (across.row, at))
+            run.parts[at] = run.parts[at]._replace(unit="")
+
+
+def _without_radius(labels: list[int], row: Row) -> tuple[Row, tuple[str, Place] | None]:
+    """A plane's name may hold its radius: "2 (R = 200 mm)"."""
+    if not labels or not (found := _WITH_RADIUS.fullmatch(row.cells.get(labels[0], ""))):
+        return row, None
+    return Row(row.number, row.cells | {labels[0]: found[1]}), (found[2], (row.number, labels[0]))
 
 
 def _label_columns(across: _Across, body: list[Row]) -> list[int]:
@@ -302,7 +362,21 @@ def _label_columns(across: _Across, body: list[Row]) -> list[int]:
         if count_rows([*labels, at]) > count_rows(labels):
             labels.append(at)
     units = [at for at in filled if roles[at] == "unit"]
-    return sorted(set(labels) - set(units)) + units
+    return sorted(set(labels) - set(units)) + [at for at in units if _is_unit_of_runs(across, at, len(units) == 1)]
+
+
+def _lacks_unit(heading: str) -> bool:
+    """Whether a column of units to the right of this heading is its own."""
+    column = parse_heading(heading)
+    is_size = column.role == "radius" or (column.labelled and column.labelled.field.unit)
+    return bool(is_size or phrase(heading).has("diameter")) and not parse_wording(heading).unit
+
+
+def _is_unit_of_runs(across: _Across, at: int, is_only: bool) -> bool:
+    """Readings without a unit may share that of a tolerance, but not that of a radius."""
+    left = across.headings.get(at - 1, "")
+    is_shared = is_only and (labelled := parse_heading(left).labelled) and labelled.field.unit == "g·mm"
+    return not any(across.units) and bool(is_shared or not _lacks_unit(left))
 
 
 def _own_or_above(above: str, own: str) -> str:
@@ -352,9 +426,15 @@ def _make_lines(sheet: Worksheet, across: _Across, labels: list[int], row: Row, 
     """A value beside the runs, such as a plane's radius, becomes a labelled line; a remark stays a remark."""
     first = min(row.cells)
     taken = {*labels, *(index for run in across.runs for index in run.parts)}
-    for index, text in row.cells.items():
-        heading = across.headings.get(index, "")
-        if index not in taken and heading != IGNORE and not is_blank(text):
+    headings = {at: across.headings.get(at, "") for at in row.cells if at not in taken}
+    for index in list(headings):
+        if _is_unit_heading(across.headings.get(index + 1, "")) and _lacks_unit(headings[index]):
+            headings[index] += f" ({row.cells[index + 1].strip('()[]')})" if index + 1 in row.cells else ""
+            taken.add(index + 1)
+    for index, heading in headings.items():
+        text = row.cells[index]
+        is_repeated = _is_unit_heading(heading) and across.units == {_part(f"Run ({text})").unit}
+        if index not in taken and heading != IGNORE and not is_blank(text) and not is_repeated:
             name, value = _line_label(heading, label, text, index == first), (text, (row.number, index))
             sheet.make("line", {1: (name, (across.row, index)), 2: value} if name else {1: value}, across.is_mirrored)
 
@@ -369,4 +449,7 @@ def _line_label(heading: str, label: str, text: str, is_first: bool) -> str:
     is_harmless = is_harmless_column(heading) and not (is_first and is_figure(text))
     if not column.labelled.field.is_named if column.labelled else is_harmless:
         return heading
+    label = parse_wording(label).text if wording.unit and parse_wording(label).unit else label
+    if phrase(heading).has("diameter") and not phrase(label).has("plane"):
+        label = f"plane {label}"  # A "diameter left" alone would pass for the shaft's.
     return f"{wording.text or 'Column'} {label} {wording.aside}".strip() + f" ({wording.unit})" * bool(wording.unit)

@@ -5,7 +5,7 @@ from typing import Any
 from ..files.cells import quoted
 from ..findings import Findings
 from ..headings import parse_unit
-from ..labels import VIBRATION_LIMITS
+from ..labels import EACH_PLANE, VIBRATION_LIMITS
 from ..lines import Given, Stated
 from ..numerals import Numerals
 
@@ -24,6 +24,18 @@ def vibration_limit(findings: Findings, numerals: Numerals, stated: Stated) -> G
         findings.ask("which_level", given.cell, message, [given.answer, given.label], choices)
     unit = " ".join(parse_unit(unit) or [unit]).strip()
     return Given({"amplitude": number[0], "unit": unit, "of": of}, given.cell)
+
+
+def ask_about_shared_tolerance(findings: Findings, stated: Stated, rotor: dict[str, Any]) -> None:
+    """One for the whole rotor, if each plane took it, would pass twice the unbalance."""
+    given = stated.named.get((("plane", "permissible_gmm"), ""))
+    if not given or given.name or len(rotor["planes"]) < 2 or rotor.get("criterion") == "iso":
+        return
+    if any(plane["permissible_gmm"] == given.value for plane in rotor["planes"]):
+        message = f"{quoted(given.label)} could hold for each plane, or for the whole rotor. "
+        message += "If it is the rotor's, give each plane's share in a line such as “Permissible unbalance P1”."
+        choice = f"Permissible unbalance {EACH_PLANE}" + f" ({given.unit})" * bool(given.unit)
+        findings.ask("shared_tolerance", given.cell, message, [given.answer, given.label], [choice])
 
 
 def ask_for_criterion(findings: Findings, stated: Stated, rotor: dict[str, Any], answered: str | None) -> None:

@@ -8,13 +8,13 @@ from ..files.cells import Row
 from ..files.source import Source
 from ..findings import Cell
 from ..headings import fold, unit_in
-from ..labels import Field, Labelled, find_label
+from ..labels import EACH_PLANE, Field, Labelled, find_label, says_each_plane
 from ..lines import NOTES, Line, joined
 from ..numerals import is_blank, is_figure, looks_numeric
 from ..vocabulary import choice_for, phrase
 from .column_headings import CONVENTIONS
 from .layouts import Worksheet
-from .notes import is_harmless_subject, is_harmless_value, is_title
+from .notes import A_DIAMETER, is_harmless_column, is_harmless_subject, is_harmless_value, is_title, may_qualify
 
 _LABEL_AND_VALUE = re.compile(r"#*\s*([^:=]{1,80}?)\s*[:=]\s*(\S.*)", re.DOTALL)
 _COUNTED = re.compile(r"(\D{4,60}?)\b(\d{1,3}) (\D{4,20})")
@@ -99,12 +99,28 @@ class LooseRows:
             return []
         end = next((at for at, cell in enumerate(line.values) if at and not _is_value(cell.text)), len(line.values))
         line.values, rest = line.values[:end], line.values[end:]
+        if rest and says_each_plane(line.labelled.field, rest[0].text):
+            line.labelled = line.labelled._replace(name=line.labelled.name or EACH_PLANE)
+            return rest[1:]
         return rest
+
+    def qualifiers(self, line: Line, cells: list[Cell]) -> list[Cell]:
+        """The text beside a value as a note, unless it is known to leave the value as it is.
+
+        The note has the label but not the value, so that a saved answer covers this line of the next file.
+        """
+        first = cells[0].text
+        has_own_value = len(cells) > 1 or _LABEL_AND_VALUE.fullmatch(first)
+        if has_own_value and is_harmless_column(first.partition(":")[0]):
+            cells = self.after_harmless_pairs(cells)
+        if not any(may_qualify(cell.text) for cell in cells) or self.renames.get(fold(cells[0].text)) == IGNORE:
+            return []
+        return [cells[0].saying(f"{line.label.text} … {joined(cells[:200]).text}")]
 
     def leave_out(self, cells: list[Cell], may_be_title: bool) -> list[Cell]:
         """Gives what has to be read as a note."""
         whole = joined(cells[:200])
-        rest = self._after_harmless_pairs(cells)
+        rest = self.after_harmless_pairs(cells)
         texts = [cell.text for cell in rest[:200]]
         if len(texts) == 1 and (found := _LABEL_AND_VALUE.fullmatch(texts[0])):
             texts = list(found.groups())
@@ -115,7 +131,7 @@ class LooseRows:
         self.findings.ignore("row", whole._replace(column=0), f"{whole.quoted} is left out.")
         return [] if is_excused or (may_be_title and is_title(whole.text)) else [joined(rest)]
 
-    def _after_harmless_pairs(self, cells: list[Cell]) -> list[Cell]:
+    def after_harmless_pairs(self, cells: list[Cell]) -> list[Cell]:
         at = 0
         while at < len(cells):
             found = _LABEL_AND_VALUE.fullmatch(cells[at].text)
@@ -131,7 +147,9 @@ class LooseRows:
 
     def _ask(self, at: Cell, label: str) -> None:
         message = f"{at.quoted} looks like data, but is not understood. Say what it is, or ignore it."
-        if len(label) < 200 and fold(label) and not looks_numeric(label):
+        if len(label) < 200 and phrase(label).has("diameter"):
+            self.findings.ask("unknown_line", at, f"{at.quoted} {A_DIAMETER}", ["lines", label], [IGNORE])
+        elif len(label) < 200 and fold(label) and not looks_numeric(label):
             self.findings.ask("unknown_line", at, message, ["lines", label], _LINE_CHOICES)
         else:
             self.findings.ask_row("unknown_line", at, message)

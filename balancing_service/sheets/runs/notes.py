@@ -13,6 +13,8 @@ from ..numerals import is_blank
 from ..vocabulary import LISTS, Phrase, choice_for, phrase
 from .run_names import parse_run_name
 
+A_DIAMETER = "is a diameter. If the weights sit on it, give half of it as the radius instead. Otherwise ignore it."
+
 _CHAT = ("remark", "state", "steady", "subject", "title", "place", "filler", "number", "ordinal")
 _OF_RUNS = ("run", "amplitude", "initial", "check", "before", "after", "balancing", "blade", "fastened")
 _EVERYDAY = (*_CHAT, "holder", "side", "setup", "speed", "upkeep", "later", "nothing")
@@ -25,7 +27,7 @@ _TOPICS = (
     (("steady",), (*_CHAT, "speed", "run")),
     (("subject",), (*_CHAT, "holder", "side", "later")),
     (("upkeep",), (*_CHAT, "holder", "side", "blade", "before", "balancing", "initial")),
-    (("nothing", "failure"), ()),
+    (("nothing",), ()),
 )
 _DELICATE = ("mass", "trial", "test", "phase", "angle", "removed", "kept", "check", "residual", "correction")
 _OF_A_TRIAL = ("trial", "test", "mass", "plane", "number", "ordinal", "filler")
@@ -66,12 +68,14 @@ def is_harmless_value(label: str, value: str) -> bool:
     >>> [is_harmless_value(each, "simulation") for each in ("Department", "Source")]
     [True, False]
     """
+    if not value and phrase(label).has("diameter"):
+        return False  # It may say that of a radius nearby.
     is_word = value.replace(" ", "").isalpha() and value[1:].islower()
     return not bears_on_runs(value) and not (is_word and phrase(label).has("nature") and _has_strange_word(value))
 
 
 def bears_on_runs(text: str) -> bool:
-    return phrase(text).has(*_DELICATE)
+    return phrase(text).has(*_DELICATE, "failure")
 
 
 def is_title(text: str) -> bool:
@@ -107,9 +111,9 @@ def is_harmless(text: str) -> bool:
     [True, True, False, False]
     """
     found = phrase(text)
-    if len(text) > LONGEST_LABEL or _ANGLE_OR_DOUBT.search(text):
+    if len(text) > LONGEST_LABEL or _ANGLE_OR_DOUBT.search(text) or found.has("diameter"):
         return False
-    if is_blank(text) or _is_plain_about_weights(found) or parse_run_name(text)[:2] in _NAMES_OF_RUNS:
+    if not may_qualify(text) or _is_plain_about_weights(found) or parse_run_name(text)[:2] in _NAMES_OF_RUNS:
         return True
     if _is_signature(found):
         return True
@@ -144,12 +148,23 @@ def _is_plain_about_weights(found: Phrase) -> bool:
         is_dated = any("run" in one.terms and "number" in other.terms for one, other in pairwise(found.tokens))
         is_plain = found.has("trial", "test") and found.only("removed", "after", "each", "run", *_OF_A_TRIAL)
         return is_plain and not is_dated
-    return found.only("mass", "correction", "balancing", "check", "added", "fastened", "filler", "plane")
+    of_weights = ("mass", "correction", "balancing", "check", "added", "fastened")
+    return found.only(*of_weights, "filler", "plane") and (found.has(*of_weights) or not found.has("plane"))
 
 
-def may_matter(text: str, is_midway: bool = False) -> bool:
-    """What was cleaned or refitted midway makes the later runs differ from the earlier ones."""
+def may_matter(text: str, is_midway: bool = False, is_beside_value: bool = False) -> bool:
+    """What was cleaned or refitted midway makes the later runs differ from the earlier ones.
+
+    In a row with a radius or a tolerance, a remark must be about how the rotor is.
+    """
+    if is_beside_value and may_qualify(text) and not phrase(text).has("state", "steady", "upkeep"):
+        return True
     return not is_harmless(text) or (is_midway and phrase(text).has("upkeep"))
+
+
+def may_qualify(text: str) -> bool:
+    """Beside a value, even an everyday word may say whose it is, or what: "total", "machine", "diameter"."""
+    return not is_blank(text) and not phrase(text).is_all("measured") and fold(text) not in LISTS["beside_value"]
 
 
 def _digest(text: str) -> str:
@@ -171,8 +186,8 @@ def ask_about_notes(findings: Findings, answers: SheetAnswers, notes: Iterable[C
     listed = "; ".join(f"{cell.quoted} ({cell.address})" for cell in cells[:_QUOTED])
     more = f"; and {len(cells) - _QUOTED} more" * (len(cells) > _QUOTED)
     message = (
-        f"Notes are not understood, and could change what a run means: {listed}{more}. "
-        "If one does, correct the runs or ignore its row. Otherwise say that they are only remarks."
+        f"Notes are not understood, and could change what a run or a value means: {listed}{more}. "
+        "If one does, correct the sheet or ignore its row. Otherwise say that they are only remarks."
     )
     findings.ask("notes", cells[0], message, ["notes", key], ["remarks"])
     return set(doubtful)

@@ -19,6 +19,7 @@ from ..headings import fold
 from ..labels import COEFFICIENT
 from ..lines import NOTES, Line, LineReader, Stated, joined
 from ..numerals import Numerals, looks_numeric
+from ..vocabulary import phrase
 from .blocks import Block, find_blocks
 from .column_headings import Column, parse_heading
 from .columns import Arranger, Layout
@@ -251,7 +252,12 @@ def _in_lines(lines: list[Line], dates: bool) -> Iterator[str]:
 def _notes(block: Block, columns: list[int]) -> Iterator[Cell]:
     """What may matter of the text around a table; and of its notes, unless the sheet says that they are remarks."""
     between = range(block.rows[0].number + 1, block.rows[-1].number) if block.rows else ()
-    yield from (cell for cell in block.remarks if may_matter(cell.text, cell.row in between))
+    yield from block.qualifiers
+    taken = {cell[1:] for cell in block.qualifiers}
+    valued = {line.values[0].row for line in block.lines if block.is_turned and line.values and line.bears_on_result}
+    for cell in block.remarks:
+        if cell[1:] not in taken and may_matter(cell.text, cell.row in between, cell.row in valued):
+            yield cell
     if any(line.values for line in block.states("sheet", "notes")):
         return
     lines = (joined(line.values) for line in block.states(*NOTES) if line.values)
@@ -260,10 +266,19 @@ def _notes(block: Block, columns: list[int]) -> Iterator[Cell]:
 
 
 def _beside_runs(block: Block, columns: list[int]) -> Iterator[Cell]:
-    for row in block.rows:
-        if notes := [block.sheet.cell(row, at) for at in columns if not looks_numeric(row.cells.get(at, "0"))]:
-            is_trial = any(parse_run_name(text).kind == "trial" for text in row.cells.values() if text[0].isalpha())
-            yield from (cell for cell in notes if may_matter(cell.text, is_trial))
+    """A figure among the remarks may be a radius or a limit. That a rotor fails is no news until it is corrected."""
+    headings = {at: parse_heading(text) for at, text in block.headings.items()} if columns else {}
+    of_notes = {at for at, each in headings.items() if each.role == "notes"}
+    valued = {at for at, each in headings.items() if each.labelled and each.labelled.field.kind == "number"}
+    for row in block.rows if columns else ():
+        cells = [block.sheet.cell(row, at) for at in columns if at in row.cells]
+        yield from (cell for cell in cells if cell.column in of_notes and looks_numeric(cell.text))
+        if notes := [cell for cell in cells if not looks_numeric(cell.text)]:
+            kinds = {parse_run_name(text).kind for text in row.cells.values() if text[0].isalpha()}
+            is_early = "check" not in kinds and kinds & {"initial", "trial"}
+            notes = [cell for cell in notes if not (is_early and phrase(cell.text).is_all("failure"))]
+            at_value = of_notes if valued & row.cells.keys() else ()
+            yield from (cell for cell in notes if may_matter(cell.text, "trial" in kinds, cell.column in at_value))
 
 
 def _validated(draft: Draft, findings: Findings) -> SheetJob | None:

@@ -9,7 +9,7 @@ from ..headings import converts
 from ..numerals import CLOCK, VULGAR
 from ..vocabulary import phrase
 
-_FRACTION = rf"\d+ \d+/\d+|(?:\d+ ?)?[{VULGAR}]|\d+/\d+(?= ?(?i:[ol]|k?g\b|gram))"
+_FRACTION = rf"\d+[ -]\d+/\d+|(?:\d+ ?)?[{VULGAR}]|\d+/\d+(?= ?(?i:[ol]|k?g\b|gram))"
 _FRACTION += r"|\d\d?/(?:[2-8]|1[026]|32|64)\b(?![.,]\d| ?(?:[°º]|deg|grad))"
 _QUANTITY = re.compile(rf"(?<![\w.,])([+\-−]?(?:{_FRACTION}|\d(?:[\d.,]*\d)?))\s*([°º]|[^\W\d_]+)?")
 _COUNT = re.compile(r"(?<![\w.,])(\d+)\s*[x×*]\s*(?=\d)", re.IGNORECASE)
