@@ -106,6 +106,7 @@ class _Child:
         command = [sys.executable, "-P", "-m", f"{__package__}.child", str(os.getpid())]
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
         self.family = [psutil.Process(self.process.pid)]
+        self.ids_at_census: list[int] = []
         self.idle_since: float | None = None
         self.stopped_by: type[Stopped] = Crashed
         self.cpu_s = self.megabytes = 0.0
@@ -136,8 +137,10 @@ class _Child:
         return answer
 
     def find_family(self) -> None:
+        if (ids := psutil.pids()) == self.ids_at_census:  # Far cheaper than asking every process for its parent.
+            return
         with suppress(psutil.Error):
-            self.family[1:] = self.family[0].children(recursive=True)
+            self.family[1:], self.ids_at_census = self.family[0].children(recursive=True), ids
 
     def measure(self) -> None:
         self.cpu_s = self.megabytes = 0.0

@@ -98,6 +98,8 @@ class Session(Record):
                 fields=["site", "created_at"], condition=models.Q(state="submitted"), name="awaiting_approval"
             ),
             models.Index(fields=["instrument", "last_measured_at"]),
+            # Without it, SQLite reads every session to store an analysis whose session is not written yet.
+            models.Index(fields=["latest_analysis"]),
             models.Index(fields=["updated_at"]),
             models.Index(fields=["site", "updated_at"]),
             models.Index(fields=["external_id"], condition=~models.Q(external_id=""), name="session_external_id"),

@@ -56,6 +56,7 @@ class Signature(Record):
             models.Index(fields=["created_at"]),
             models.Index(fields=["site", "created_at"]),
             models.Index(fields=["rotor", "action"]),
+            models.Index(fields=["related_session"]),
         ]
 
     @property

@@ -25,6 +25,7 @@ class Recording(Record):
     )
 
     class Meta:
+        indexes = [models.Index(fields=["latest_analysis"])]
         constraints = [models.UniqueConstraint(fields=["session", "number"], name="one_recording_per_number")]
 
 

@@ -4,9 +4,11 @@ import sys
 from types import SimpleNamespace
 
 import pytest
+from django.apps import apps
 from django.db import connection
 from django.db.transaction import Atomic
 
+from balancing_service.accounts.models import User
 from balancing_service.engine import Kind
 from balancing_service.exchange.models import Import
 from balancing_service.jobs.models import Analysis
@@ -101,3 +103,30 @@ def test_jobs_whose_import_dies_before_it_solves_them_go_to_a_worker(technician,
     assert technician.get(f"imports/{source['id']}/")["stage"] == "imported"
     assert list(Analysis.objects.values_list("session__verdict", flat=True)) == ["pass", "pass"]
     assert verify_archive()[0]
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="counts the steps of SQLite's virtual machine")
+def test_storing_a_job_takes_no_more_steps_for_the_jobs_and_signatures_before_it(technician, rotor):
+    def store_and_discard():
+        steps = []
+        connection.connection.set_progress_handler(lambda: steps.append(1), 1)
+        job = technician.post("sessions/", {"rotor": rotor["id"], **fan.SETUP, "runs": fan.TRIALS})
+        connection.connection.set_progress_handler(None, 1)
+        perform(Analysis, job["latest_analysis"]["id"])
+        technician.post(f"sessions/{job['id']}/discard/", {"reason": "Entered by mistake"})
+        return len(steps)
+
+    _, _, early, *_, late = (store_and_discard() for _ in range(10))
+    assert late <= early + 10  # An index may end where a search does. A scan takes three steps for each row.
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="only SQLite searches them on an insert")
+def test_every_reference_to_a_record_has_an_index(db):
+    """While a deferred reference is open, SQLite looks for the rows that refer to each new one."""
+    scanned = []
+    for model in apps.get_models():
+        for field in model._meta.concrete_fields:
+            if field.is_relation and field.db_constraint and field.related_model is not User:
+                query = f'EXPLAIN QUERY PLAN SELECT 1 FROM "{model._meta.db_table}" WHERE "{field.column}" = 1'
+                scanned += [field] * ("SCAN" in connection.cursor().execute(query).fetchone()[3])
+    assert scanned == []
