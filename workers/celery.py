@@ -60,12 +60,13 @@ class Heartbeat(bootsteps.StartStopStep):
 
     def _beat(self, lanes: list[str]) -> None:
         """A worker with a wrong DATABASE_URL must not pass for a working one. A later outage is the server's to see."""
-        try:
-            self.has_database = self.has_database or database_answers()
-        except Error as error:
-            log.error("This worker cannot use the database. Check DATABASE_URL: %s", error)
-        finally:
-            connection.close()  # This process forks.
+        if not self.has_database:
+            try:
+                self.has_database = database_answers()
+            except Error as error:
+                log.error("This worker cannot use the database. Check DATABASE_URL: %s", error)
+            finally:
+                connection.close()  # This process forks.
         if self.has_database:
             heartbeats.beat(lanes)
 

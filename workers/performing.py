@@ -40,9 +40,8 @@ def take_turn(lane: str, named: Work) -> None:
         done = _perform_together(taken) if len(taken) > 1 else set()
         for work in taken:
             has_worked |= work.row_id in done or attempt(work)
-        if has_worked and time.monotonic() > until:
-            if lane == Lane.QUICK:  # In the others, each row has a message.
-                call_worker(lane, taken[0])
+        # In the other lanes, each row has a message. If none can be sent for this one, the worker stays.
+        if has_worked and time.monotonic() > until and (lane != Lane.QUICK or call_worker(lane, taken[0])):
             return
         if lane == Lane.QUICK:
             each_s = max((time.thread_time() - began) / len(taken), _TOGETHER_S / _MOST_TOGETHER)

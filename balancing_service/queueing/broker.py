@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, NamedTuple
@@ -67,18 +67,23 @@ def wake_worker(row: QueuedWork) -> bool:
 
 
 def send(message: Message) -> bool:
-    global _paused_until
     if _held_back is not None:
         _held_back.append(message)
         return True
+    return _reached_broker(_add_to_lane, message)
+
+
+def call_worker(lane: str, work: Work) -> bool:
+    """For a lane whose work is listed already."""
+    return _reached_broker(_send_task, lane, work)
+
+
+def _reached_broker(sending: Callable[..., None], *arguments: object) -> bool:
+    global _paused_until
     if time.monotonic() < _paused_until:
         return False
     try:
-        waiting = turns().add(*message)
-        # A worker comes back to the quick lane until that is empty, so one more is called only as the backlog doubles.
-        # A row that was waiting already may have been forgotten by all of them.
-        if message.lane != Lane.QUICK or waiting.bit_count() <= 1:
-            call_worker(message.lane, message.work)
+        sending(*arguments)
     except Exception as error:  # The row is committed: no fault of the broker's may turn that into a failed request.
         _paused_until = time.monotonic() + _PAUSE_AFTER_FAILURE_S
         log.warning("The broker is not available; the sweep will send the work later: %s", error)
@@ -86,7 +91,15 @@ def send(message: Message) -> bool:
     return True
 
 
-def call_worker(lane: str, work: Work) -> None:
+def _add_to_lane(message: Message) -> None:
+    waiting = turns().add(*message)
+    # A worker comes back to the quick lane until that is empty, so one more is called only as the backlog doubles.
+    # A row that was waiting already may have been forgotten by all of them.
+    if message.lane != Lane.QUICK or waiting.bit_count() <= 1:
+        _send_task(message.lane, message.work)
+
+
+def _send_task(lane: str, work: Work) -> None:
     sender().send_task(TASK_NAME, tuple(work), queue=lane, ignore_result=True)
 
 

@@ -87,6 +87,11 @@ def _run(row: QueuedWork) -> None:
         _log_outcome(row)
 
 
+def may_share_transaction() -> bool:
+    """Whether several jobs may. Where rows are locked, holding those of several rotors and chains could deadlock."""
+    return not connection.features.has_select_for_update
+
+
 def perform_together(model: type[Row], row_ids: Iterable[str], handler: Callable[[list[Row]], None]) -> set[str]:
     """Returns the ids that it took. The handler does each row's work under `attempting`.
 

@@ -61,7 +61,10 @@ def test_a_job_is_archived_over_tls_and_a_misconfigured_process_says_why(redis):
         service.env = right | {"DATABASE_URL": right["DATABASE_URL"] + "_mistyped"}
         service.start("worker-1")
         service.env = right | {"BALANCING_REDIS_CA_FILE": ""}
-        assert "CERTIFICATE_VERIFY_FAILED" in service.manage("check_alive", "quick", check=False).stderr
+        for command in (["check_alive", "quick"], ["sweep", "--once"]):
+            refused = service.manage(*command, check=False)
+            assert refused.returncode == 1
+            assert "CERTIFICATE_VERIFY_FAILED" in refused.stderr
         wait_for(lambda: "Check DATABASE_URL" in service.logs())
         assert service.send("GET", f"{service.url}/readyz").json()["quick"] == "down"
         service.kill("worker-1")

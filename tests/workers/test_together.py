@@ -5,6 +5,7 @@ import pytest
 from balancing_service.isolation import large_reads
 from balancing_service.jobs.models import Analysis
 from balancing_service.jobs.services import analyses
+from balancing_service.queueing import broker
 from balancing_service.queueing.turns import TurnsInMemory, Work
 from tests import simulated_fan as fan
 from tests.archive.tampering import verify_archive
@@ -39,6 +40,15 @@ def test_one_that_fails_while_it_is_archived_leaves_nothing_behind(backlog, monk
         analyses, "index_result", lambda entry, site: 1 / 0 if entry.source_id == second else index(entry, site)
     )
     assert backlog() == [("quick", "succeeded", 1), ("quick", "queued", 1), ("quick", "succeeded", 1)]
+
+
+def test_a_worker_that_cannot_call_the_next_stays_with_its_backlog(backlog, monkeypatch):
+    waiting = performing.turns()
+    monkeypatch.setattr(waiting, "take", lambda lane, most: TurnsInMemory.take(waiting, lane, 1))
+    monkeypatch.setattr(performing, "_IN_ONE_LANE_S", 0)
+    monkeypatch.setattr(broker, "_paused_until", 0.0)
+    monkeypatch.setattr(broker, "sender", lambda: 1 / 0)
+    assert backlog() == [("quick", "succeeded", 1)] * 3
 
 
 def test_one_that_has_been_tried_before_runs_alone(backlog, monkeypatch):

@@ -19,7 +19,7 @@ from ...engine import InputError
 from ...jobs.schemas import SessionInput
 from ...jobs.services.analyses import compute_together
 from ...jobs.services.sessions import create_session_of, locked_rotor
-from ...queueing.lifecycle import claiming_here, held, update_held
+from ...queueing.lifecycle import claiming_here, held, may_share_transaction, update_held
 from ...sheets import AssetKind, SheetJob
 from ...statements import insert, update
 from ..answers import ImportAnswers
@@ -49,8 +49,7 @@ def store_slice(source: Import, by: User) -> bool:
     """Whether there is more to do."""
     waiting = list(source.items.filter(done=False).exclude(outcome__in=LEFT_OUT).order_by("number")[: SLICE + 1])
     storer, items = _Storer(source, by), waiting[:SLICE]
-    # PostgreSQL locks rows. Holding those of several rotors and chains at once could deadlock with a technician.
-    at_once = most = _MOST_IN_TRANSACTION if connection.vendor == "sqlite" else 1
+    at_once = most = _MOST_IN_TRANSACTION if may_share_transaction() else 1
     while items:
         started = time.monotonic()
         taken = storer.store(items[:at_once], until=started + _LONGEST_TRANSACTION_S)

@@ -22,7 +22,7 @@ from ...engine.core.models import InputModel
 from ...engine.core.sentence import Sentence
 from ...engine.registry import kind_named
 from ...events.services import record_event, record_events
-from ...queueing.lifecycle import TooSlowForLane, attempting, enqueue, finishing
+from ...queueing.lifecycle import TooSlowForLane, attempting, enqueue, finishing, may_share_transaction
 from ...queueing.models import Lane
 from ...statements import Prepared, WithText, insert, update
 from ..models import Analysis, Session
@@ -137,8 +137,7 @@ def compute_together(analyses: Sequence[Analysis]) -> None:
             if analysis.lane == Lane.HEAVY:
                 raise TooSlowForLane
             solved.append((analysis, _solved(analysis)))
-    # Where rows are locked, holding those of several rotors and chains at once could deadlock.
-    with nullcontext() if connection.features.has_select_for_update else transaction.atomic():
+    with transaction.atomic() if may_share_transaction() else nullcontext():
         for analysis, result in solved:
             with attempting(analysis):
                 _archive(analysis, result)

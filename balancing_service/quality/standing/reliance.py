@@ -28,23 +28,25 @@ _Change = tuple[Callable[[Supposed], Supposed], list[_Blame]]
 
 def relied_on(history: History, job: Job, passed: Result) -> list[ExceptionRecord]:
     """At most one of each code."""
+    limits, setups = _binding_limits(history, job, passed), _judged_otherwise(history, job, passed)
     found = [
-        *loosened_limits(history, job, passed),
+        *_loosened_since(history, passed, limits),
         *_looser_rules(history, job, passed),
         *_edited_checks(history, passed),
-        *_changes_since_judged(history, job, passed),
+        *_changes_since_judged(history, passed, setups),
     ]
     if not found and (untested := untested_failure(history, job, passed)):
         return [untested]
-    found = found or _only_together(history, job, passed)
+    found = found or _only_together(history, job, passed, limits, setups)
     return list({each.code: each for each in reversed(found)}.values())[::-1]
 
 
-def _only_together(history: History, job: Job, passed: Result) -> list[ExceptionRecord]:
+def _only_together(
+    history: History, job: Job, passed: Result, limits: list[Result], setups: list[Result]
+) -> list[ExceptionRecord]:
     """Two changes that would each be enough hide one another, so they are also undone together."""
     session, edited = passed.session, passed.facts.edited_checks
-    limits = _binding_limits(history, job, passed)
-    setups, indexes = _judged_otherwise(history, job, passed), failed_with_another_index(history, job, passed)
+    indexes = failed_with_another_index(history, job, passed)
     # A demand that only a rotor over its limit has to meet needs another change to bring it there.
     if sum(map(bool, (limits, setups, indexes, edited))) + bool(_demands(history, job, passed, math.inf)) < 2:
         return []
@@ -72,7 +74,11 @@ def _only_together(history: History, job: Job, passed: Result) -> list[Exception
 
 
 def loosened_limits(history: History, job: Job, result: Result) -> Iterator[ExceptionRecord]:
-    for earlier in _binding_limits(history, job, result):
+    return _loosened_since(history, result, _binding_limits(history, job, result))
+
+
+def _loosened_since(history: History, result: Result, limits: list[Result]) -> Iterator[ExceptionRecord]:
+    for earlier in limits:
         now, then = history.entry(result), history.entry(earlier)
         answer = what_if.under_limit(now, then)
         if not answer.passes if result.finding == "pass" else answer.fails:
@@ -181,9 +187,9 @@ def _edit_exceptions(passed: Result) -> list[_Blame]:
     ]
 
 
-def _changes_since_judged(history: History, job: Job, passed: Result) -> Iterator[ExceptionRecord]:
+def _changes_since_judged(history: History, passed: Result, setups: list[Result]) -> Iterator[ExceptionRecord]:
     """A new check run is no repair if it passes only because the trial weights or the unit were changed under it."""
-    for earlier in _judged_otherwise(history, job, passed):
+    for earlier in setups:
         answer = Supposed.of(history.entry(passed)).as_it_was_judged(history.entry(earlier)).solve()
         if not answer.within_limits:
             yield _setup_exception(passed, earlier)(of_limit_percent=answer.of_limit_percent)

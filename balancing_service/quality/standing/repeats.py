@@ -11,6 +11,7 @@ from .what_if import Supposed
 
 # Each costs the reading of an entry, for every pass of the rotor.
 _LATEST_JOBS = 3
+_Results = Iterable[tuple[Job, Result]]
 
 
 def untested_failure(history: History, job: Job, passed: Result) -> ExceptionRecord | None:
@@ -37,7 +38,7 @@ def failed_with_another_index(history: History, job: Job, passed: Result) -> lis
     ]
 
 
-def _failures_before(history: History, job: Job, passed: Result) -> Iterator[tuple[Result, list[tuple[Job, Result]]]]:
+def _failures_before(history: History, job: Job, passed: Result) -> Iterator[tuple[Result, _Results]]:
     """Those of other jobs, each with the results between it and the pass."""
     if history.read_rest and not history.others_may_have_failed:
         return
@@ -55,13 +56,16 @@ def _failures_before(history: History, job: Job, passed: Result) -> Iterator[tup
         and other.failure_time(each) <= job.stated_time(passed)
     }
     for time, failure in _worth_reading(failures.values()):
-        since = [
-            (other, each)
-            for other, each in earlier
-            if each.facts.queued_at >= failure.facts.queued_at
-            and (each.session == failure.session or other.stated_time(each) >= time)
-        ]
-        yield failure, since
+        yield failure, _since(failure, time, earlier)
+
+
+def _since(failure: Result, time: datetime, results: _Results) -> _Results:
+    return (
+        (other, each)
+        for other, each in results
+        if each.facts.queued_at >= failure.facts.queued_at
+        and (each.session == failure.session or other.stated_time(each) >= time)
+    )
 
 
 def _worth_reading(failures: Iterable[tuple[datetime, Result]]) -> list[tuple[datetime, Result]]:

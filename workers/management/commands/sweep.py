@@ -1,8 +1,9 @@
 import time
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandParser
+from django.core.management.base import BaseCommand, CommandError, CommandParser
 
+from balancing_service.operations import heartbeats
 from balancing_service.operations.schema import refuse_newer_database
 
 from ...housekeeping import CHORES, join_all, start_chores
@@ -23,6 +24,10 @@ class Command(BaseCommand):
         if once:
             for chore, _ in CHORES:
                 chore()
+            try:
+                heartbeats.living_parts()
+            except heartbeats.BrokerDown as error:
+                raise CommandError(f"Redis cannot be used, so no work was sent: {error.__cause__}") from None
             return
         stop = stop_on_signal()
         threads = start_chores(stop)
