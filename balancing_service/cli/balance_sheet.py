@@ -6,11 +6,13 @@ import sys
 from typing import Any
 
 from ..engine import InputError, Kind
+from ..engine.balancing import BalanceResult
 from ..engine.core.json_text import parse_json
+from ..engine.core.models import Result
 from ..engine.words import Reader
 from ..sheets import Question, RunSheet, SheetAnswers, SheetJob, read_run_sheet
 from ..sheets.answers import ALL_NOTES
-from .console import answer_lines, print_answer, print_json, read_file, worded
+from .console import answer_lines, print_json, read_file, worded
 from .sheet_options import PAIRS, SINGLE
 
 _FOR_ALL_PLANES = {"trial_masses_g": "trial_mass_g", "trial_angles_deg": "trial_angle_deg"}
@@ -19,11 +21,28 @@ _QUESTIONS_SHOWN = 20
 
 
 def solve_sheet(kind: Kind, raw: bytes, options: argparse.Namespace, reader: Reader) -> None:
-    jobs = _read_jobs(raw, _answers(options), options.job)
-    if len(jobs) == 1:
-        print_answer(kind, jobs[0].input, reader, as_json=options.json)
+    sheet = read_run_sheet(raw, _answers(options), to_store=False)
+    jobs = _chosen_jobs(sheet, options.job)
+    if len(jobs) != 1:
+        _print_several(kind, sheet, jobs, reader, as_json=options.json)
+    elif options.json:
+        print_json(_solve(kind, sheet, jobs[0]).model_dump(mode="json"))
     else:
-        _print_several(kind, jobs, reader, as_json=options.json)
+        print(*answer_lines(kind, jobs[0].input, _solve(kind, sheet, jobs[0]), reader), sep="\n")
+
+
+def _solve(kind: Kind, sheet: RunSheet, job: SheetJob) -> Result:
+    """A guess may give corrections or a failure, but never a pass."""
+    result = kind.solve(job.input)
+    if isinstance(result, BalanceResult) and result.verdict == "pass" and job.key in sheet.before_pass:
+        raise _refusal(sheet.before_pass[job.key], "The verdict depends on a guess.")
+    return result
+
+
+def _refusal(questions: list[Question], *opening: str) -> InputError:
+    lines = list(dict.fromkeys(map(_with_flag, questions)))
+    more = [f"And {len(lines) - _QUESTIONS_SHOWN} more."] * (len(lines) > _QUESTIONS_SHOWN)
+    return InputError("\n".join([*opening, *lines[:_QUESTIONS_SHOWN], *more]))
 
 
 def _answers(options: argparse.Namespace) -> SheetAnswers:
@@ -62,17 +81,13 @@ def _field_value(text: str) -> Any:
     return parse_json(text.encode()) if text.startswith(("[", "{")) or text in ("true", "false") else text
 
 
-def _read_jobs(raw: bytes, answers: SheetAnswers, only: str | None) -> list[SheetJob]:
+def _chosen_jobs(sheet: RunSheet, only: str | None) -> list[SheetJob]:
     """Refuses while a question is open. What was assumed goes to standard error, so that JSON stays JSON."""
-    sheet = read_run_sheet(raw, answers, to_store=False)
     jobs = [job for job in sheet.jobs if only in (None, job.key)]
     if only and not jobs and only not in sheet.held_up and not sheet.questions:
         raise InputError(f"There is no job {only!r}. The sheet has: {', '.join(job.key for job in sheet.jobs[:20])}.")
     if sheet.questions and not (only and jobs):
-        questions = sorted(sheet.questions, key=lambda question: question.job not in (None, only))
-        lines = list(dict.fromkeys(map(_with_flag, questions)))
-        more = [f"And {len(lines) - _QUESTIONS_SHOWN} more."] * (len(lines) > _QUESTIONS_SHOWN)
-        raise InputError("\n".join(lines[:_QUESTIONS_SHOWN] + more))
+        raise _refusal(sorted(sheet.questions, key=lambda question: question.job not in (None, only)))
     _print_remarks(sheet, jobs)
     return jobs
 
@@ -98,13 +113,13 @@ def _with_flag(question: Question) -> str:
     return f"{question.message} Correct the file, or use {flag} {shlex.quote('='.join([*keys, value]))}{choices}."
 
 
-def _print_several(kind: Kind, jobs: list[SheetJob], reader: Reader, *, as_json: bool) -> None:
+def _print_several(kind: Kind, sheet: RunSheet, jobs: list[SheetJob], reader: Reader, *, as_json: bool) -> None:
     """A job that cannot be solved does not hide the others, but the command then fails."""
     printed, failures = [], []
     for job in jobs:
         result, error = None, None
         try:
-            result = kind.solve(job.input)
+            result = _solve(kind, sheet, job)
         except InputError as refusal:
             error = str(worded(refusal, reader))
             failures.append(f"{reader.say('Job {title}', title=job.key)}: {error}")

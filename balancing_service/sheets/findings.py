@@ -119,6 +119,7 @@ class Findings:
         self.assumptions: dict[object, Remark] = {}
         self.ignored: dict[object, Remark] = {}
         self.columns: dict[object, ColumnMeaning] = {}
+        self.before_pass: dict[str, dict[str, Question]] = {}
         self.times_asked = 0
         self.job: str | None = None
         self.job_assumptions: dict[str, None] = {}
@@ -150,6 +151,14 @@ class Findings:
             self.ask(code, at, message, field, choices)
         elif otherwise:
             self.assume(code, at, f"{message} {otherwise}")
+
+    def ask_before_pass(
+        self, code: str, at: Cell | None, message: str, field: Iterable[str], choices: Iterable[str], otherwise: str
+    ) -> None:
+        """Likewise, where a wrong guess would loosen the limit."""
+        self.ask_to_store(code, at, message, field, choices, otherwise)
+        if not self.to_store and message not in (asked := self.before_pass.setdefault(self.job or "", {})):
+            asked[message] = Question(code=code, field=[*field], choices=[*choices], **located(at, message))
 
     def assume(self, code: str, at: Cell | None, message: str) -> None:
         self.job_assumptions[message] = None

@@ -18,6 +18,7 @@ from .vocabulary import choice_for, plane_key
 
 NOTES = ("details", "notes")
 _FIRST_WINS = {("details", "date"), ("details", "technician")}
+_FIGURES = "+-0123456789.,' "
 NEEDS_UNIT = ("kg", "g", "mm", "g·mm")
 
 
@@ -42,6 +43,8 @@ class Given:
     unit: str = ""
     answer: str = "lines"
     """The answer that renames its label."""
+    is_mass: bool = False
+    """Of an unbalance that is given in grams at its plane's radius."""
 
 
 @dataclass
@@ -66,7 +69,7 @@ class Stated:
 
     def note_unit(self, cell: Cell, unit: str, wanted: Field, answer: tuple[str, str]) -> None:
         if wanted.unit in NEEDS_UNIT:
-            written = cell.text.lstrip("+-0123456789.,' ") or unit
+            written = cell.text.lstrip(_FIGURES) or unit
             if written.lower() in ("", "gr"):
                 self.bare_numbers.append((cell, answer, wanted, written))
             elif written != wanted.unit and re.search(r'lb|oz|in|ft|"|pound|ounce', written, re.IGNORECASE):
@@ -84,9 +87,13 @@ def _with_unit(labelled: Labelled, values: list[Cell]) -> tuple[Labelled, list[C
     for cell in values if len(values) > 1 else ():
         unit = cell.text.strip("()[]")
         is_limit = wanted in VIBRATION_LIMITS.values() and parse_unit(unit)
-        if is_limit or (wanted.kind == "number" and converts(unit, wanted.unit or "%")):
+        if is_limit or (wanted.kind == "number" and converts(unit, wanted.unit or "%")) or _is_mass(wanted, unit):
             return labelled._replace(unit=unit), [each for each in values if each is not cell]
     return labelled, values
+
+
+def _is_mass(wanted: Field, unit: str) -> bool:
+    return wanted.unit == "g·mm" and converts(unit, "g")
 
 
 class LineReader:
@@ -110,9 +117,11 @@ class LineReader:
             return stated.notes.append(joined(values))
         if len(values) > 1 and not wanted.is_list:
             self._ask_about_more(line, values)
+        if is_mass := _is_mass(wanted, values[0].text.lstrip(_FIGURES) or unit):
+            wanted = wanted._replace(unit="g")
         stated.note_unit(values[0], unit, wanted, (answer, line.label.text))
-        if (value := self.value(labelled, values)) is not None:
-            self._keep(stated, wanted, Given(value, values[0], name, line.label.text, unit, answer))
+        if (value := self.value(Labelled(wanted, name, unit) if is_mass else labelled, values)) is not None:
+            self._keep(stated, wanted, Given(value, values[0], name, line.label.text, unit, answer, is_mass))
         return None
 
     def value(self, labelled: Labelled, cells: list[Cell]) -> Any:
@@ -150,7 +159,7 @@ class LineReader:
             first = stated.named.setdefault((wanted.path, key), given)
         else:
             first = stated.values.setdefault(wanted.path, given)
-        if first.value != given.value and wanted.path not in _FIRST_WINS:
+        if (first.value != given.value or first.is_mass != given.is_mass) and wanted.path not in _FIRST_WINS:
             if wanted.kind == "text" and str(first.value).casefold() == str(given.value).casefold():
                 return
             message = (

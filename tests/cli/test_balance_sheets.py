@@ -5,7 +5,7 @@ import pytest
 from balancing_service.cli.balance import main
 from balancing_service.engine import InputError
 from balancing_service.engine.balancing import balance
-from tests.sheets.samples import JOB, LOG, LOG_ANSWERS, SHEET, changed, workbook
+from tests.sheets.samples import JOB, LOG, LOG_ANSWERS, REPORT, SHEET, changed, workbook
 
 LOG_FLAGS = ["--trial-mass", "100", "--phase", "lag", "--weight-angles", "with-rotation"]
 
@@ -94,3 +94,14 @@ def test_a_vibration_limit_gives_its_verdict(run):
     verdicts = [json.loads(run(sheet.format(level), "--json").out)["verdict"] for level in (2, 6)]
     assert verdicts == ["pass", "fail"]
     assert "4.5 mm/s rms overall" in run(sheet.format(2)).out
+
+
+def test_a_bare_speed_may_fail_a_rotor_but_never_passes_it(run):
+    # At 600 rpm, G2.5 allows 796 g·mm in each plane, and at 6000 rpm 80. 140 g·mm are left.
+    slow, fast = (changed(REPORT, ("Service speed (rpm),2950", f"Speed,{rpm}")) for rpm in (600, 6000))
+    with pytest.raises(InputError, match="--line Speed=MEANING"):
+        run(slow)
+    assert json.loads(run(slow, "--json", "--line", "Speed=Service speed").out)["verdict"] == "pass"
+    assert json.loads(run(fast, "--json").out)["verdict"] == "fail"
+    with pytest.raises(InputError, match="--line Speed=MEANING"):
+        run(slow + "\n" + SHEET)

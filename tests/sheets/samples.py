@@ -31,6 +31,19 @@ check,P1,30,310,0.3,159,0.2,127
 """
 SHEET = LINES + HEADER + RUNS
 
+# Simulated. G2.5 allows 9549 · 2.5 · 40 / 2950 / 2 = 162 g·mm in each plane; 140 and 90 g·mm are left.
+REPORT = """\
+Machine,M
+Weight angles,against rotation
+Rotor mass (kg),40
+Service speed (rpm),2950
+Grade,G2.5
+
+Plane,Radius (mm),Before (g),Angle,After (g),Angle
+1,100,14.2,33,1.4,120
+2,100,9.6,250,0.9,15
+"""
+
 # The style of an analyser's log: no weights, no conventions, and several jobs.
 LOG = """\
 case,machine,place,date,run_no,run,speed_rpm,sensor1_velocity_mm_s,sensor1_phase_deg,sensor2_velocity_mm_s,sensor2_phase_deg

@@ -16,6 +16,7 @@ from ..vocabulary import phrase
 from .column_headings import NUMERIC_ROLES, parse_heading
 from .headers import Headers
 from .layouts import Worksheet, plain_worksheet
+from .limits import about_limits
 from .loose_rows import LooseRows
 from .notes import bears_on_runs, is_title
 from .run_names import parse_run_name
@@ -37,6 +38,8 @@ class Block:
     """The text around the table, and the comments on its cells."""
     qualifiers: list[Cell] = field(default_factory=list)
     """The text beside its lines' values that could change what they mean."""
+    unread: list[Cell] = field(default_factory=list)
+    """The titles and harmless lines that name a grade, a speed or a number of planes."""
     rows_after_text: set[int] = field(default_factory=set)
     is_held_up: bool = False
 
@@ -61,7 +64,9 @@ def find_blocks(source: Source[SheetAnswers]) -> list[Block]:
 class _Scanner:
     def __init__(self, source: Source[SheetAnswers], table: Table) -> None:
         self.source, self.findings, self.table = source, source.findings, table
+        asked = self.findings.times_asked
         self.sheet = plain_worksheet(source, table)
+        self.is_held_up = self.findings.times_asked > asked
         self.headers = Headers(source, self.sheet)
         self.loose = LooseRows(source, self.sheet)
         self.runs = {fold(name) for name in source.answers.runs}
@@ -139,22 +144,23 @@ class _Scanner:
                 "This worksheet holds data but no table of runs. Move it beside its runs, or ignore the worksheet."
             )
             self.findings.ask("unknown_worksheet", at, message, ["worksheets", name], [IGNORE])
-            self._share(blocks, [], holds_up=bool(self.lines))
+            self._share(blocks, [], [], holds_up=bool(self.lines))
         else:
             self.findings.ignore("worksheet", at, f"{quoted(name)} has no runs, and is left out.")
-            cells = (cell for row in self.sheet.rows for cell in self.sheet.cells(row))
+            cells = [cell for row in self.sheet.rows for cell in self.sheet.cells(row)]
             rests = (self.loose.after_harmless_pairs(self.sheet.cells(row)) for row in self.others)
             texts = [cell for rest in rests for cell in rest if not is_title(cell.text)]
-            self._share(blocks, texts + [cell for cell in cells if bears_on_runs(cell.text)])
+            self._share(blocks, texts + [cell for cell in cells if bears_on_runs(cell.text)], about_limits(cells))
 
     def _holds_data(self) -> bool:
         describes = any(line.bears_on_result for line in self.lines)
         return describes or sum(sum(map(looks_numeric, row.cells.values())) > 1 for row in self.others) > 1
 
-    def _share(self, blocks: list[Block], remarks: list[Cell], holds_up: bool = False) -> None:
-        self.source.spend(len(remarks), len(blocks) > 1 and min(len(blocks), 5000))
+    def _share(self, blocks: list[Block], remarks: list[Cell], unread: list[Cell], holds_up: bool = False) -> None:
+        self.source.spend(len(remarks) + len(unread), len(blocks) > 1 and min(len(blocks), 5000))
         for block in blocks:
             block.remarks += remarks
+            block.unread += unread
             block.is_held_up |= holds_up
 
     def _check_marks(self, blocks: list[Block]) -> None:
@@ -179,7 +185,7 @@ class _Scanner:
             for line in (each for each in block.lines if each.bears_on_result):
                 if own := [by_place[cell[1:]] for cell in (line.label, *line.values) if cell[1:] in by_place]:
                     block.qualifiers += self.loose.qualifiers(line, own)
-        self._share(blocks, comments, holds_up=self.findings.times_asked > asked)
+        self._share(blocks, comments, [], holds_up=self.findings.times_asked > asked)
 
     def _lines(self, row: Row, below: Row) -> list[Line]:
         first = next(iter(row.cells))
@@ -241,7 +247,7 @@ class _Scanner:
             return
         if previous and previous.rows:
             self._take_footer(previous, header.number)
-        self.blocks.append(Block(self.sheet, header, self.headers.renamed(header)))
+        self.blocks.append(Block(self.sheet, header, self.headers.renamed(header), is_held_up=self.is_held_up))
         if not previous or previous.headings != self.blocks[-1].headings:
             self.roles = self.headers.roles(header)
         self._hand_over(self.blocks[-1])
@@ -270,10 +276,10 @@ class _Scanner:
         block.qualifiers += self.qualifiers
         asked = self.findings.times_asked
         for row in self.others:
-            block.remarks += self.loose.leave_out(self.sheet.cells(row), may_be_title=not block.rows)
+            block.remarks += self.loose.leave_out(self.sheet.cells(row), block.unread, may_be_title=not block.rows)
         for line, cells in self.beside_lines:
             before = self.findings.times_asked
-            remarks = self.loose.leave_out(cells, may_be_title=False)
+            remarks = self.loose.leave_out(cells, block.unread, may_be_title=False)
             is_open = line.bears_on_result and self.findings.times_asked == before
             block.qualifiers += self.loose.qualifiers(line, cells) if is_open else []
             block.remarks += remarks

@@ -109,7 +109,7 @@ def _whole(role: str, wording: Wording) -> Column | None:
         return Column(role, unit=wording.aside)
     if wording.unit and role not in ("speed", "radius", "load", "unit"):
         return None  # "Location (deg)" is no point.
-    is_clear = all(token.terms or len(token.text) < 3 for token in phrase(wording.aside).tokens)
+    is_clear = all(token.terms - {"doubt"} or len(token.text) < 3 for token in phrase(wording.aside).tokens)
     return Column(role, unit=wording.unit) if is_clear else None
 
 

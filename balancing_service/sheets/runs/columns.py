@@ -153,14 +153,18 @@ class Arranger:
         return [replace(each, role=turned[each.role]) if each.role in turned else each for each in columns]
 
     def _with_runs(self, columns: list[Column]) -> list[Column]:
-        """Where no heading names the runs, the first column may, under one such as "Description" or none."""
-        first = next((each for each in columns if each.role != "run_no"), columns[0])
+        """Where no heading names the runs, the first column after their numbers may, as "Description" does."""
+        counts = columns[0].role in ("run", "run_no", "unknown") and len(columns) > 1
+        at = int(counts and all(text.isdecimal() for text in self.filled.get(columns[0].index, ())))
+        first = next((each for each in columns[at:] if each.role != "run_no"), columns[0])
         is_free = first.role == "notes" or (first.role == "unknown" and self._is_harmless(first))
-        if not is_free or first.index in self.answered or _having(columns, "run", "kind"):
+        if not is_free or first.index in self.answered or _having(columns[at:], "run", "kind"):
             return columns
         kinds = {kind_in_report(text) for text in self._cells(first)} - {None}
-        names_runs = "initial" in kinds and len(kinds) > 1
-        return [replace(each, role="run") if names_runs and each is first else each for each in columns]
+        if "initial" not in kinds or len(kinds) < 2:
+            return columns
+        roles = {first.index: "run"} | {each.index: "run_no" for each in _having(columns, "run")}
+        return [replace(each, role=roles.get(each.index, each.role)) for each in columns]
 
     def _with_bare_grams(self, columns: list[Column]) -> list[Column]:
         """ "P1 (g)" heads weights beside readings in a unit of their own, and unbalance in a shop's report."""

@@ -1,6 +1,7 @@
 """Puts one job together as JSON data, remembering the cell that each value came from."""
 
 import copy
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,9 +19,9 @@ from ..numerals import Numerals
 from ..planes import Planes
 from ..pointers import set_pointer
 from ..vocabulary import choice_for, plane_key
+from . import limits
 from .columns import Layout
 from .dates import Dates
-from .limits import ask_about_shared_tolerance, ask_for_criterion, vibration_limit
 from .readings import ask_for_gaps, settle_unit
 from .run_cells import ReadingCells, RunCells
 from .run_kinds import settle_kinds
@@ -64,19 +65,24 @@ class Drafter:
         self.findings, self.dates, self.answers, self.draft, self.stated = findings, dates, answers, draft, stated
         self.details, self.rotor, self.session = draft.data.values()
 
-    def describe(self, numerals: Numerals) -> None:
+    def describe(self, numerals: Numerals, unread: list[Cell]) -> None:
         """Fills in what the lines and the answers say of the job."""
         for path, given in self.stated.values.items():
             if path[0] != "sheet":
                 self._put(path, given)
-        if limit := vibration_limit(self.findings, numerals, self.stated):
+        if limit := limits.vibration_limit(self.findings, numerals, self.stated):
             self._put(("rotor", "vibration_limit"), limit)
         self._fill_details()
-        self._fill_speed_and_bearings()
-        self._check_bare_numbers()
+        if bearings := [each for name in "ab" if (each := self.stated.values.get(("sheet", f"bearing_{name}_mm")))]:
+            self._put(("rotor", "bearings_mm"), Given([each.value for each in bearings], bearings[0].cell))
         self._supply(self.rotor, self.answers.rotor | {"planes": None}, "rotor")
         self._supply(self.session, self.answers.session | {"unit": None}, "session")
-        ask_for_criterion(self.findings, self.stated, self.rotor, self.answers.criterion)
+        limits.settle_grade(self.findings, self.stated, unread, self.rotor)
+        limits.ask_for_criterion(self.findings, self.stated, self.rotor, self.answers.criterion)
+        if (speed := self.stated.values.get(SOME_SPEED.path)) and "service_speed_rpm" not in self.rotor:
+            self.draft.origins["rotor", "service_speed_rpm"] = speed.cell
+        limits.settle_speed_and_mass(self.findings, self.stated, unread, self.rotor)
+        self._check_bare_numbers()
 
     def fill(self, layout: Layout, runs: list[RunCells], point_fields: dict[str, Any]) -> None:
         named = Planes(given.name for (_, key), given in self.stated.named.items() if key)
@@ -95,7 +101,11 @@ class Drafter:
         Weigher(self.findings, self.answers, self.stated, planes).complete(runs, layout.block.remarks, sense)
         self._fill_points(planes, readings, point_fields)
         self._fill_planes(planes)
-        ask_about_shared_tolerance(self.findings, self.stated, self.rotor)
+        if not planes.is_listed:
+            limits.ask_about_absent_plane(self.findings, self.stated, layout.block.unread, names := list(planes.names))
+            if method == "machine" and len(names) == 1 and _is_plane(names[0]) and plane_key(names[0]) != "1":
+                message = f"The only plane is {names[0]}. Add the other, or say so in the line “Planes, {names[0]}”."
+                self.findings.ask_before_pass("absent_plane", self.draft.at, message, [], [], "")
         self._fill_runs(runs)
         self._follow_pointers()
 
@@ -139,20 +149,6 @@ class Drafter:
             message = "The job does not name its machine."
             self.findings.ask_to_store("machine", self.draft.at, message, self.findings.for_job("machine"), [], "")
 
-    def _fill_speed_and_bearings(self) -> None:
-        values = self.stated.values
-        has_service_speed = "service_speed_rpm" in self.rotor or "service_speed_rpm" in self.answers.rotor
-        if (speed := values.get(SOME_SPEED.path)) and not has_service_speed:
-            message = "This could be the service speed, which sets the limit, or the balancing speed, which does not."
-            choices = ["Service speed (rpm)", "Balancing speed (rpm)"]
-            answer = ["lines", speed.label]
-            self.findings.ask_to_store("which_speed", speed.cell, message, answer, choices, "It is taken as the first.")
-            self._put(("rotor", "service_speed_rpm"), speed)
-        elif speed:
-            values.setdefault(("sheet", "run_speed_rpm"), speed)
-        if bearings := [values[path] for name in "ab" if (path := ("sheet", f"bearing_{name}_mm")) in values]:
-            self._put(("rotor", "bearings_mm"), Given([each.value for each in bearings], bearings[0].cell))
-
     def _check_bare_numbers(self) -> None:
         for cell, (answer, label), wanted, written in self.stated.bare_numbers:
             message = f"{quoted(label)} has no unit."
@@ -168,7 +164,10 @@ class Drafter:
                 self.findings.ask("missing_unit", cell, message, [answer, label], choices)
             elif not written:
                 otherwise = f"It is taken as {wanted.unit}."
-                self.findings.ask_to_store("missing_unit", cell, message, [answer, label], choices, otherwise)
+                # Beside kg and mm a weight is in g, but a radius may still be in cm.
+                is_safe = wanted.unit == "g" or self.rotor.get("criterion") == "vibration"
+                ask = self.findings.ask_to_store if is_safe else self.findings.ask_before_pass
+                ask("missing_unit", cell, message, [answer, label], choices, otherwise)
 
     def _listed_planes(self) -> list[str]:
         listed = self.stated.get("sheet", "planes") or []
@@ -272,17 +271,25 @@ class Drafter:
     def _fill_planes(self, planes: Planes) -> None:
         if not planes.names and self.rotor.get("criterion") == "vibration":
             planes.add("P1")
-        by_name = {name: (index, {"name": name}) for index, name in enumerate(planes.in_order()[:201])}
-        # A plane's own line comes after the line for all planes.
-        for (path, key), given in sorted(self.stated.named.items(), key=lambda item: bool(item[0][1])):
-            names = [] if path[0] != "plane" else [planes.find(given.name) or ""] if key else by_name
-            for index, plane in (by_name[name] for name in names if name in by_name):
-                plane[path[1]] = given.value
-                self.draft.origins["rotor", "planes", index, path[1]] = given.cell
-        for answered in self._answered_planes():
-            if found := by_name.get(planes.find(answered["name"]) or ""):
-                self._supply(found[1], answered, "rotor", "planes", found[0])
-        self.rotor["planes"] = [plane for _, plane in by_name.values()]
+        self.rotor["planes"] = [{"name": name} for name in planes.in_order()[:201]]
+        own: dict[str | None, dict[str, Any]] = defaultdict(dict)
+        for (path, key), given in self.stated.named.items():
+            if path[0] == "plane":
+                own[planes.find(given.name) if key else ""][path[1]] = given
+        answered, unused = self._answered_planes(), dict(own[""])
+        for index, plane in enumerate(self.rotor["planes"]):
+            stated = own[""] | own[plane["name"]]
+            for name, given in stated.items():
+                plane[name], self.draft.origins["rotor", "planes", index, name] = given.value, given.cell
+                if name in unused and unused[name].value == given.value:
+                    del unused[name]
+            for each in (each for each in answered if planes.find(each["name"]) == plane["name"]):
+                self._supply(plane, each, "rotor", "planes", index)
+            if tolerance := stated.get("permissible_gmm"):
+                limits.settle_tolerance(self.findings, tolerance, plane, self.rotor)
+        for given in unused.values() if planes.names else ():
+            message = f"{quoted(given.label)} is for every plane, but each has another. Correct them, or ignore it."
+            self.findings.ask("conflict", given.cell, message, [given.answer, given.label], [IGNORE])
 
     def _fill_runs(self, runs: list[RunCells]) -> None:
         self.draft.runs, general_speed = runs, self.stated.values.get(("sheet", "run_speed_rpm"))

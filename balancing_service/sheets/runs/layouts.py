@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..answers import IGNORE
 from ..files.cells import Row, Table
 from ..files.source import Source
-from ..findings import Cell
+from ..findings import Cell, Findings
 from ..headings import READING_UNITS, converts, fold, on_label, parse_wording, unit_in
 from ..labels import find_label
 from ..numerals import is_blank, is_figure, looks_numeric, split_vector
@@ -131,9 +131,8 @@ def plain_worksheet(source: Source, table: Table) -> Worksheet:
         if across and body:
             source.spend(len(body), len(across.headings))
             sheet.rows += others
-            _turn(
-                sheet, across, body if across.is_mirrored else _without_counter(source, sheet, rows[at], across, body)
-            )
+            body = body if across.is_mirrored else _without_counter(source, sheet, rows[at], across, body)
+            _turn(source.findings, sheet, across, body)
             at = end
         else:
             sheet.rows.append(rows[at])
@@ -298,12 +297,17 @@ def _only_counts(heading: str, column: int, body: list[Row], labels: list[tuple[
     return counts and len(set(labels)) == len(body) > 1 and (not heading or is_harmless_subject(heading))
 
 
-def _turn(sheet: Worksheet, across: _Across, body: list[Row]) -> None:
+def ask_about_repeat(findings: Findings, at: Cell, first_row: int) -> None:
+    findings.ask_row("conflict", at, f"{at.quoted} was already read, in row {first_row}. Ignore one of the two rows.")
+
+
+def _turn(findings: Findings, sheet: Worksheet, across: _Across, body: list[Row]) -> None:
     header: _Cells = {1: ("Run", (across.row, 1))}
     runs = [{1: (run.name, run.place)} for run in across.runs]
     above, labels = "", _label_columns(across, body)
     if len(across.units - {""}) > 1:
         _move_units_to_runs(across, header, runs)
+    seen: dict[str, int] = {}
     for row in body:
         row, radius = _without_radius(labels, row)
         label, above = _label(across, labels, row, above)
@@ -314,6 +318,13 @@ def _turn(sheet: Worksheet, across: _Across, body: list[Row]) -> None:
             (cells, *each) for run, cells in zip(across.runs, runs, strict=True) for each in _headings(label, run)
         ]
         used = dict.fromkeys(heading for _, index, heading in placed if not is_blank(row.cells.get(index, "")))
+        first = min(
+            (seen.setdefault(each, row.number) for each in used if parse_heading(each).role == "amplitude"),
+            default=row.number,
+        )
+        if first != row.number and not across.is_mirrored:
+            ask_about_repeat(findings, Cell(label, sheet.name, row.number), first)
+            continue
         columns = {heading: column for column, heading in enumerate(used, len(header) + 1)}
         header |= {column: (heading, at) for heading, column in columns.items()}
         for cells, index, heading in placed:

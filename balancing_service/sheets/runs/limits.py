@@ -1,13 +1,36 @@
-"""A sheet's own limits: on vibration, or on each plane's unbalance."""
+"""A sheet's own limits, and the doubts about whatever sets a limit."""
 
+import re
+from contextlib import suppress
 from typing import Any
 
+from balancing_service.engine.balancing import Plane, normalise_grade
+from balancing_service.engine.core.errors import InputError
+
+from ..answers import IGNORE
 from ..files.cells import quoted
-from ..findings import Findings
-from ..headings import parse_unit
-from ..labels import EACH_PLANE, VIBRATION_LIMITS
+from ..findings import Cell, Findings
+from ..headings import converts, fold, parse_unit, parse_wording
+from ..labels import EACH_PLANE, SOME_SPEED, VIBRATION_LIMITS
 from ..lines import Given, Stated
 from ..numerals import Numerals
+from ..vocabulary import LISTS
+
+_GRADE = re.compile(r"(?<![^\W_])(?:[GgQ][ -]?(?!0[.,]0)\d[.,]\d\d?|(?<!-)G[ -]?(?:1|16|40))(?![\w-]|[.,]\d)")
+_SPEED = re.compile(r"(?<![\d.,])(\d\d?[ .,]?\d{3}|\d{3}) ?([^\s,;)]+)")
+
+
+def about_limits(cells: list[Cell]) -> list[Cell]:
+    """Of text that is left out, what names a grade, a speed or two planes."""
+    return [each for each in cells if _GRADE.search(text := each.text[:999]) or _rpm_in(text) or _says_two_planes(text)]
+
+
+def _rpm_in(text: str) -> int:
+    return max([0, *(int(re.sub(r"\D", "", n)) for n, unit in _SPEED.findall(text[:999]) if converts(unit, "rpm"))])
+
+
+def _says_two_planes(text: str) -> bool:
+    return any(each in fold(text) for each in LISTS["two_planes"])
 
 
 def vibration_limit(findings: Findings, numerals: Numerals, stated: Stated) -> Given | None:
@@ -26,12 +49,67 @@ def vibration_limit(findings: Findings, numerals: Numerals, stated: Stated) -> G
     return Given({"amplitude": number[0], "unit": unit, "of": of}, given.cell)
 
 
-def ask_about_shared_tolerance(findings: Findings, stated: Stated, rotor: dict[str, Any]) -> None:
-    """One for the whole rotor, if each plane took it, would pass twice the unbalance."""
-    given = stated.named.get((("plane", "permissible_gmm"), ""))
-    if not given or given.name or len(rotor["planes"]) < 2 or rotor.get("criterion") == "iso":
-        return
-    if any(plane["permissible_gmm"] == given.value for plane in rotor["planes"]):
+def settle_speed_and_mass(findings: Findings, stated: Stated, unread: list[Cell], rotor: dict[str, Any]) -> None:
+    """A bare "Speed" may be a shop's, and a bare "Weight" the whole machine's. Either would loosen the limit."""
+    sets_limit = rotor.get("criterion") not in ("drawing", "vibration")
+    ask = findings.ask_before_pass if sets_limit else findings.ask_to_store
+    if (speed := stated.values.get(SOME_SPEED.path)) and "service_speed_rpm" in rotor:
+        stated.values.setdefault(("sheet", "run_speed_rpm"), speed)
+    elif speed:
+        message = "This could be the service speed, which sets the limit, or the balancing speed, which does not."
+        choices = [f"{each} speed ({speed.unit or 'rpm'})" for each in ("Service", "Balancing")]
+        ask("which_speed", speed.cell, message, ["lines", speed.label], choices, "It is taken as the first.")
+        rotor["service_speed_rpm"] = speed.value
+    if (mass := stated.values.get(("rotor", "mass_kg"))) and parse_wording(mass.label).key in ("mass", "weight"):
+        message = "This could be the mass of the rotor, which sets the limit, or of the whole machine."
+        choices = [f"Rotor mass ({mass.unit})", IGNORE]
+        ask("which_mass", mass.cell, message, [mass.answer, mass.label], choices, "It is taken as the first.")
+    for cell in unread if sets_limit else ():
+        if isinstance(rpm := rotor.get("service_speed_rpm"), float) and _rpm_in(cell.text) > 1.1 * rpm:
+            message = f"{cell.quoted} is faster than the service speed. Correct that, or empty this cell."
+            ask("conflict", cell, message, ["cells", cell.address], [""], "")
+
+
+def settle_grade(findings: Findings, stated: Stated, unread: list[Cell], rotor: dict[str, Any]) -> None:
+    """A title may name a grade that the job lacks or contradicts. Each plane's tolerance may derive from it."""
+    own = stated.values.get(("rotor", "grade"))
+    for cell in unread if rotor.get("criterion", "iso") == "iso" else ():
+        for grade in (normalise_grade(each[1:].lstrip(" -")) for each in _GRADE.findall(cell.text[:999])):
+            message = f"{cell.quoted} names the grade {grade}, but "
+            if "grade" not in rotor and ("criterion" in rotor or not _tolerances(stated)):
+                message, answer = message + "no line says that it is required.", findings.for_job("rotor", "grade")
+                findings.ask_before_pass("grade", cell, message, answer, [grade], "It is taken as the limit.")
+                rotor["grade"], own = grade, Given(grade, cell)
+            with suppress(ValueError):  # The whole job is validated later.
+                if own and normalise_grade(own.value) != grade:
+                    message += f"the job has {own.cell.quoted}. Correct the grade, or empty this cell."
+                    findings.ask_cell("conflict", cell, message, [""])
+
+
+def _tolerances(stated: Stated) -> list[Cell]:
+    return [given.cell for (path, _), given in stated.named.items() if path == ("plane", "permissible_gmm")]
+
+
+def ask_about_absent_plane(findings: Findings, stated: Stated, unread: list[Cell], names: list[str]) -> None:
+    """The planes share the limit, so a job that has lost one would allow the others too much."""
+    hints = [cell for cell in unread if len(names) == 1 and _says_two_planes(cell.text)]
+    if (count := stated.values.get(("sheet", "planes"))) and int(count.value[0][:4]) > len(names) > 0:
+        hints.append(count.cell)
+    for cell in hints:
+        message = f"{cell.quoted} means more planes than {', '.join(names)}. Add the others, or empty this cell."
+        findings.ask_before_pass("absent_plane", cell, message, ["cells", cell.address], [""], "")
+
+
+def settle_tolerance(findings: Findings, given: Given, plane: dict[str, Any], rotor: dict[str, Any]) -> None:
+    """One in grams holds at the plane's radius. One for the whole rotor, if each plane took it, would be too loose."""
+    if given.is_mass:
+        findings.assume("tolerance_as_mass", given.cell, "A tolerance that is a mass holds at its plane's radius.")
+        with suppress(InputError):
+            plane["permissible_gmm"] *= Plane.parse(plane).radius_mm or 0
+    if given.is_mass and not plane.get("radius_mm"):
+        message = f"{quoted(given.label)} is a mass, and needs the radius of {plane['name']}. Or give it in g·mm."
+        findings.ask_cell("missing_radius", given.cell, message)
+    if not given.name and len(rotor["planes"]) > 1 and rotor.get("criterion") != "iso":
         message = f"{quoted(given.label)} could hold for each plane, or for the whole rotor. "
         message += "If it is the rotor's, give each plane's share in a line such as “Permissible unbalance P1”."
         choice = f"Permissible unbalance {EACH_PLANE}" + f" ({given.unit})" * bool(given.unit)
@@ -40,7 +118,7 @@ def ask_about_shared_tolerance(findings: Findings, stated: Stated, rotor: dict[s
 
 def ask_for_criterion(findings: Findings, stated: Stated, rotor: dict[str, Any], answered: str | None) -> None:
     """Without a grade, the only limit that a sheet gives is probably the one to judge by. With one, either may be."""
-    planes = [given.cell for (path, _), given in stated.named.items() if path == ("plane", "permissible_gmm")]
+    planes = _tolerances(stated)
     if "criterion" in rotor or not (planes or rotor.get("vibration_limit")):
         return
     at, criterion = (planes[0], "drawing") if planes else (None, "vibration")

@@ -14,6 +14,7 @@ from ..numerals import is_blank, is_figure, looks_numeric
 from ..vocabulary import choice_for, phrase
 from .column_headings import CONVENTIONS
 from .layouts import Worksheet
+from .limits import about_limits
 from .notes import A_DIAMETER, is_harmless_column, is_harmless_subject, is_harmless_value, is_title, may_qualify
 
 _LABEL_AND_VALUE = re.compile(r"#*\s*([^:=]{1,80}?)\s*[:=]\s*(\S.*)", re.DOTALL)
@@ -117,8 +118,8 @@ class LooseRows:
             return []
         return [cells[0].saying(f"{line.label.text} … {joined(cells[:200]).text}")]
 
-    def leave_out(self, cells: list[Cell], may_be_title: bool) -> list[Cell]:
-        """Gives what has to be read as a note."""
+    def leave_out(self, cells: list[Cell], unread: list[Cell], may_be_title: bool) -> list[Cell]:
+        """Gives what has to be read as a note, and adds to `unread` what is harmless but may name a limit."""
         whole = joined(cells[:200])
         rest = self.after_harmless_pairs(cells)
         texts = [cell.text for cell in rest[:200]]
@@ -129,7 +130,9 @@ class LooseRows:
             self._ask(joined(rest[:20]), texts[0])
             return []
         self.findings.ignore("row", whole._replace(column=0), f"{whole.quoted} is left out.")
-        return [] if is_excused or (may_be_title and is_title(whole.text)) else [joined(rest)]
+        rest = [] if not is_excused and may_be_title and is_title(whole.text) else rest
+        unread += about_limits(cells[: len(cells) - len(rest)])
+        return [joined(rest)] if rest and not is_excused else []
 
     def after_harmless_pairs(self, cells: list[Cell]) -> list[Cell]:
         at = 0
@@ -141,7 +144,7 @@ class LooseRows:
             if not (is_sum or is_harmless_subject(label)) or not is_harmless_value(label, value):
                 break
             at += 1 if found else 2
-            while at < len(cells) and _is_value(cells[at].text):
+            while at < len(cells) and _is_value(cells[at].text) and is_harmless_value(label, cells[at].text):
                 at += 1
         return cells[at:]
 

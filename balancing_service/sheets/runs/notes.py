@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from ..answers import ALL_NOTES, SheetAnswers
 from ..findings import Cell, Findings
-from ..headings import LONGEST_LABEL, fold, parse_wording
+from ..headings import LONGEST_LABEL, converts, fold, parse_wording
 from ..numerals import is_blank
 from ..vocabulary import LISTS, Phrase, choice_for, phrase
 from .run_names import parse_run_name
@@ -33,6 +33,8 @@ _DELICATE = ("mass", "trial", "test", "phase", "angle", "removed", "kept", "chec
 _OF_A_TRIAL = ("trial", "test", "mass", "plane", "number", "ordinal", "filler")
 _ANGLE_OR_DOUBT = re.compile(r"\d\s*[°º](?!\s*[CF]\b)|[?@∠]|\d\s*[x×]|[x×]\s*\d")
 _TEMPERATURE = re.compile(r"\d\s*[°º]?\s*[CF]\b")
+# It may be a grade or a limit. After a G it is read as a grade.
+_DECIMAL = re.compile(r"(?<![\w.,])(?<!G[ -])\d[.,]\d\d?(?![.,]?\d)")
 _NAMES_OF_RUNS = (("initial", ""), ("check", ""))
 _QUOTED, _KEYED = 12, 50
 
@@ -70,25 +72,31 @@ def is_harmless_value(label: str, value: str) -> bool:
     """
     if not value and phrase(label).has("diameter"):
         return False  # It may say that of a radius nearby.
+    strange = set(phrase(value).spare("standard", "filler", "number")) - {"G"}
+    if phrase(label).has("standard") and (strange or _DECIMAL.search(value)):
+        return False  # It may set another limit.
     is_word = value.replace(" ", "").isalpha() and value[1:].islower()
-    return not bears_on_runs(value) and not (is_word and phrase(label).has("nature") and _has_strange_word(value))
+    is_denied = is_word and choice_for(value, ("false",))
+    return not (is_denied or bears_on_runs(value)) and not (
+        is_word and phrase(label).has("nature") and _has_strange_word(value)
+    )
 
 
 def bears_on_runs(text: str) -> bool:
-    return phrase(text).has(*_DELICATE, "failure")
+    return phrase(text).has(*_DELICATE, "failure", "doubt") or converts(parse_wording(text).unit, "g·mm")
 
 
 def is_title(text: str) -> bool:
-    """A title may hold any name, so long as it says nothing of runs and weights, and has no remark added.
+    """A title may hold any name, but no other word that is not known, and nothing about runs, weights or limits.
 
-    >>> [is_title(f"Balancing report {each}") for each in ("- Acme Paper", "(forecast)", "- only an estimate")]
-    [True, False, False]
+    >>> [is_title(f"Balancing report {each}") for each in ("- Acme Paper", "(Outlook)", "only a guess", "Class 2.5")]
+    [True, False, False, False]
     """
-    text = re.sub(
-        r"\([^()]*\)", lambda aside: "" if choice_for(aside[0], ("amplitude_only",)) else aside[0], text[:999]
-    )
-    asides = re.findall(r"\([^()]*|(?:\s[-–—]|[:,])\s+[a-zà-ÿ].*", text[:LONGEST_LABEL])
-    return phrase(text).has("title") and not bears_on_runs(text) and not any(map(_has_strange_word, asides))
+    text = re.sub(r"\([^()]*\)", lambda aside: aside[0] * (not choice_for(aside[0], ("amplitude_only",))), text[:999])
+    found = phrase(text)
+    no_names = re.findall(r"\([^()]*|(?<=\s)[a-zà-ÿ][^A-Z(]*", found.text)
+    is_plain = found.has("title") and not bears_on_runs(text) and not _DECIMAL.search(text)
+    return is_plain and not any(map(_has_strange_word, no_names))
 
 
 def says_stayed_on(text: str, is_about_trial: bool = False) -> bool:

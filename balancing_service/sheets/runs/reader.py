@@ -14,7 +14,7 @@ from ..details import JobDetails
 from ..files.cells import Row, Table, TableFile, quoted
 from ..files.source import Source
 from ..files.tables import read_tables
-from ..findings import Cell, Findings, Understanding
+from ..findings import Cell, Findings, Question, Understanding
 from ..headings import fold
 from ..labels import COEFFICIENT
 from ..lines import NOTES, Line, LineReader, Stated, joined
@@ -60,6 +60,8 @@ class RunSheet(Understanding):
     """The jobs that no question holds up, in the file's order."""
     held_up: list[str]
     """The keys of the others."""
+    before_pass: dict[str, list[Question]]
+    """With `to_store=False`: by job, the guesses that must be confirmed before a pass is believed."""
 
 
 @contextmanager
@@ -110,7 +112,8 @@ def read_run_sheet(
                 progress(done, total)
     for key in answers.jobs.keys() - keys:
         reader.findings.assume("answer_not_used", None, f"There is no job {quoted(key)}, so its answers are not used.")
-    return RunSheet(jobs=jobs, held_up=held_up, **reader.source.understanding())
+    before_pass = {key: list(asked.values()) for key, asked in reader.findings.before_pass.items()}
+    return RunSheet(jobs=jobs, held_up=held_up, before_pass=before_pass, **reader.source.understanding())
 
 
 class SheetReader:
@@ -133,7 +136,7 @@ class SheetReader:
         arrangers: list[Arranger] = []
         for block in self.blocks:
             arrangers.append(Arranger(self.source, block, arrangers[-1] if arrangers else None))
-        notes = [list(_notes(each.block, each.note_columns())) for each in arrangers]
+        notes = [list(_notes(each)) for each in arrangers]
         doubtful = ask_about_notes(self.findings, self.answers, (cell for cells in notes for cell in cells))
         for arranger, cells in zip(arrangers, notes, strict=True):
             rows, block = {cell.row for cell in cells if cell.text in doubtful}, arranger.block
@@ -158,7 +161,7 @@ class SheetReader:
             message = "There are no runs below this header. Add a row for each run."
             self.findings.ask("no_runs", block.sheet.cell(block.header), message, [])
             return
-        self.source.spend(len(jobs) * (len(block.lines) + len(block.remarks) + len(layout.columns)), 1)
+        self.source.spend(len(jobs) * (len(block.lines) + len(block.remarks + block.unread) + len(layout.columns)), 1)
         for job in jobs or [JobRows()]:
             yield self._draft(layout, job, stated.copy() if len(jobs) > 1 else stated, is_readable)
 
@@ -176,7 +179,7 @@ class SheetReader:
             runs = list(map(reader.read, sorted_rows))
             reader.ask_about_radii(job.entries, runs)
             drafter = Drafter(findings, self.dates, self.answers.for_job(key), draft, stated)
-            drafter.describe(self.numerals)
+            drafter.describe(self.numerals, block.unread)
             drafter.fill(layout, runs, reader.point_fields)
         draft.is_held_up = block.is_held_up or job.is_held_up or findings.times_asked > asked
         draft.assumptions, draft.size = list(findings.job_assumptions), len(job.entries)
@@ -249,33 +252,37 @@ def _in_lines(lines: list[Line], dates: bool) -> Iterator[str]:
             yield from (cell.text for cell in line.values[2 if field is COEFFICIENT else 0 :])
 
 
-def _notes(block: Block, columns: list[int]) -> Iterator[Cell]:
+def _notes(arranger: Arranger) -> Iterator[Cell]:
     """What may matter of the text around a table; and of its notes, unless the sheet says that they are remarks."""
+    block = arranger.block
     between = range(block.rows[0].number + 1, block.rows[-1].number) if block.rows else ()
     yield from block.qualifiers
     taken = {cell[1:] for cell in block.qualifiers}
     valued = {line.values[0].row for line in block.lines if block.is_turned and line.values and line.bears_on_result}
     for cell in block.remarks:
-        if cell[1:] not in taken and may_matter(cell.text, cell.row in between, cell.row in valued):
+        is_empty_plane = block.is_turned and cell.text.isdecimal() and len(cell.text) == 1
+        if cell[1:] not in taken and (is_empty_plane or may_matter(cell.text, cell.row in between, cell.row in valued)):
             yield cell
     if any(line.values for line in block.states("sheet", "notes")):
         return
     lines = (joined(line.values) for line in block.states(*NOTES) if line.values)
     yield from (cell for cell in lines if may_matter(cell.text, cell.row in between))
-    yield from _beside_runs(block, columns)
+    if columns := arranger.note_columns():
+        yield from _beside_runs(block, columns, arranger.columns)
 
 
-def _beside_runs(block: Block, columns: list[int]) -> Iterator[Cell]:
+def _beside_runs(block: Block, columns: list[int], meanings: list[Column]) -> Iterator[Cell]:
     """A figure among the remarks may be a radius or a limit. That a rotor fails is no news until it is corrected."""
-    headings = {at: parse_heading(text) for at, text in block.headings.items()} if columns else {}
-    of_notes = {at for at, each in headings.items() if each.role == "notes"}
-    valued = {at for at, each in headings.items() if each.labelled and each.labelled.field.kind == "number"}
-    for row in block.rows if columns else ():
+    of_notes = {each.index for each in meanings if each.role == "notes"}
+    valued = {each.index for each in meanings if each.labelled and each.labelled.field.kind == "number"}
+    # Below runs that stand side by side, a lone verdict is the job's, though it is in the first run's column.
+    is_lone = block.is_turned and sum(at in row.cells for row in block.rows for at in columns) == 1
+    for row in block.rows:
         cells = [block.sheet.cell(row, at) for at in columns if at in row.cells]
         yield from (cell for cell in cells if cell.column in of_notes and looks_numeric(cell.text))
         if notes := [cell for cell in cells if not looks_numeric(cell.text)]:
             kinds = {parse_run_name(text).kind for text in row.cells.values() if text[0].isalpha()}
-            is_early = "check" not in kinds and kinds & {"initial", "trial"}
+            is_early = not is_lone and "check" not in kinds and kinds & {"initial", "trial"}
             notes = [cell for cell in notes if not (is_early and phrase(cell.text).is_all("failure"))]
             at_value = of_notes if valued & row.cells.keys() else ()
             yield from (cell for cell in notes if may_matter(cell.text, "trial" in kinds, cell.column in at_value))

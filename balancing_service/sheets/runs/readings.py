@@ -1,6 +1,7 @@
 """Gives a job's readings one unit, and finds the gaps in them."""
 
 from contextlib import suppress
+from itertools import pairwise
 
 from balancing_service.engine.core.errors import InputError
 from balancing_service.engine.core.units import factor
@@ -12,6 +13,7 @@ from ..findings import Cell, Findings
 from ..headings import parse_unit, parse_wording
 from ..lines import Stated
 from .columns import Layout
+from .layouts import ask_about_repeat
 from .run_cells import ReadingCells, RunCells, Unit
 
 _MEASURES = ("rms", "pk", "pk-pk", "unknown")
@@ -103,12 +105,17 @@ def _ratio(unit: str, to: str, is_machine: bool) -> float | None:
 def ask_for_gaps(findings: Findings, layout: Layout, runs: list[RunCells], needs_phase: bool) -> None:
     """Names the cell of each reading that is missing."""
     points = list(dict.fromkeys(point for run in runs for point in run.readings))
-    for run in (each for each in runs if each.kind):
+    for before, run in (pair for pair in pairwise(runs[:1] + runs) if pair[1].kind):
         if not run.readings:
             message = f"This {run.kind} run has no readings. Fill them in, or ignore the row."
             findings.ask_row("missing_readings", run.at, message)
         elif not layout.has_row_per_point:
             _ask_for_points(findings, run, points)
+        elif run.readings.keys() < before.readings.keys() and run.written in ("", before.written):
+            again = next(iter(run.readings.values()))
+            ask_about_repeat(
+                findings, again.amplitude_at.saying(again.point), before.readings[again.point].amplitude_at.row
+            )
         for reading in run.readings.values():
             if needs_phase and reading.amplitude and not reading.phase_at.text:
                 at = reading.phase_at if reading.phase_at.column else reading.amplitude_at

@@ -12,6 +12,7 @@ from ..numerals import Numerals, ask_uncomputed, is_blank
 from ..vocabulary import choice_for
 from .column_headings import Column
 from .columns import DIRECTIONS, Layout
+from .layouts import ask_about_repeat
 from .run_names import RunName, parse_run_name
 from .run_rows import Entry, RunRows
 from .weight_cells import CellReader, WeightCells, WeightReader
@@ -137,8 +138,7 @@ class RunReader(CellReader):
         angle = self.numerals.angle(phase, f"The phase at {name}", phase_unit) if phase.text else None
         first = run.readings.setdefault(name, ReadingCells(name, value, angle, unit, amplitude, phase))
         if (first.amplitude, first.phase_deg) != (value, angle):
-            message = f"{name} was already read in this run, in row {first.amplitude_at.row}. Keep one reading."
-            self.findings.ask_row("conflict", amplitude, message)
+            ask_about_repeat(self.findings, amplitude.saying(name), first.amplitude_at.row)
         if self.layout.beside:
             self._read_beside(entry, column, first)
 
@@ -175,7 +175,7 @@ class RunReader(CellReader):
     def _own_unit(self, cell: Cell, written: str, of_column: Unit) -> Unit:
         if not written:
             return of_column
-        if (own := parse_unit(written)) is None:
+        if (own := parse_unit(written)) is None or "?" in written or written.endswith("*"):
             message = f"{quoted(written)} is not a unit of a reading. Use one such as mm/s rms, µm pk-pk or g·mm."
             self.findings.ask_cell("wrong_unit", cell, message)
             return of_column

@@ -60,7 +60,7 @@ def _read_back(rows: Rows) -> Draft | None:
     table = Table("", [Row(number, each) for number, each in enumerate(cells, 1) if each])
     reader = SheetReader(TableFile([table], "csv", "utf-8", ","), _NO_ANSWERS, to_store=False)
     drafts = list(reader.drafts())
-    return drafts[0] if len(drafts) == 1 and not reader.findings.questions else None
+    return drafts[0] if len(drafts) == 1 and not (reader.findings.questions or reader.findings.before_pass) else None
 
 
 def _with_plain_names(data: dict[str, Any]) -> dict[str, Any]:
