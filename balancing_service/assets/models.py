@@ -1,7 +1,9 @@
+from functools import cache
 from typing import Any
 
 from django.db import models
 from django.db.models.functions import Upper
+from simple_history.manager import HistoryManager
 from simple_history.models import HistoricalRecords
 
 from ..accounts.models import User
@@ -10,12 +12,20 @@ from ..engine.balancing import normalise_grade
 from .policy import Policy
 
 
+class _History(HistoryManager):
+    @classmethod
+    @cache
+    def from_queryset(cls, queryset_class: type) -> type:
+        """The library would build this class anew for each save."""
+        return super().from_queryset(queryset_class)
+
+
 class Asset(Record):
     """Retired rather than deleted, since results refer to it. Every change is kept, with who made it."""
 
     retired = models.BooleanField(default=False)
 
-    history = HistoricalRecords(inherit=True)
+    history = HistoricalRecords(inherit=True, history_manager=_History)
 
     class Meta:
         abstract = True

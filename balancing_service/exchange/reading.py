@@ -14,6 +14,7 @@ from ..engine import InputError
 from ..sheets import AssetList, Question, SheetJob, Understanding, read_asset_list, read_run_sheet
 from ..sheets.files.tables import WORKBOOK_STARTS
 from ..sheets.findings import MAX_LISTED
+from ..statements import WithText
 from .answers import ImportAnswers
 from .duplicates import measured_digest
 from .models import Import, ImportItem, ItemOutcome
@@ -125,7 +126,9 @@ class Reading:
         if plan.outcome == ItemOutcome.CREATED:
             self.rotor_actions[plan.rotor_action] += 1
             self.new_machines |= set() if plan.machine else {folded(job.details.machine)}
-        data = job.model_dump(mode="json", exclude_unset=True) | {"digest": plan.digest}
+        data = WithText(
+            job.model_dump(mode="json", exclude_unset=True, exclude={"fingerprint"}) | {"digest": plan.digest}
+        )
         place = {"key": job.key, "worksheet": job.worksheet, "rows": job.rows}
         self._add(kind="job", **place, data=data, outcome=plan.outcome, report=plan.report())
 

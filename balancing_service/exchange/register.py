@@ -14,6 +14,7 @@ from django.utils import timezone
 from ..accounts.models import User
 from ..assets.models import Machine, Rotor, Site
 from ..assets.selectors import sites_of
+from ..statements import Prepared
 
 _COMMIT_DELAY = timedelta(seconds=1)
 
@@ -33,9 +34,14 @@ def site_called(name: str, user: User) -> Site | None:
     return alike[0] if len(alike) == 1 else None
 
 
-def hold_site(site_id: UUID) -> None:
+def hold_site(site_id: UUID) -> Site:
     """Imports at one site take turns, so that each sees what the other has stored. Other writers are not held up."""
-    Site.objects.select_for_update(no_key=True).filter(pk=site_id).exists()
+    return _locked_site.first(site_id)
+
+
+@Prepared
+def _locked_site(site_id: UUID) -> QuerySet[Site]:
+    return Site.objects.select_for_update(no_key=True).filter(pk=site_id)
 
 
 class _Index:

@@ -172,10 +172,9 @@ def _watch() -> None:
         time.sleep(_LOOK_S)
         with _lock:
             _lock.wait_for(lambda: _living)
-            if all(each.idle_since for each in _living) and looks % _LOOKS_PER_CENSUS:
-                continue
-            for child in list(_living):
-                if not child.idle_since and looks % _LOOKS_PER_CENSUS == 0:
+            is_census = looks % _LOOKS_PER_CENSUS == 0
+            for child in [each for each in _living if is_census or not each.idle_since]:
+                if is_census and not child.idle_since:
                     child.find_family()
                 _check(child)
             _share_memory()

@@ -21,7 +21,11 @@ _WORKSHOP = "Workshop"
 
 @transaction.atomic
 def create_machine(given: MachineInput, *, by: User) -> Machine:
-    site = referred_to(sites_of(by), given.site, "site")
+    return create_machine_at(referred_to(sites_of(by), given.site, "site"), given, by=by)
+
+
+def create_machine_at(site: Site, given: MachineInput, *, by: User) -> Machine:
+    """For a caller who has read the site in the same transaction, which must undo a refusal."""
     by.access.require(Right.RECORD, site.pk)
     require_in_use(site, "site")
     return _save_machine(Machine(site=site), given, by)

@@ -9,7 +9,7 @@ from ...accounts.access import Right
 from ...accounts.models import User
 from ...engine import InputError, balancing
 from ...engine.core.sentence import Sentence
-from ..models import Rotor
+from ..models import Machine, Rotor
 from ..schemas import RotorInput
 from ..selectors import grade_called, machines_of, referred_to, sites_of
 from .saving import current, require_in_use, save_asset
@@ -20,7 +20,12 @@ _ROTOR_DETAILS = {"name", "serial_number", "model", "external_id", "check_interv
 
 @transaction.atomic
 def create_rotor(given: RotorInput, *, by: User) -> Rotor:
-    return _save_rotor(Rotor(), given, by)
+    return _save_rotor(Rotor(), given, _machine_named(given, by), by)
+
+
+def create_rotor_in(machine: Machine, given: RotorInput, *, by: User) -> Rotor:
+    """For a caller who has read the machine in the same transaction, which must undo a refusal."""
+    return _save_rotor(Rotor(), given, machine, by)
 
 
 @transaction.atomic
@@ -31,7 +36,8 @@ def change_rotor(rotor: Rotor, changes: Mapping[str, Any], *, by: User) -> Rotor
     stored = rotor_input(rotor)
     if changes.get("machine"):
         del stored["site"]
-    return _save_rotor(rotor, RotorInput.patched(stored, changes), by)
+    given = RotorInput.patched(stored, changes)
+    return _save_rotor(rotor, given, _machine_named(given, by), by)
 
 
 def rotor_input(rotor: Rotor) -> dict[str, Any]:
@@ -40,8 +46,11 @@ def rotor_input(rotor: Rotor) -> dict[str, Any]:
     return {**details, **rotor.properties, "grade": rotor.grade.name if rotor.grade else None}
 
 
-def _save_rotor(rotor: Rotor, given: RotorInput, by: User) -> Rotor:
-    machine = referred_to(machines_of(by), given.machine, "machine") if given.machine else None
+def _machine_named(given: RotorInput, by: User) -> Machine | None:
+    return referred_to(machines_of(by), given.machine, "machine") if given.machine else None
+
+
+def _save_rotor(rotor: Rotor, given: RotorInput, machine: Machine | None, by: User) -> Rotor:
     if machine:
         site = machine.site
         if given.site not in (None, site.pk):

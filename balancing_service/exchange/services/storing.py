@@ -10,10 +10,10 @@ from django.core.exceptions import PermissionDenied
 from django.db import connection, transaction
 
 from ...accounts.models import User
-from ...assets.models import Rotor
+from ...assets.models import Rotor, Site
 from ...assets.schemas import MachineInput, RotorInput
-from ...assets.services.machines import create_machine
-from ...assets.services.rotors import change_rotor, create_rotor
+from ...assets.services.machines import create_machine_at
+from ...assets.services.rotors import change_rotor, create_rotor_in
 from ...conflicts import Conflict
 from ...engine import InputError
 from ...jobs.schemas import SessionInput
@@ -21,6 +21,7 @@ from ...jobs.services.analyses import compute_together
 from ...jobs.services.sessions import create_session_of, locked_rotor
 from ...queueing.lifecycle import claiming_here, held, may_share_transaction, update_held
 from ...sheets import AssetKind, SheetJob
+from ...sqlite.bulk import writing_in_bulk
 from ...statements import insert, update
 from ..answers import ImportAnswers
 from ..duplicates import measured_digest, origin_digest
@@ -45,6 +46,7 @@ Stored = tuple[str, dict[str, Any]]
 """An item's outcome and report."""
 
 
+@writing_in_bulk()
 def store_slice(source: Import, by: User) -> bool:
     """Whether there is more to do."""
     waiting = list(source.items.filter(done=False).exclude(outcome__in=LEFT_OUT).order_by("number")[: SLICE + 1])
@@ -107,7 +109,7 @@ class _Storer:
 
     def _store_jobs(self, items: list[ImportItem]) -> Iterator[Stored]:
         assert self.planner
-        hold_site(self.planner.site.pk)
+        site = hold_site(self.planner.site.pk)
         self.locked_rotors.clear()
         jobs = [
             SheetJob.model_validate({name: value for name, value in item.data.items() if name != "digest"})
@@ -124,7 +126,7 @@ class _Storer:
             try:
                 _require_no_unseen_change(item, plan)
                 with transaction.atomic(), claiming_here():
-                    record = self._create(plan, self.planner)
+                    record = self._create(plan, self.planner, site)
             except (InputError, Conflict, PermissionDenied) as error:
                 yield ItemOutcome.REFUSED, plan.report() | {"errors": [each.model_dump() for each in errors_of(error)]}
                 continue
@@ -135,14 +137,14 @@ class _Storer:
             report["machine"]["id"], report["rotor"]["id"] = record.machine_id, record.session.rotor_id
             yield ItemOutcome.CREATED, report
 
-    def _create(self, plan: Plan, planner: Planner) -> ImportedJob:
+    def _create(self, plan: Plan, planner: Planner, site: Site) -> ImportedJob:
         details, by = plan.job.details, self.by
-        machine = plan.machine or create_machine(
-            MachineInput.parse({"site": planner.site.pk, "tag": details.machine, "name": details.machine_name}), by=by
+        machine = plan.machine or create_machine_at(
+            site, MachineInput.parse({"site": site.pk, "tag": details.machine, "name": details.machine_name}), by=by
         )
         rotor = plan.rotor.record if plan.rotor else None
         if rotor is None:
-            rotor = create_rotor(RotorInput.parse(plan.rotor_fields | {"machine": machine.pk}), by=by)
+            rotor = create_rotor_in(machine, RotorInput.parse(plan.rotor_fields | {"machine": machine.pk}), by=by)
         else:
             _require_unchanged(rotor)
             if plan.rotor_action == "update":

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
+from pydantic import computed_field
+
 from balancing_service.engine.balancing import BalanceInput
 from balancing_service.engine.core.errors import InputError, Path, Problem
 from balancing_service.engine.core.models import ResultModel
@@ -49,8 +51,12 @@ class SheetJob(ResultModel):
     """The rows of its runs."""
     assumptions: list[str]
     """Those made for this job, worth keeping with it."""
-    fingerprint: str
-    """The same for every spelling of the job."""
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def fingerprint(self) -> str:
+        """The same for every spelling of the job."""
+        return fingerprint(self.input, self.details)
 
 
 class RunSheet(Understanding):
@@ -308,7 +314,6 @@ def _validated(draft: Draft, findings: Findings) -> SheetJob | None:
         worksheet=draft.at.worksheet,
         rows=draft.rows,
         assumptions=draft.assumptions,
-        fingerprint=fingerprint(job, details),
     )
 
 
