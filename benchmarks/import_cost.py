@@ -1,7 +1,7 @@
 """The server's CPU time for each imported job, from upload to archive, against release 1.0.0 taken from git.
 
-`python -m benchmarks.import_cost [JOBS] [--rounds N]`. Each has an embedded service of its own. They import a file of JOBS
-in turns, so that a slow minute hits both, and each round finds the jobs of the earlier ones stored.
+`python -m benchmarks.import_cost [JOBS] [--rounds N]`. Each has an embedded service of its own. They import JOBS at a
+time in turns, so that a slow minute hits both, and each round finds the jobs of the earlier ones stored.
 """
 
 import argparse
