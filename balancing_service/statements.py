@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from datetime import UTC, datetime
 from functools import cache
 from itertools import chain, count
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 from uuid import UUID, uuid4
 
 from django.db import DEFAULT_DB_ALIAS, connections, models, transaction
@@ -26,6 +26,7 @@ _ODD_EXPONENT = re.compile(r"e(-\d|\+?\d+)[,}\]]")
 _NO_EXPONENT = re.compile(r"0\.0000(?<!\d0\.0000)")
 _ROWS_IN_ONE_STATEMENT = 8
 
+Row = TypeVar("Row", bound=Model)
 _Value = UUID | datetime | str | int
 _Fields = list[tuple[Field, type | None]]
 # A value of its field's own type needs none of the field's parsing.
@@ -56,6 +57,23 @@ def quick_entry_text(data: Mapping[str, Any]) -> str:
         _NO_EXPONENT.search(text) or "NaN" in text or "Infinity" in text or _ODD_EXPONENT.search(text)
     )
     return entry_text(data) if is_spelled_otherwise else text
+
+
+def new(model: type[Row], /, **values: Any) -> Row:
+    """The same as `model(**values)`, whose search for each field's value costs more than storing the row."""
+    defaults, relations = _defaults_and_relations(model)
+    related = {field: values.pop(field.name) for field in relations if field.name in values}
+    values |= {field.attname: other and other.pk for field, other in related.items()}
+    row = model(*[values.pop(name) if name in values else default() for name, default in defaults], **values)
+    for field, other in related.items():
+        field.set_cached_value(row, other)
+    return row
+
+
+@cache
+def _defaults_and_relations(model: type[Model]) -> tuple[list[tuple[str, Callable[[], Any]]], list[Any]]:
+    fields = model._meta.concrete_fields
+    return [(field.attname, field.get_default) for field in fields], [field for field in fields if field.is_relation]
 
 
 def insert(*rows: Model) -> None:
@@ -236,5 +254,7 @@ def _mark(value: _Value, place: int) -> _Value:
 
 def _adapted(value: object, database: BaseDatabaseWrapper) -> Any:
     if isinstance(value, datetime):
+        if value.tzinfo is UTC and database.vendor == "sqlite":
+            return str(value).removesuffix("+00:00")
         return database.ops.adapt_datetimefield_value(value)
     return value.hex if isinstance(value, UUID) and not database.features.has_native_uuid_field else value

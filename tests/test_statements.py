@@ -1,7 +1,7 @@
 """The ORM is the reference: a statement that is built once must store and read just what it does."""
 
 import random
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone
 from uuid import uuid4
 
 import pytest
@@ -9,10 +9,10 @@ from django.db import IntegrityError, connection, transaction
 from django.db.models import F
 from django.db.transaction import TransactionManagementError
 
-from balancing_service.assets.models import Rotor
+from balancing_service.assets.models import Rotor, Site
 from balancing_service.events.models import Event
 from balancing_service.proof.entries import entry_text
-from balancing_service.statements import Prepared, PreparedUpdate, WithText, insert, update
+from balancing_service.statements import Prepared, PreparedUpdate, WithText, insert, new, update
 
 pytestmark = pytest.mark.django_db
 MOMENT = datetime(2024, 3, 31, 2, 30, 0, 123456, timezone(timedelta(hours=5, minutes=30)))
@@ -20,16 +20,29 @@ COLUMNS = ("type", "site_id", "subject_id", "data", "occurred_at")
 
 
 @pytest.mark.parametrize("subject", [uuid4, lambda: str(uuid4())], ids=["uuid", "text"])
-def test_rows_are_stored_and_read_as_the_orm_does(subject):
+@pytest.mark.parametrize("moment", [MOMENT, MOMENT.astimezone(UTC), datetime(2024, 3, 31, tzinfo=UTC)], ids=str)
+def test_rows_are_stored_and_read_as_the_orm_does(subject, moment):
     of_subject = Prepared(lambda subject_id: Event.objects.filter(subject_id=subject_id).values_list(*COLUMNS))
     for data in ({"note": "100 % ü '%s' ?", "ratio": 1e-07}, []):
-        values = {"type": "%s?", "site_id": None, "subject_id": subject(), "data": data, "occurred_at": MOMENT}
+        values = {"type": "%s?", "site_id": None, "subject_id": subject(), "data": data, "occurred_at": moment}
         reference = Event.objects.create(**values)
         insert(Event(**values))
         insert(Event(**values), Event(**values))
         reference.refresh_from_db()
         assert Event.objects.filter(**values).count() == 4
         assert of_subject.rows(reference.subject_id) == [[getattr(reference, name) for name in COLUMNS]] * 4
+
+
+def test_a_new_record_is_what_its_constructor_makes(django_assert_num_queries):
+    site = Site(code="A")
+    values = {"id": uuid4(), "created_at": MOMENT, "site": site, "machine": None, "grade_id": uuid4(), "name": "Fan"}
+    made, reference = new(Rotor, **values), Rotor(**values)
+    assert vars(made) | {"_state": None} == vars(reference) | {"_state": None}
+    with django_assert_num_queries(0):
+        assert (made.site, made.machine, made._state.adding) == (site, None, True)
+    assert new(Rotor).pk != new(Rotor).pk
+    with pytest.raises(TypeError, match="nmae"):
+        new(Rotor, nmae="Fan")
 
 
 def test_an_update_needs_every_condition_to_hold():

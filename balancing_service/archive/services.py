@@ -11,7 +11,7 @@ from django.utils import timezone
 from ..assets.models import Machine
 from ..engine import ENGINE_VERSION
 from ..proof.entries import FIRST_PREVIOUS_HASH, FORMAT_VERSION, hash_of, searchable
-from ..statements import Prepared, WithText, insert, quick_entry_text, update
+from ..statements import Prepared, WithText, insert, new, quick_entry_text, update
 from .models import Chain, Entry
 from .records import entry_time_text
 
@@ -54,7 +54,7 @@ def append(
     columns = {
         name: UUID(value) if value and name.endswith("id") else value for name, value in searchable(content).items()
     }
-    entry = Entry(**columns, created_at=now, text=text, hash=hash_of(text))
+    entry = new(Entry, **columns, created_at=now, text=text, hash=hash_of(text))
     entry.content = content
     insert(entry)
     update(Chain, {"machine": machine.pk}, length=entry.sequence, last_hash=entry.hash)

@@ -2,7 +2,7 @@ from collections.abc import Mapping
 from typing import Any
 from uuid import UUID
 
-from ..statements import insert
+from ..statements import insert, new
 from .models import Event
 
 
@@ -13,4 +13,6 @@ def record_event(event_type: str, subject_id: UUID, *, site_id: UUID | None, **d
 
 def record_events(subjects: Mapping[str, UUID], /, *, site_id: UUID | None, **data: Any) -> None:
     """Several that say the same, in one statement. `subjects` has each one's type and the id of its subject."""
-    insert(*(Event(type=name, subject_id=subject, site_id=site_id, data=data) for name, subject in subjects.items()))
+    insert(
+        *(new(Event, type=name, subject_id=subject, site_id=site_id, data=data) for name, subject in subjects.items())
+    )

@@ -53,11 +53,16 @@ class Plan:
     rotor_action: Literal["create", "match", "update"] = "match"
     rotor_fields: Data = field(default_factory=dict)
     """What to write to the rotor, as `RotorInput` takes it."""
-    session_fields: Data = field(default_factory=dict)
-    """The engine's session, with the rotor's own names for the planes."""
+    other_names: dict[str, str] = field(default_factory=dict)
+    """The planes that the rotor calls otherwise than the sheet."""
     differences: list[Difference] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+
+    def session_fields(self) -> Data:
+        """The engine's session, with the rotor's own names for the planes."""
+        session = self.job.input.session.stored()
+        return _with_planes(session, self.other_names) if self.other_names else session
 
     def ask(self, code: str, message: str, answer: str | None = None, choices: Sequence[str] = ()) -> None:
         job, self.outcome = self.job, ItemOutcome.HELD_UP
@@ -218,7 +223,7 @@ class Planner:
         plan.rotor_fields = rotor_data.registered(given) | {"name": name, "serial_number": details.serial_number}
         RotorInput.parse(plan.rotor_fields | {"machine": uuid4()})
         plan.rotor = KnownRotor(name, details.serial_number, plan.job.input.rotor.stored())
-        plan.rotor_action, plan.session_fields = "create", plan.job.input.session.stored()
+        plan.rotor_action = "create"
 
     def _known_rotor(self, plan: Plan, given: Data, rotor: KnownRotor, answers: ImportJobAnswers) -> None:
         plan.rotor, plan.differences, data = rotor, rotor_data.differences(given, rotor.data), rotor.data
@@ -236,10 +241,11 @@ class Planner:
             return
         is_update = bool(differing) and answers.rotor_data == "update_stored"
         data = rotor_data.overlaid(given, data) if is_update else data
-        plan.session_fields = _with_planes(plan.job.input.session.stored(), rotor_data.plane_names(given, data))
+        plan.other_names = {ours: its for ours, its in rotor_data.plane_names(given, data).items() if ours != its}
         try:
             if self.is_preview:  # Storing a session checks the same.
-                BalanceInput.parse({"rotor": data, "session": plan.session_fields})
+                session = plan.session_fields() if plan.other_names else plan.job.input.session
+                BalanceInput.parse({"rotor": data, "session": session})
         except InputError as error:
             misfit = error.problems[0].detail
             if not differing:
@@ -276,4 +282,4 @@ def _with_planes(session: Data, names: dict[str, str]) -> Data:
         is_plane = name == "plane" or (has_planes_as_points and name in ("point", "name"))
         return names.get(value, value) if is_plane else value
 
-    return session if all(ours == theirs for ours, theirs in names.items()) else renamed(session, "")
+    return renamed(session, "")

@@ -14,7 +14,7 @@ from ..engine import InputError
 from ..sheets import AssetList, Question, SheetJob, Understanding, read_asset_list, read_run_sheet
 from ..sheets.files.tables import WORKBOOK_STARTS
 from ..sheets.findings import MAX_LISTED
-from ..statements import WithText
+from ..statements import WithText, new
 from .answers import ImportAnswers
 from .duplicates import measured_digest
 from .models import Import, ImportItem, ItemOutcome
@@ -148,7 +148,7 @@ class Reading:
 
     def _add(self, *, outcome: str, **fields: Any) -> None:
         self.counts[outcome] += 1
-        self.keep(ImportItem(source=self.source, number=self.counts.total(), outcome=outcome, **fields))
+        self.keep(new(ImportItem, source=self.source, number=self.counts.total(), outcome=outcome, **fields))
 
 
 def _has_no_table(found: Understanding) -> bool:

@@ -10,7 +10,7 @@ from ..archive.models import Entry
 from ..archive.records import ResultRecord
 from ..assets.models import Site
 from ..assets.policy import Policy
-from ..statements import insert
+from ..statements import insert, new
 from .models import IndexedResult
 from .result_facts import facts_of
 
@@ -57,7 +57,8 @@ def index_row(entry: Entry, site_id: UUID, *, was_judged: Callable[[], bool]) ->
         "limit_basis": limit_basis(rotor),
     }
     facts = facts_of(record, session.policy or policy_of_old_entry(Site.history, site_id, entry.created_at))
-    return IndexedResult(
+    return new(
+        IndexedResult,
         entry=entry,
         session_id=session.id,
         rotor_id=record.rotor.id,

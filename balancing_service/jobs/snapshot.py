@@ -6,7 +6,7 @@ from typing import Any
 from django.utils import timezone
 
 from ..archive.records import AmendedSession, CorrectionRecord, Person, RunRecord, SessionWithRuns
-from ..engine import InputError, Problem
+from ..engine import InputError, Problem, balancing
 from ..engine.balancing import BalanceInput
 from ..engine.core.sentence import Sentence
 from .measuring import entered_late, instrument_record, measured_at, with_instrument
@@ -15,14 +15,17 @@ from .resonances import known_resonances
 from .schemas import SHOP_FIELDS
 
 
-def job_input(session: Session, runs: Sequence[Run], *, edited: Run | None = None) -> BalanceInput:
+def job_input(
+    session: Session, runs: Sequence[Run], *, edited: Run | None = None, parsed: Sequence[balancing.Run] = ()
+) -> BalanceInput:
     """Builds and checks the engine's input: the session's runs, with today's rotor and its site's rules.
 
     A refusal points to the session's own fields, or to those of the run that is being `edited`.
+    A caller who has just `parsed` all the runs saves their second parsing.
     """
     counted = [run for run in runs if not run.voided]
     rule = session.site.policy.default_rule
-    setup = {"decision_rule": rule, **session.setup, "runs": [run.measurement for run in counted]}
+    setup = {"decision_rule": rule, **session.setup, "runs": [*parsed] or [run.measurement for run in counted]}
     if session.site.verification_required:
         setup["verification_required"] = True
     if any(run.number != place for place, run in enumerate(counted, 1)):

@@ -22,7 +22,7 @@ from ...jobs.services.sessions import create_session_of, locked_rotor
 from ...queueing.lifecycle import claiming_here, held, may_share_transaction, update_held
 from ...sheets import AssetKind, SheetJob
 from ...sqlite.bulk import writing_in_bulk
-from ...statements import insert, update
+from ...statements import insert, new, update
 from ..answers import ImportAnswers
 from ..duplicates import measured_digest, origin_digest
 from ..models import LEFT_OUT, Import, ImportedJob, ImportItem, ItemOutcome
@@ -160,9 +160,10 @@ class _Storer:
             "notes": origin_notes(plan, self.source, planner.answers),
         }
         # A stored session numbers its own runs.
-        fields = {name: value for name, value in plan.session_fields.items() if name != "run_numbers"}
+        fields = {name: value for name, value in plan.session_fields().items() if name != "run_numbers"}
         session = create_session_of(rotor, SessionInput.parse(fields | about), by=by)
-        return ImportedJob(
+        return new(
+            ImportedJob,
             session=session,
             source=self.source,
             machine=machine,

@@ -24,7 +24,7 @@ from ...engine.registry import kind_named
 from ...events.services import record_event, record_events
 from ...queueing.lifecycle import TooSlowForLane, attempting, enqueue, finishing, may_share_transaction
 from ...queueing.models import Lane
-from ...statements import Prepared, WithText, insert, update
+from ...statements import Prepared, WithText, insert, new, update
 from ..models import Analysis, Session
 from ..result_facts import last_check_time
 from ..result_index import index_result
@@ -82,7 +82,8 @@ def queue_analysis(
         "rotor": rotor.identity() if rotor else None,
         "session": session_record.stored() if session_record else None,
     }
-    analysis = Analysis(
+    analysis = new(
+        Analysis,
         kind=kind.name,
         machine=machine,
         rotor=rotor,

@@ -21,7 +21,7 @@ from ...engine.balancing.session import MAX_RUNS
 from ...engine.core.sentence import Sentence
 from ...events.services import record_event
 from ...searchable import words_changed
-from ...statements import Prepared, insert, update
+from ...statements import Prepared, insert, new, update
 from ..assigning import assignee_called
 from ..measuring import instrument_record, measuring_times
 from ..models import Run, RunCorrection, Session
@@ -61,13 +61,13 @@ def create_session_of(rotor: Rotor, given: SessionInput, *, by: User) -> Session
     """`create_session` for a caller who holds `locked_rotor` already, and whose transaction undoes a refusal."""
     machine = archiving_machine(given.machine, rotor, by, in_shop=given.place == "shop")
     require_in_use(rotor, "rotor")
-    session = Session(rotor=rotor, machine=machine, site=machine.site, created_by=by)
+    session = new(Session, rotor=rotor, machine=machine, site=machine.site, created_by=by)
     session.planned = session.was_planned = given.is_planned
     _take_details(session, given, by)
     runs = [_new_run(session, run, number, by) for number, run in enumerate(given.runs, 1)]
     session.is_current = not session.planned and _displaces_current(session)
     # The analysis is written first, which deferred foreign keys allow, so the session is written only once.
-    _analyse(session, runs, by)
+    _analyse(session, runs, by, parsed=given.runs)
     insert(*runs)
     words_changed.send(Session, instance=session, created=True)
     session.first_runs = runs
@@ -182,10 +182,10 @@ def mark_current(session: Session) -> None:
     session.is_current = session.pk in latest
 
 
-def _displaces_current(new: Session) -> bool:
+def _displaces_current(session: Session) -> bool:
     """Whether a new session becomes its rotor's current one. If so, takes the mark from the old one."""
-    for session_id, performed_at in _current_session.rows(new.rotor_id):
-        if performed_at > new.performed_at:
+    for session_id, performed_at in _current_session.rows(session.rotor_id):
+        if performed_at > session.performed_at:
             return False
         update(Session, {"id": session_id}, is_current=False)
     return True
@@ -279,7 +279,7 @@ def _measurement(given: RunInput) -> dict[str, Any]:
 
 def _new_run(session: Session, given: RunInput, number: int, by: User) -> Run:
     stated = {"measurement": _measurement(given), "notes": given.notes, "measured_at": given.measured_at}
-    return Run(session=session, number=number, recorded_by=by, **stated)
+    return new(Run, session=session, number=number, recorded_by=by, **stated)
 
 
 def _analyse(
@@ -288,11 +288,12 @@ def _analyse(
     by: User,
     *,
     edited: Run | None = None,
+    parsed: Sequence[RunInput] = (),
     left_instrument: str | None = None,
     is_edited: bool = True,
 ) -> None:
     """Checks the whole job, queues its analysis, and saves the session without a verdict until that is done."""
-    given = job_input(session, runs, edited=edited)
+    given = job_input(session, runs, edited=edited, parsed=parsed)
     if not is_edited and repeats_latest(session, given, session_record(session, runs)):
         return
     session.revision += 1

@@ -6,7 +6,7 @@ from uuid import UUID
 
 from ...jobs.models import IndexedResult
 from ...jobs.result_facts import ResultFacts
-from ...statements import insert
+from ...statements import insert, new
 from ..models import JobStanding, Signature
 from ..standing.ledger import Row
 from ..standing_rows import ledger_for, ledger_of
@@ -24,7 +24,7 @@ def after_signature(signature: Signature) -> dict[str, Any]:
 
 
 def _store(rotor: UUID, rows: Iterable[Row]) -> dict[str, Any]:
-    insert(*(JobStanding(rotor_id=rotor, **row) for row in rows))
+    insert(*(new(JobStanding, rotor_id=rotor, **row) for row in rows))
     return status_for_events(rotor)
 
 
