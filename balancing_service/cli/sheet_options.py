@@ -7,6 +7,7 @@ SINGLE = {
     "trial_weights": ("--trial-weights", "as-listed|left-on-for-trials|left-on", "whether trial weights stayed on"),
     "trim_weights": ("--trim-weights", "added|as-listed", "whether a trim was added to the weights before it"),
     "positions": ("--positions", "COUNT", "how many blades or holes there are, where weights go by number"),
+    "only_plane": ("--only-plane", "NAME", "the rotor has no plane but this one, though it is plane 2, Left or Right"),
     "notes": ("--notes", "remarks", "the sheet's notes are only remarks, and change no run"),
     "unit": ("--unit", "UNIT", 'of readings that have none, such as "mm/s rms"'),
     "measure": ("--measure", "rms|pk|pk-pk", "of readings whose unit does not say"),

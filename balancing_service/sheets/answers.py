@@ -102,6 +102,8 @@ class JobAnswers(InputModel):
     """Whether a trim's weights were `added` to those of the check run before it, or were the only ones."""
     positions: Annotated[int, Field(ge=1, le=360)] | None = None
     """How many evenly spaced blades or holes there are, where weights are placed by number."""
+    only_plane: Name | None = None
+    """Confirms that the rotor has no plane but this one, where a shop's report has only plane 2, Left or Right."""
     check_weights: Annotated[list[Weight], Field(max_length=1000)] = []
     """What was on the rotor in the last check run, if the sheet lists nothing."""
     rotor: Fields = {}

@@ -16,6 +16,7 @@ from ..planes import is_plane_name
 from ..vocabulary import HEADINGS, LISTS, choice_for, phrase, plane_key
 from .blocks import Block
 from .column_headings import Column, parse_heading, spare_in_point
+from .dates import is_time_heading
 from .notes import A_DIAMETER, is_harmless_column, is_harmless_value
 from .run_names import kind_in_report
 from .weight_phrases import parse_weight
@@ -208,12 +209,27 @@ class Arranger:
         if column.role == "direction" and not all(map(_is_direction, self._cells(column))):
             return replace(column, role="unknown")
         if column.role == "point" and before.role == "mass" and fold(column.heading) == "location":
-            return replace(column, role="angle", unit="position", terms=frozenset({"mass"}))
+            is_point = self._is_in_initial_run(column) and _are_points(self._cells(column))
+            return column if is_point else replace(column, role="angle", unit="position", terms=frozenset({"mass"}))
+        if (
+            column.role == "angle"
+            and is_time_heading(column.heading)
+            and before.role != "mass"
+            and self._is_in_initial_run(column)
+        ):
+            return Column("unknown", index=column.index, heading=column.heading)
         if column.unit == "position" and not column.terms & _OF_A_WEIGHT and _are_points(self._cells(column)):
             return replace(column, role="point", unit="")
         if (before.role, column.role) == ("mass", "unknown") and self._may_be_clock(column, before):
             return replace(column, role="angle", name="", unit="clock", spare=column.heading)
         return column
+
+    def _is_in_initial_run(self, column: Column) -> bool:
+        """That run has no weight, so the column is no weight's place."""
+        self.is_reusable = False
+        cells = self.block.rows[0].cells if self.block.rows else {}
+        is_initial = any(kind_in_report(text[:200]) == "initial" for text in cells.values())
+        return is_initial and bool(cells.get(column.index, "").strip("0:h ")) and not is_blank(cells[column.index])
 
     def _says_kept(self, column: Column) -> bool:
         if column.role == "action":

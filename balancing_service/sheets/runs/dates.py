@@ -4,16 +4,17 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import filterfalse
 
 from ..findings import Cell, Findings
 from ..headings import words
-from ..vocabulary import LISTS, MONTHS
+from ..vocabulary import LISTS, MONTHS, phrase
 
 _TIME = re.compile(r"(?:T|,?\s+(?:at\s+)?)(\d{1,2}:\d\d.*)$")
 _YEAR_LAST = re.compile(r"(\d{1,2})([./ -]) ?(\d{1,2})\2 ?(\d{4}|\d\d)\.?(?![\d./-])")
 _YEAR_FIRST = re.compile(r"((?:19|20)\d\d)(-?)(\d\d)\2(\d\d)")
+_TIME_OF_DAY = re.compile(r"(\d\d?) ?[:h.] ?(\d\d)(?::\d\d)? ?(?:([ap])\.?m\.?|[^\W\d]*)", re.IGNORECASE)
 _SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")
 _SERIAL_ZERO = dt.datetime.fromisoformat("1899-12-30")
 
@@ -37,6 +38,11 @@ class Dates:
             message = f"{cell.quoted} is not a date. Write it as 2024-03-31, or 2024-03 for a month."
             self._findings.ask_to_store("not_a_date", cell, message, ["cells", cell.address], [], "It is left out.")
             return None
+
+    def quietly(self, text: str, order: str) -> str | None:
+        """Asks nothing: `order` serves where the file leaves it open."""
+        known = self._order or {(True,): "day_first", (False,): "month_first"}.get(tuple(self._orders_in_use))
+        return _read_quietly(text[:80], known or ("day_first" if "." in text[:3] else order))
 
     def _day(self, cell: Cell, text: str) -> str | None:
         if found := _YEAR_LAST.fullmatch(text):
@@ -87,6 +93,29 @@ class Dates:
     def _orders_in_use(self) -> set[bool]:
         pairs = [(int(found[1]), int(found[3])) for text in self._all_dates() if (found := _YEAR_LAST.match(text))]
         return {first > 12 for first, second in pairs if (first > 12) != (second > 12)}
+
+
+@lru_cache(maxsize=256)
+def _read_quietly(text: str, order: str) -> str | None:
+    return Dates(Findings(), order, tuple).read(Cell(text, ""))
+
+
+@lru_cache(maxsize=256)
+def is_time_heading(heading: str) -> bool:
+    return phrase(heading).has("time") and phrase(heading).only("time", "clock", "run", "filler")
+
+
+def time_of_day(text: str) -> str:
+    """As it would follow an ISO date. A bare 1:15 is in the afternoon.
+
+    >>> [time_of_day(each) for each in ("9h05", "12:30 AM", "1:15", "01:15", "14.20 Uhr", "late")]
+    ['T09:05', 'T00:30', 'T13:15', 'T01:15', 'T14:20', '']
+    """
+    if not (found := _TIME_OF_DAY.fullmatch(text)):
+        return ""
+    hour, minute, half = found.groups("")
+    is_afternoon = half.lower() == "p" or (not half and len(hour) == 1 and 0 < int(hour) < 6)
+    return f"T{int(hour) % (12 if half else 100) + 12 * is_afternoon:02}:{minute}"
 
 
 def _month(word: str) -> int:

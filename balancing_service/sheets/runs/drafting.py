@@ -103,9 +103,11 @@ class Drafter:
         self._fill_planes(planes)
         if not planes.is_listed:
             limits.ask_about_absent_plane(self.findings, self.stated, layout.block.unread, names := list(planes.names))
-            if method == "machine" and len(names) == 1 and _is_plane(names[0]) and plane_key(names[0]) != "1":
-                message = f"The only plane is {names[0]}. Add the other, or say so in the line “Planes, {names[0]}”."
-                self.findings.ask_before_pass("absent_plane", self.draft.at, message, [], [], "")
+            is_half = method == "machine" and len(names) == 1 and _is_plane(names[0]) and plane_key(names[0]) != "1"
+            if is_half and not planes.find(self.answers.only_plane or ""):
+                message = f"The only plane is {names[0]}. Add the other, or say that the rotor has no other."
+                answer = self.findings.for_job("only_plane")
+                self.findings.ask_before_pass("absent_plane", self.draft.at, message, answer, names, "")
         self._fill_runs(runs)
         self._follow_pointers()
 

@@ -2,21 +2,29 @@
 
 import re
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from balancing_service.engine.balancing import Plane, normalise_grade
 from balancing_service.engine.core.errors import InputError
 
-from ..answers import IGNORE
+from ..answers import ALL_NOTES, IGNORE, SheetAnswers
 from ..files.cells import quoted
 from ..findings import Cell, Findings
 from ..headings import converts, fold, parse_unit, parse_wording
 from ..labels import EACH_PLANE, SOME_SPEED, VIBRATION_LIMITS
 from ..lines import Given, Stated
 from ..numerals import Numerals
-from ..vocabulary import LISTS
+from ..vocabulary import LABELS, LISTS, phrase
+from .notes import note_key, remark_keys
 
-_GRADE = re.compile(r"(?<![^\W_])(?:[GgQ][ -]?(?!0[.,]0)\d[.,]\d\d?|(?<!-)G[ -]?(?:1|16|40))(?![\w-]|[.,]\d)")
+_GRADE_WORDS = "|".join(filter(str.isalpha, LABELS["rotor.grade"]))
+_GRADE = re.compile(
+    rf"(?<![^\W_])(?:(?i:[gq]|{_GRADE_WORDS})[ -]?(?!0[.,]0)(?=\d[.,])"
+    r"|(?<!-)G[ -]?(?=(?:1|16|40)(?![.,]?\d)))(\d[.,]\d\d?|\d\d?)(?![\w-]|[.,]\d)"
+)
+_BESIDE_GRADE = re.compile(rf"(?i)\b(?:iso|{_GRADE_WORDS})\b")
+_NAMES = ("reference", "work_order", "machine", "machine_name", "rotor_name", "technician")
 _SPEED = re.compile(r"(?<![\d.,])(\d\d?[ .,]?\d{3}|\d{3}) ?([^\s,;)]+)")
 
 
@@ -74,7 +82,7 @@ def settle_grade(findings: Findings, stated: Stated, unread: list[Cell], rotor: 
     """A title may name a grade that the job lacks or contradicts. Each plane's tolerance may derive from it."""
     own = stated.values.get(("rotor", "grade"))
     for cell in unread if rotor.get("criterion", "iso") == "iso" else ():
-        for grade in (normalise_grade(each[1:].lstrip(" -")) for each in _GRADE.findall(cell.text[:999])):
+        for grade in map(normalise_grade, _GRADE.findall(cell.text[:999])):
             message = f"{cell.quoted} names the grade {grade}, but "
             if "grade" not in rotor and ("criterion" in rotor or not _tolerances(stated)):
                 message, answer = message + "no line says that it is required.", findings.for_job("rotor", "grade")
@@ -84,6 +92,41 @@ def settle_grade(findings: Findings, stated: Stated, unread: list[Cell], rotor: 
                 if own and normalise_grade(own.value) != grade:
                     message += f"the job has {own.cell.quoted}. Correct the grade, or empty this cell."
                     findings.ask_cell("conflict", cell, message, [""])
+
+
+def ask_about_names(findings: Findings, answers: SheetAnswers, stated: Stated, rotor: dict[str, Any]) -> None:
+    """A name such as "Impeller G2.5" may ask for more than the job does. The answer leaves the name as it is."""
+    for name in _NAMES:
+        given = stated.values.get(("details", name))
+        if given and (doubt := _doubt_in(given.value, name, rotor)):
+            key = note_key(given.cell.text)
+            if remark_keys(answers).isdisjoint((key, ALL_NOTES)):
+                message = f"{given.cell.quoted} {doubt}. Correct the job, or say that this is only a remark."
+                findings.ask_before_pass("conflict", given.cell, message, ["notes", key], ["remarks"], "")
+
+
+def _doubt_in(text: str, name: str, rotor: dict[str, Any]) -> str:
+    if name == "technician":
+        return "may say that the runs do not count" * phrase(text).has("doubt", "failure")
+    grade, rpm, has_two_planes = _demands(text[:999])
+    if not (grade or rpm or has_two_planes) or rotor.get("criterion") in ("drawing", "vibration"):
+        return ""
+    with suppress(KeyError, TypeError, ValueError):  # The whole job is validated later.
+        if grade and "grade" in rotor and grade < float(normalise_grade(rotor["grade"])[1:]):
+            return "names a stricter grade than the job has"
+        if rpm and rpm > 1.1 * float(rotor["service_speed_rpm"]):
+            return "is faster than the service speed"
+    return "means more planes than the job has" * (has_two_planes and len(rotor["planes"]) == 1)
+
+
+@lru_cache(maxsize=1024)
+def _demands(name: str) -> tuple[float, int, bool]:
+    """Without a word about balancing, "G1" is a generator."""
+    grades = _GRADE.findall(name)
+    if grades and not (_BESIDE_GRADE.search(name) or phrase(name).has("balancing", "standard")):
+        grades = [each for each in grades if not each.isdecimal()]
+    strictest = min((float(each.replace(",", ".")) for each in grades), default=0)
+    return strictest, _rpm_in(name), _says_two_planes(name)
 
 
 def _tolerances(stated: Stated) -> list[Cell]:

@@ -20,6 +20,7 @@ from .notes import A_DIAMETER, is_harmless_column, is_harmless_subject, is_harml
 _LABEL_AND_VALUE = re.compile(r"#*\s*([^:=]{1,80}?)\s*[:=]\s*(\S.*)", re.DOTALL)
 _COUNTED = re.compile(r"(\D{4,60}?)\b(\d{1,3}) (\D{4,20})")
 _GRADE = re.compile(r"G ?\d+([.,]\d+)?")
+_BARE_GRADE = re.compile(r"\d[.,]\d\d?|1|16|40")
 _LINE_CHOICES = (IGNORE, "Rotor mass (kg)", "Service speed (rpm)", "Grade", "Radius (mm)", "Notes")
 
 
@@ -71,7 +72,8 @@ class LooseRows:
             return [cells[0].saying(found[1]), cells[0].saying(found[2]), *cells[1:]]
         if len(cells) == 2 and not self.label(text) and not self.renames.get(fold(text)):
             labelled = self.label(cells[1].text)
-            if labelled and labelled.field.path != NOTES and not (labelled.name and not looks_numeric(text)):
+            needs_number = labelled and (labelled.name or labelled.field.kind == "number")
+            if labelled and labelled.field.path != NOTES and (looks_numeric(text) or not needs_number):
                 return cells if is_harmless_subject(text) else cells[::-1]
         return cells
 
@@ -120,7 +122,7 @@ class LooseRows:
 
     def leave_out(self, cells: list[Cell], unread: list[Cell], may_be_title: bool) -> list[Cell]:
         """Gives what has to be read as a note, and adds to `unread` what is harmless but may name a limit."""
-        whole = joined(cells[:200])
+        whole, cells = joined(cells[:200]), _with_grades(cells)
         rest = self.after_harmless_pairs(cells)
         texts = [cell.text for cell in rest[:200]]
         if len(texts) == 1 and (found := _LABEL_AND_VALUE.fullmatch(texts[0])):
@@ -144,7 +146,7 @@ class LooseRows:
             if not (is_sum or is_harmless_subject(label)) or not is_harmless_value(label, value):
                 break
             at += 1 if found else 2
-            while at < len(cells) and _is_value(cells[at].text) and is_harmless_value(label, cells[at].text):
+            while at < len(cells) and _goes_on(label, cells[at].text):
                 at += 1
         return cells[at:]
 
@@ -176,6 +178,19 @@ def _in_other_words(texts: list[str]) -> tuple[str, str] | None:
     if not said or len(asks) != 1 or found.spare(*asks, "trial", "test", "mass", "filler"):
         return None
     return "Trial weights", "keep" if (said == "true") == ("kept" in asks) else "remove"
+
+
+def _with_grades(cells: list[Cell]) -> list[Cell]:
+    """After a standard's name, a figure such as 2.5 is its grade."""
+    if not any(phrase(cell.text).has("standard") or "1940" in cell.text for cell in cells[:2]):
+        return cells
+    return [cell.saying(f"G{cell.text}") if _BARE_GRADE.fullmatch(cell.text) else cell for cell in cells]
+
+
+def _goes_on(label: str, text: str) -> bool:
+    return (
+        _is_value(text) or text == "G" or bool(about_limits([Cell(text, "")]) and _GRADE.fullmatch(text))
+    ) and is_harmless_value(label, text)
 
 
 def _is_first_position(texts: list[str]) -> bool:

@@ -27,14 +27,18 @@ _TOPICS = (
     (("steady",), (*_CHAT, "speed", "run")),
     (("subject",), (*_CHAT, "holder", "side", "later")),
     (("upkeep",), (*_CHAT, "holder", "side", "blade", "before", "balancing", "initial")),
+    (("transducer",), ("holder",)),
     (("nothing",), ()),
 )
 _DELICATE = ("mass", "trial", "test", "phase", "angle", "removed", "kept", "check", "residual", "correction")
 _OF_A_TRIAL = ("trial", "test", "mass", "plane", "number", "ordinal", "filler")
 _ANGLE_OR_DOUBT = re.compile(r"\d\s*[°º](?!\s*[CF]\b)|[?@∠]|\d\s*[x×]|[x×]\s*\d")
+_SCALED = re.compile(r"(?<!\S)[x×] ?10+\b")
 _TEMPERATURE = re.compile(r"\d\s*[°º]?\s*[CF]\b")
 # It may be a grade or a limit. After a G it is read as a grade.
 _DECIMAL = re.compile(r"(?<![\w.,])(?<!G[ -])\d[.,]\d\d?(?![.,]?\d)")
+_POSTCODE = re.compile(r"(?:^|, )(?:(?:[A-Z]-)?\d{5} [A-ZÀ-Ý][a-zà-ÿ]|(?:[A-Z][a-z]+ )*[A-Z]{2} \d{5}\b)")
+_CLAUSE_END = re.compile(r"(?<=[^\W\d_]{2})[.,;] ")
 _NAMES_OF_RUNS = (("initial", ""), ("check", ""))
 _QUOTED, _KEYED = 12, 50
 
@@ -59,9 +63,9 @@ def is_harmless_column(heading: str) -> bool:
     return is_harmless_subject(heading) and not phrase(heading).has("diameter")
 
 
-def _has_strange_word(text: str) -> bool:
+def _has_strange_word(text: str, *known: str) -> bool:
     """Short ones are units and codes."""
-    return any(len(word) > 3 for word in phrase(text).spare(*_EVERYDAY, *_OF_RUNS))
+    return any(len(word) > 3 for word in phrase(text).spare(*_EVERYDAY, *_OF_RUNS, *known))
 
 
 def is_harmless_value(label: str, value: str) -> bool:
@@ -76,7 +80,7 @@ def is_harmless_value(label: str, value: str) -> bool:
     if phrase(label).has("standard") and (strange or _DECIMAL.search(value)):
         return False  # It may set another limit.
     is_word = value.replace(" ", "").isalpha() and value[1:].islower()
-    is_denied = is_word and choice_for(value, ("false",))
+    is_denied = (is_word and choice_for(value, ("false",))) or _SCALED.search(value)
     return not (is_denied or bears_on_runs(value)) and not (
         is_word and phrase(label).has("nature") and _has_strange_word(value)
     )
@@ -95,8 +99,8 @@ def is_title(text: str) -> bool:
     text = re.sub(r"\([^()]*\)", lambda aside: aside[0] * (not choice_for(aside[0], ("amplitude_only",))), text[:999])
     found = phrase(text)
     no_names = re.findall(r"\([^()]*|(?<=\s)[a-zà-ÿ][^A-Z(]*", found.text)
-    is_plain = found.has("title") and not bears_on_runs(text) and not _DECIMAL.search(text)
-    return is_plain and not any(map(_has_strange_word, no_names))
+    is_plain = (found.has("title") or _POSTCODE.search(text)) and not bears_on_runs(text) and not _DECIMAL.search(text)
+    return bool(is_plain) and not any(_has_strange_word(each, "in_title") for each in no_names)
 
 
 def says_stayed_on(text: str, is_about_trial: bool = False) -> bool:
@@ -123,11 +127,21 @@ def is_harmless(text: str) -> bool:
         return False
     if not may_qualify(text) or _is_plain_about_weights(found) or parse_run_name(text)[:2] in _NAMES_OF_RUNS:
         return True
-    if _is_signature(found):
+    if _is_signature(found) or _has_harmless_clauses(found):
         return True
     has_no = any("numbered" in token.terms and token.text != "#" for token in found.tokens)
     keeps_to_a_topic = any(found.has(*topic) and found.only(*topic, *others) for topic, others in _TOPICS)
     return keeps_to_a_topic and not has_no and not _has_telling_number(found)
+
+
+def _has_harmless_clauses(found: Phrase) -> bool:
+    """Each may have its own topic, unless one could say when the other happened."""
+    clauses = _CLAUSE_END.split(found.text)
+    if len(clauses) < 2 or found.has(
+        "run", "initial", "check", "before", "after", "later", "number", "ordinal", "kept"
+    ):
+        return False
+    return all(len(phrase(each).tokens) > 1 and is_harmless(each) for each in clauses)
 
 
 def _is_signature(found: Phrase) -> bool:
@@ -136,7 +150,8 @@ def _is_signature(found: Phrase) -> bool:
     [True, False, False]
     """
     first, *rest = found.text.split() or [""]
-    names = [word for word in rest if not word.endswith(".") or len(word) > 2]
+    names = [word for word in rest if not re.fullmatch(r".\.|[\d./-]+", word)]
+    names = [word for word in names if not (word.islower() and phrase(word).is_all("filler"))]
     is_name = all(word.istitle() and not phrase(word).terms for word in names)
     return fold(first) in LISTS["before_signature"] and 0 < len(names) < 3 and is_name
 
@@ -175,19 +190,23 @@ def may_qualify(text: str) -> bool:
     return not is_blank(text) and not phrase(text).is_all("measured") and fold(text) not in LISTS["beside_value"]
 
 
-def _digest(text: str) -> str:
+def note_key(text: str) -> str:
     return hashlib.sha256(" ".join(text.casefold().split()).encode()).hexdigest()[:8]
+
+
+def remark_keys(answers: SheetAnswers) -> set[str]:
+    return {each for key in answers.notes for each in key.split()}
 
 
 def ask_about_notes(findings: Findings, answers: SheetAnswers, notes: Iterable[Cell]) -> set[str]:
     """Gives the notes that are still in doubt. An answer's key names each note, so that it covers no others."""
-    accepted = {digest for key in answers.notes for digest in key.split()}
+    accepted = remark_keys(answers)
     doubtful: dict[str, Cell] = {}
     for cell in notes if ALL_NOTES not in accepted else ():
-        if cell.text not in doubtful and _digest(cell.text) not in accepted:
+        if cell.text not in doubtful and note_key(cell.text) not in accepted:
             doubtful[cell.text] = cell
-    key = " ".join(sorted(map(_digest, doubtful)))
-    key = _digest(key) if len(doubtful) > _KEYED else key
+    key = " ".join(sorted(map(note_key, doubtful)))
+    key = note_key(key) if len(doubtful) > _KEYED else key
     if not doubtful or key in accepted:
         return set()
     cells = list(doubtful.values())

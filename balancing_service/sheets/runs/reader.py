@@ -29,10 +29,11 @@ from .dates import Dates
 from .drafting import Draft, Drafter
 from .fingerprints import fingerprint
 from .grouping import Grouper, JobRows
+from .limits import ask_about_names
 from .notes import ask_about_notes, may_matter
 from .run_cells import RunReader
 from .run_names import parse_run_name
-from .run_rows import RunSorter
+from .run_rows import RunSorter, ask_about_order
 
 MAX_JOBS = 50_000
 _DATE = ("details", "date")
@@ -187,6 +188,8 @@ class SheetReader:
             drafter = Drafter(findings, self.dates, self.answers.for_job(key), draft, stated)
             drafter.describe(self.numerals, block.unread)
             drafter.fill(layout, runs, reader.point_fields)
+            ask_about_names(findings, self.answers, stated, drafter.rotor)
+            ask_about_order(findings, self.dates, layout, sorted_rows)
         draft.is_held_up = block.is_held_up or job.is_held_up or findings.times_asked > asked
         draft.assumptions, draft.size = list(findings.job_assumptions), len(job.entries)
         return draft

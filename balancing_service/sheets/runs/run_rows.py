@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from ..answers import IGNORE
 from ..files.cells import Row, quoted
 from ..files.source import Source
+from ..findings import Findings
 from ..headings import fold
 from .columns import Layout
+from .dates import Dates, is_time_heading, time_of_day
 from .run_names import WEIGHTED_RUNS, number_of, parse_run_name
 
 _STAGES = {"runout": 0, "initial": 1, "trial": 2, "check": 3}
@@ -155,6 +157,24 @@ class RunSorter:
             return run.readings[sensor] != entry.readings or (bool(name) and kind not in ("check", "verification"))
         # Likewise a second "trial" without readings has lost them; it is not one more weight of the first.
         return bool(name) and kind == "trial" and not self.layout.has_row_per_point
+
+
+def ask_about_order(findings: Findings, dates: Dates, layout: Layout, runs: list[RunRows]) -> None:
+    """A check run proves nothing if another run came after it."""
+    days = [each.index for each in layout.fields if each.labelled and each.labelled.field.path == ("details", "date")]
+    times = [at for at, each in layout.columns.items() if each.role == "unknown" and is_time_heading(each.heading)]
+    for order in ("day_first", "month_first") if days or times else ():
+        day, latest = "0000-00-00", ""
+        for run in runs:
+            date, time = (layout.block.sheet.cell(run.named.row, each[0] if each else 0) for each in (days, times))
+            day = (date.text and dates.quietly(date.text, order)) or day
+            moment = day if "T" in day else day + time_of_day(time.text)
+            if moment < latest[: len(moment)]:
+                at = date if day < latest[: len(day)] else time
+                message = f"{at.quoted} is earlier than the run before it. Put the runs in order, or correct this cell."
+                return findings.ask_before_pass("run_order", at, message, ["cells", at.address], [], "")
+            latest = max(latest, moment)
+    return None
 
 
 def _sets_points_apart(entries: list[Entry], what: str) -> bool:
