@@ -20,6 +20,7 @@ def timed(heading, *cells):
         "Job,Balance to G1",
         "Work order,Grade 0.4",
         "Machine name,Fan 3600 rpm",
+        "Machine name,Fan 3600/1800 rpm",
         "Technician,JD (final run not measured)",
     ],
 )
@@ -47,6 +48,7 @@ def test_a_figure_after_a_standard_is_a_grade(grade, codes):
         ("Date", "14.03.2024", "02.04.2024", "01.04.2024"),
         ("Date", "2024-03-14 10:00", "2024-03-14 11:00", "2024-03-14 10:30"),
         ("Time", "10:00 AM", "1:00 PM", "11:00 AM"),
+        ("Datum/Uhrzeit", "14.03.2024 10:00", "14.03.2024 11:00", "14.03.2024 09:00"),
         ("Uhrzeit", "10:00", "11:00", "09:00"),
     ],
 )
@@ -82,6 +84,8 @@ def test_a_report_of_one_plane_is_confirmed_only_by_naming_that_plane():
     "title",
     [
         "Fan balancing worksheet (simulated)",
+        "Induced Draft Blower Balance Report",
+        "Single plane balance - primary air fan",
         "Kiln exhaust fan balancing example",
         "Procès-verbal d'équilibrage deux plans",
         "Fiche d'équilibrage ventilateur d'extraction du four",
@@ -104,6 +108,7 @@ def test_a_plain_title_or_address_is_harmless(title):
         ("Notes,Trial weight removed. Correction weight welded.", True),
         ("Notes,Rotor cleaned. Final run.", False),
         ("Notes,Weights fitted. Next week.", False),
+        ("Notes,ISO 1940 1.0", False),
         ("Sensor,loose", False),
         ("Analyzer,faulty", False),
         ("Instrument,readings x10", False),
@@ -111,6 +116,11 @@ def test_a_plain_title_or_address_is_harmless(title):
 )
 def test_the_foot_of_a_form(line, is_harmless):
     assert [each.code for each in read(f"{SHEET}{line}\n").questions] == ["notes"] * (not is_harmless)
+
+
+@pytest.mark.parametrize("title", ["Balance Report Draft", "Auswuchtprotokoll Vorschlag", "Balancing report (plane 1)"])
+def test_a_title_that_limits_what_the_sheet_proves_is_a_note(title):
+    assert [each.code for each in read(f"{title}\n{SHEET}").questions] == ["notes"]
 
 
 def test_a_location_that_the_initial_run_has_is_a_point():

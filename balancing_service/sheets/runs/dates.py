@@ -41,8 +41,9 @@ class Dates:
 
     def quietly(self, text: str, order: str) -> str | None:
         """Asks nothing: `order` serves where the file leaves it open."""
-        known = self._order or {(True,): "day_first", (False,): "month_first"}.get(tuple(self._orders_in_use))
-        return _read_quietly(text[:80], known or ("day_first" if "." in text[:3] else order))
+        if len(orders := self._orders_in_use or ({True} if "." in text[:3] else set())) == 1:
+            order = "day_first" if True in orders else "month_first"
+        return _read_quietly(text[:80], self._order or order)
 
     def _day(self, cell: Cell, text: str) -> str | None:
         if found := _YEAR_LAST.fullmatch(text):

@@ -24,8 +24,8 @@ _GRADE = re.compile(
     r"|(?<!-)G[ -]?(?=(?:1|16|40)(?![.,]?\d)))(\d[.,]\d\d?|\d\d?)(?![\w-]|[.,]\d)"
 )
 _BESIDE_GRADE = re.compile(rf"(?i)\b(?:iso|{_GRADE_WORDS})\b")
-_NAMES = ("reference", "work_order", "machine", "machine_name", "rotor_name", "technician")
-_SPEED = re.compile(r"(?<![\d.,])(\d\d?[ .,]?\d{3}|\d{3}) ?([^\s,;)]+)")
+_NAMES = ("reference", "work_order", "site", "machine", "machine_name", "rotor_name", "serial_number", "technician")
+_SPEED = re.compile(r"(?<![\d.,])(\d\d?[ .,]?\d{3}|\d{3})(?=(?:/\d{3,5}){0,3} ?([^\s,;)]+))")
 
 
 def about_limits(cells: list[Cell]) -> list[Cell]:

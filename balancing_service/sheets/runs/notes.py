@@ -33,6 +33,7 @@ _TOPICS = (
 _DELICATE = ("mass", "trial", "test", "phase", "angle", "removed", "kept", "check", "residual", "correction")
 _OF_A_TRIAL = ("trial", "test", "mass", "plane", "number", "ordinal", "filler")
 _ANGLE_OR_DOUBT = re.compile(r"\d\s*[°º](?!\s*[CF]\b)|[?@∠]|\d\s*[x×]|[x×]\s*\d")
+_STRICT_GRADE = re.compile(r"(?<!\S)(?:0[.,]4|1[.,]0|2[.,]5)$")
 _SCALED = re.compile(r"(?<!\S)[x×] ?10+\b")
 _TEMPERATURE = re.compile(r"\d\s*[°º]?\s*[CF]\b")
 # It may be a grade or a limit. After a G it is read as a grade.
@@ -63,9 +64,9 @@ def is_harmless_column(heading: str) -> bool:
     return is_harmless_subject(heading) and not phrase(heading).has("diameter")
 
 
-def _has_strange_word(text: str, *known: str) -> bool:
+def _has_strange_word(text: str) -> bool:
     """Short ones are units and codes."""
-    return any(len(word) > 3 for word in phrase(text).spare(*_EVERYDAY, *_OF_RUNS, *known))
+    return any(len(word) > 3 for word in phrase(text).spare(*_EVERYDAY, *_OF_RUNS))
 
 
 def is_harmless_value(label: str, value: str) -> bool:
@@ -98,9 +99,10 @@ def is_title(text: str) -> bool:
     """
     text = re.sub(r"\([^()]*\)", lambda aside: aside[0] * (not choice_for(aside[0], ("amplitude_only",))), text[:999])
     found = phrase(text)
-    no_names = re.findall(r"\([^()]*|(?<=\s)[a-zà-ÿ][^A-Z(]*", found.text)
+    gap = " " * any("in_title" in first.terms for first in found.tokens[:1])  # Only a first word needs no capital.
+    no_names = re.findall(r"\([^()]*|(?<=\s)[a-zà-ÿ][^A-Z(]*", gap + found.without("in_title"))
     is_plain = (found.has("title") or _POSTCODE.search(text)) and not bears_on_runs(text) and not _DECIMAL.search(text)
-    return bool(is_plain) and not any(_has_strange_word(each, "in_title") for each in no_names)
+    return bool(is_plain) and not any(map(_has_strange_word, no_names))
 
 
 def says_stayed_on(text: str, is_about_trial: bool = False) -> bool:
@@ -123,7 +125,7 @@ def is_harmless(text: str) -> bool:
     [True, True, False, False]
     """
     found = phrase(text)
-    if len(text) > LONGEST_LABEL or _ANGLE_OR_DOUBT.search(text) or found.has("diameter"):
+    if len(text) > LONGEST_LABEL or _ANGLE_OR_DOUBT.search(text) or _STRICT_GRADE.search(text) or found.has("diameter"):
         return False
     if not may_qualify(text) or _is_plain_about_weights(found) or parse_run_name(text)[:2] in _NAMES_OF_RUNS:
         return True
