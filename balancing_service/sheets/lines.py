@@ -60,6 +60,7 @@ class Stated:
     bare_numbers: list[tuple[Cell, tuple[str, str], Field, str]] = field(default_factory=list)
     """Masses and lengths without a clear unit: the cell, the answer that would give one, the field, and `gr`."""
     has_imperial: bool = False
+    has_metric: bool = False
 
     def copy(self) -> "Stated":
         return Stated(**{name: copy.copy(value) for name, value in vars(self).items()})
@@ -70,10 +71,16 @@ class Stated:
     def note_unit(self, cell: Cell, unit: str, wanted: Field, answer: tuple[str, str]) -> None:
         if wanted.unit in NEEDS_UNIT:
             written = cell.text.lstrip(_FIGURES) or unit
+            self.has_metric |= written in ("kg", "mm") or (not written and wanted.unit == "mm" and is_hundreds(cell))
             if written.lower() in ("", "gr"):
                 self.bare_numbers.append((cell, answer, wanted, written))
             elif written != wanted.unit and re.search(r'lb|oz|in|ft|"|pound|ounce', written, re.IGNORECASE):
                 self.has_imperial = True
+
+
+def is_hundreds(cell: Cell) -> bool:
+    """As a rotor's length, too much for inches or cm."""
+    return bool(re.match(r"[1-9]\d\d", cell.text))
 
 
 def joined(cells: list[Cell]) -> Cell:

@@ -18,7 +18,8 @@ def codes(sheet, **answers):
     [
         (changed(REPORT, ("Service speed", "Speed")), "which_speed"),
         (changed(REPORT, ("Rotor mass", "Weight")), "which_mass"),
-        (changed(REPORT, ("mass (kg)", "mass")), "missing_unit"),
+        (changed(REPORT, ("mass (kg)", "mass"), ("Radius (mm)", "Radius (cm)"), (",100,", ",10,")), "missing_unit"),
+        (changed(REPORT, ("Radius (mm)", "Radius"), (",100,", ",90,")), "missing_unit"),
         (changed(REPORT, ("Grade,G2.5", "Balancing report G 2.5")), "grade"),
         (changed(REPORT, ("Grade,G2.5", "Standard,ISO 1940 G2.5")), "grade"),
         ("Balance report 3600 rpm\n" + REPORT, "conflict"),
@@ -31,6 +32,14 @@ def test_a_guess_that_may_loosen_the_limit_is_open_before_a_pass_and_before_stor
     found = read(sheet, to_store=False)
     assert balance(found.jobs[0].input).verdict == "pass"
     assert [each.code for each in found.before_pass["M"]] == codes(sheet) == [code]
+
+
+@pytest.mark.parametrize("changes", [[("Service speed", "Speed")], [(" (kg)", "")], [(" (kg)", ""), (" (mm)", "")]])
+def test_a_metric_job_on_site_passes_with_a_note_on_its_usual_meaning(changes):
+    sheet = changed(SHEET, *changes)
+    found = read(sheet, to_store=False)
+    assert (found.jobs[0].input, found.before_pass) == (only_job(SHEET).input, {})
+    assert {each.code for each in found.assumptions} >= set(codes(sheet)) != set()
 
 
 def test_a_title_that_agrees_with_the_job_raises_no_doubt():

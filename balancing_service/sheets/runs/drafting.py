@@ -14,7 +14,7 @@ from ..files.cells import quoted
 from ..findings import Cell, Findings
 from ..headings import converts, fold, parse_wording
 from ..labels import SOME_SPEED, all_fields
-from ..lines import Given, Stated
+from ..lines import Given, Stated, is_hundreds
 from ..numerals import Numerals
 from ..planes import Planes
 from ..pointers import set_pointer
@@ -81,7 +81,6 @@ class Drafter:
         limits.ask_for_criterion(self.findings, self.stated, self.rotor, self.answers.criterion)
         if (speed := self.stated.values.get(SOME_SPEED.path)) and "service_speed_rpm" not in self.rotor:
             self.draft.origins["rotor", "service_speed_rpm"] = speed.cell
-        limits.settle_speed_and_mass(self.findings, self.stated, unread, self.rotor)
         self._check_bare_numbers()
 
     def fill(self, layout: Layout, runs: list[RunCells], point_fields: dict[str, Any]) -> None:
@@ -90,6 +89,8 @@ class Drafter:
         readings = [reading for run in runs for reading in run.readings.values()]
         planes = self._described_planes(runs, readings)
         method = self._method(runs, readings, planes)
+        in_shop = method == "machine" or self.details.get("place") == "shop"
+        limits.settle_speed_and_mass(self.findings, self.stated, layout.block.unread, self.rotor, in_shop=in_shop)
         self.session["unit"] = settle_unit(self.findings, self.answers, self.stated, readings, method == "machine")
         ask_for_gaps(self.findings, layout, runs, needs_phase=method not in ("amplitude_only", None))
         if method == "machine" and not converts(str(self.session["unit"] or ""), "N"):
@@ -166,8 +167,9 @@ class Drafter:
                 self.findings.ask("missing_unit", cell, message, [answer, label], choices)
             elif not written:
                 otherwise = f"It is taken as {wanted.unit}."
-                # Beside kg and mm a weight is in g, but a radius may still be in cm.
-                is_safe = wanted.unit == "g" or self.rotor.get("criterion") == "vibration"
+                # Beside kg or mm the other units are metric too, but a short radius may be in cm.
+                is_plain = self.stated.has_metric and (wanted.path[-1] != "radius_mm" or is_hundreds(cell))
+                is_safe = is_plain or wanted.unit == "g" or self.rotor.get("criterion") == "vibration"
                 ask = self.findings.ask_to_store if is_safe else self.findings.ask_before_pass
                 ask("missing_unit", cell, message, [answer, label], choices, otherwise)
 

@@ -57,7 +57,9 @@ def vibration_limit(findings: Findings, numerals: Numerals, stated: Stated) -> G
     return Given({"amplitude": number[0], "unit": unit, "of": of}, given.cell)
 
 
-def settle_speed_and_mass(findings: Findings, stated: Stated, unread: list[Cell], rotor: dict[str, Any]) -> None:
+def settle_speed_and_mass(
+    findings: Findings, stated: Stated, unread: list[Cell], rotor: dict[str, Any], *, in_shop: bool
+) -> None:
     """A bare "Speed" may be a shop's, and a bare "Weight" the whole machine's. Either would loosen the limit."""
     sets_limit = rotor.get("criterion") not in ("drawing", "vibration")
     ask = findings.ask_before_pass if sets_limit else findings.ask_to_store
@@ -66,7 +68,8 @@ def settle_speed_and_mass(findings: Findings, stated: Stated, unread: list[Cell]
     elif speed:
         message = "This could be the service speed, which sets the limit, or the balancing speed, which does not."
         choices = [f"{each} speed ({speed.unit or 'rpm'})" for each in ("Service", "Balancing")]
-        ask("which_speed", speed.cell, message, ["lines", speed.label], choices, "It is taken as the first.")
+        ask_speed = ask if in_shop else findings.ask_to_store  # In its own machine a rotor mostly runs as in service.
+        ask_speed("which_speed", speed.cell, message, ["lines", speed.label], choices, "It is taken as the first.")
         rotor["service_speed_rpm"] = speed.value
     if (mass := stated.values.get(("rotor", "mass_kg"))) and parse_wording(mass.label).key in ("mass", "weight"):
         message = "This could be the mass of the rotor, which sets the limit, or of the whole machine."
