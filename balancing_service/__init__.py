@@ -1,3 +1,3 @@
 """Rotor balance-quality service."""
 
-__version__ = "1.3.0"
+__version__ = "1.4.0"

@@ -19,7 +19,7 @@ def codes(sheet, **answers):
         (changed(REPORT, ("Service speed", "Speed")), "which_speed"),
         (changed(REPORT, ("Rotor mass", "Weight")), "which_mass"),
         (changed(REPORT, ("mass (kg)", "mass"), ("Radius (mm)", "Radius (cm)"), (",100,", ",10,")), "missing_unit"),
-        (changed(REPORT, ("Radius (mm)", "Radius"), (",100,", ",90,")), "missing_unit"),
+        ("Radius,90\n" + changed(REPORT, ("Radius (mm),", ""), (",100,", ",")), "missing_unit"),
         (changed(REPORT, ("Grade,G2.5", "Balancing report G 2.5")), "grade"),
         (changed(REPORT, ("Grade,G2.5", "Standard,ISO 1940 G2.5")), "grade"),
         ("Balance report 3600 rpm\n" + REPORT, "conflict"),
