@@ -13,7 +13,7 @@ from pathlib import Path
 from .first_release import unpack_first_release
 from .timing import duration, report
 
-_ROUNDS = 15
+_ROUNDS = 40
 
 
 def cpu_seconds(checkout: Path) -> float:
@@ -30,7 +30,8 @@ def main() -> int:
         unpack_first_release(folder)
         rounds = [(cpu_seconds(Path(__file__).parents[1]), cpu_seconds(Path(folder))) for _ in range(_ROUNDS + 1)]
     today, first = map(statistics.median, zip(*rounds[1:], strict=True))
-    return not report("`balance` ÷ 1.0.0", today / first, at_most=0.5, note=f"{duration(today)}, {duration(first)}")
+    ratio = statistics.median(ours / theirs for ours, theirs in rounds[1:])
+    return not report("`balance` ÷ 1.0.0", ratio, at_most=0.5, note=f"{duration(today)}, {duration(first)}")
 
 
 if __name__ == "__main__":

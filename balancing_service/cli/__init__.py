@@ -4,7 +4,10 @@ import atexit
 import gc
 import os
 import sys
+from contextlib import suppress
 from importlib import import_module
+from types import SimpleNamespace
+from typing import Any
 
 from .. import __version__
 
@@ -46,7 +49,17 @@ def _start_quickly() -> None:
     """Imports make many objects and no garbage, so collecting during them, or at the exit, only costs time."""
     gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # Or it reads every installed package's metadata.
+    if os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1") == "1":  # Or it reads every package's metadata.
+        _load_pydantic_without_metadata()
+
+
+def _load_pydantic_without_metadata() -> None:
+    """It imports that reader even with its plugins off, which takes a twentieth of the start."""
+    stand_in: Any = SimpleNamespace(entry_points=None)
+    if sys.modules.setdefault("importlib.metadata", stand_in) is stand_in:
+        with suppress(ImportError, AttributeError):  # Another pydantic then starts in the usual way.
+            import_module("pydantic.plugin._loader")
+        del sys.modules["importlib.metadata"]
 
 
 def _run_django_command() -> None:

@@ -9,7 +9,8 @@ from django.db.models import QuerySet
 
 from ..archive.copies import UNREADABLE
 from ..archive.models import Entry
-from ..engine.critical_speeds import KIND, Critical
+from ..engine.critical_speeds import Critical
+from ..engine.critical_speeds.analysis import KIND
 from ..engine.critical_speeds.known import MAX_KNOWN
 from ..statements import Prepared
 

@@ -9,7 +9,8 @@ from .descriptions import Described
 from .errors import InputError
 from .validation import validated
 
-NO_ITEMS: Any = Field(default_factory=list, json_schema_extra={"default": []})
+# Not `list` itself: reading its signature would take pydantic a twentieth of a command's start.
+NO_ITEMS: Any = Field(default_factory=lambda: [], json_schema_extra={"default": []})
 """The default `[]`, for models that every job builds. Pydantic would make a deep copy of a literal each time."""
 
 

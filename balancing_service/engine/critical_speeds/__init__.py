@@ -1,12 +1,13 @@
 """Critical speeds, from the 1× vibration against speed."""
 
-from ..core.kind import Kind
-from .analysis import KIND, critical_speeds
-from .inputs import CriticalSpeedsInput, SpeedReading
-from .known import KnownResonance
-from .results import Critical, CriticalSpeedsResult
+from typing import TYPE_CHECKING
 
-KINDS: tuple[Kind, ...] = (KIND,)
+from ..core.lazy_names import found_in
+from .known import KnownResonance
+
+if TYPE_CHECKING:
+    from .kinds import KINDS as KINDS
+    from .kinds import Critical, CriticalSpeedsInput, CriticalSpeedsResult, SpeedReading, critical_speeds
 
 __all__ = [
     "Critical",
@@ -16,3 +17,4 @@ __all__ = [
     "SpeedReading",
     "critical_speeds",
 ]
+__getattr__ = found_in(".kinds", __name__, [*__all__, "KINDS"])

@@ -1,16 +1,17 @@
 """Small calculations that a technician needs beside the machine."""
 
-from ..core.kind import Kind
-from . import blade_sorting, placement, trial_weight, vibration_conversion
-from .blade_sorting import BladeSortingInput, BladeSortingResult
+from typing import TYPE_CHECKING
+
+from ..core.lazy_names import found_in
 from .placement import PlacementInput, PlacementResult
 from .stock_search import search_seconds
 from .trial_weight import TrialWeightInput, TrialWeightResult, trial_weight_g
-from .vibration_conversion import VibrationUnitsInput, VibrationUnitsResult
 from .vibration_units import VibrationUnit, parse_vibration_unit, vibration_factor
 from .weight_splitting import Placement, place
 
-KINDS: tuple[Kind, ...] = (placement.KIND, trial_weight.KIND, vibration_conversion.KIND, blade_sorting.KIND)
+if TYPE_CHECKING:
+    from .kinds import KINDS as KINDS
+    from .kinds import BladeSortingInput, BladeSortingResult, VibrationUnitsInput, VibrationUnitsResult
 
 __all__ = [
     "BladeSortingInput",
@@ -29,3 +30,4 @@ __all__ = [
     "trial_weight_g",
     "vibration_factor",
 ]
+__getattr__ = found_in(".kinds", __name__, [*__all__, "KINDS"])
