@@ -67,7 +67,7 @@ class RunSheet(Understanding):
     """The jobs that no question holds up, in the file's order."""
     held_up: list[str]
     """The keys of the others."""
-    before_pass: dict[str, list[Question]]
+    before_pass: dict[str, list[Question]] = {}
     """With `to_store=False`: by job, the guesses that must be confirmed before a pass is believed."""
 
 
