@@ -41,8 +41,9 @@ def scaling() -> bool:
         request = {"kind": "balance", "machine": service.new_fan()["machine"], "input": _heavy_job()}
         for workers in (["worker-1"], ["worker-1", "worker-2"]):
             service.start(workers[-1])
-            send_many(service, "analyses/", [request], 3 * len(workers))
-            drain(service)
+            with service.paused(*workers[:-1]):  # Or the warm one would do it all, while the new one is still starting.
+                send_many(service, "analyses/", [request], 3)
+                drain(service)
             # Paused, warm workers let the queue fill without the server competing for the cores.
             with service.paused(*workers):
                 send_many(service, "analyses/", [request], 40)
