@@ -9,6 +9,7 @@ from typing import Any
 
 from django.core.files.storage import default_storage
 
+from .. import __version__
 from ..accounts.models import User
 from ..engine import InputError
 from ..sheets import AssetList, Question, SheetJob, Understanding, read_asset_list, read_run_sheet
@@ -78,6 +79,7 @@ class Reading:
             "stage": Import.Stage.NEEDS_ANSWERS if is_open else Import.Stage.READY,
             "preview": Understanding(**preview).model_dump(mode="json")
             | {
+                "release": __version__,
                 "new_machines": len(self.new_machines),
                 "new_rotors": self.rotor_actions["create"],
                 "rotor_updates": self.rotor_actions["update"],

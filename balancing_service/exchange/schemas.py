@@ -65,6 +65,8 @@ class ImportPreview(Understanding):
     new_rotors: int
     rotor_updates: int
     """How many jobs will change a rotor's data."""
+    release: Annotated[str, Field(exclude_if=lambda value: not value)] = ""
+    """That read the file; absent before 1.4.0. Confirming run sheets under another release reads them again."""
 
 
 class ImportCounts(ResultModel):

@@ -219,3 +219,29 @@ def test_a_long_file_that_is_no_table_fails_with_its_cause(imported):
     source = imported(b"%PDF" + b"x" * 20_000)
     assert source["stage"] == "failed"
     assert "PDF" in source["error"]["detail"]
+
+
+@pytest.mark.parametrize(("lines", "stage"), [({}, "imported"), ({"Rotor": "Impeller G2.5"}, "needs_answers")])
+def test_a_preview_of_an_earlier_release_is_read_again_before_it_is_stored(lines, stage, technician, site, work):
+    source = upload(technician, site, sheet(lines), {"notes": {"all": "remarks"}})
+    assert source["stage"] == "ready"
+    old = {name: value for name, value in source["preview"].items() if name != "release"}
+    Import.objects.update(preview=old, answers={})
+    path = f"imports/{source['id']}/"
+    assert technician.get(path)["stage"] == "ready"
+    assert technician.post(f"{path}confirm/", {})["stage"] == "reading"
+    work()
+    work()
+    assert technician.get(path)["stage"] == stage
+    assert len(technician.get("sessions/")["results"]) == (stage == "imported")
+    assert len(items(technician, source)) == 1
+
+
+def test_a_jobs_notes_keep_the_answers_that_decided_its_limit(technician, site, work):
+    lines = {"Service speed (rpm)": None, "Speed": 1500, "Grade": None}
+    answers = {"lines": {"Speed": "Service speed (rpm)"}, "rotor": {"grade": "G6.3"}}
+    upload(technician, site, sheet(lines), answers, confirm=True)
+    work()
+    (job,) = technician.get("sessions/")["results"]
+    assert "lines Speed: Service speed (rpm)" in job["notes"]
+    assert "rotor grade: G6.3" in job["notes"]

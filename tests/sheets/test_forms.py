@@ -2,6 +2,7 @@
 
 import pytest
 
+from balancing_service.sheets import write_run_sheets
 from tests.sheets.samples import JOB, LINES, REPORT, SHEET, changed, only_job, read
 
 START = changed(LINES, ("Radius P2 (mm),180\n", ""))
@@ -127,3 +128,10 @@ def test_a_location_that_the_initial_run_has_is_a_point():
     table = "Run,Weight,Location,Amplitude (mm/s rms),Phase\ninitial,,Fan IB,6,150\ntrial,50 g @ 90,Fan IB,3,94\n"
     trial = only_job(START + table).input.session.runs[1]
     assert (trial.readings[0].point, trial.weights[0].angle_deg) == ("Fan IB", 90)
+
+
+def test_a_doubtful_name_does_not_spoil_an_export():
+    job = only_job("Rotor,Impeller G1.0\n" + SHEET, notes={"all": "remarks"})
+    text = b"".join(write_run_sheets([(job.input, job.details)], "csv")).decode()
+    assert "DE amplitude (mm/s rms)" in text
+    assert "/rotor/" not in text

@@ -11,6 +11,7 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils import timezone
 
+from ... import __version__
 from ...accounts.access import Right
 from ...accounts.models import Token, User
 from ...assets.selectors import referred_to
@@ -91,6 +92,8 @@ def confirm(source: Import, given: Confirmation, *, by: User, token: Token | Non
             first = "".join(f" {question['message']}" for question in source.preview["questions"][:1])
             instead = ", or leave out what they hold up" if storable(source.counts) else ""
             raise Conflict(f"This import has open questions or refused rows. Settle them{instead}.{first}")
+        if source.content == Import.Content.RUN_SHEETS and source.preview.get("release") != __version__:
+            return _read_again(source)
     return _start_storing(source)
 
 
@@ -177,6 +180,13 @@ def _read_long(source: Import, by: User) -> dict[str, Any]:
     values = reading.read(original_of(source))
     write_pending()
     return values
+
+
+def _read_again(source: Import) -> Import:
+    """An earlier release may have misread the file. It is stored if no question is open, and no rotor was to change."""
+    source.confirm_when_ready = not source.preview["rotor_updates"]
+    source.stage, source.preview, source.counts, source.revision = Stage.READING, None, {}, source.revision + 1
+    return _queue(source)
 
 
 def _start_storing(source: Import) -> Import:

@@ -106,7 +106,7 @@ class Drafter:
             limits.ask_about_absent_plane(self.findings, self.stated, layout.block.unread, names := list(planes.names))
             is_half = method == "machine" and len(names) == 1 and _is_plane(names[0]) and plane_key(names[0]) != "1"
             if is_half and not planes.find(self.answers.only_plane or ""):
-                message = f"The only plane is {names[0]}. Add the other, or say that the rotor has no other."
+                message = f"The only plane is {names[0]}. Add the other to the file, or say that there is no other."
                 answer = self.findings.for_job("only_plane")
                 self.findings.ask_before_pass("absent_plane", self.draft.at, message, answer, names, "")
         self._fill_runs(runs)

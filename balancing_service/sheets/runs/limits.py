@@ -66,7 +66,7 @@ def settle_speed_and_mass(
     if (speed := stated.values.get(SOME_SPEED.path)) and "service_speed_rpm" in rotor:
         stated.values.setdefault(("sheet", "run_speed_rpm"), speed)
     elif speed:
-        message = "This could be the service speed, which sets the limit, or the balancing speed, which does not."
+        message = f"{speed.cell.quoted} could be the service speed, which sets the limit, or the balancing speed."
         choices = [f"{each} speed ({speed.unit or 'rpm'})" for each in ("Service", "Balancing")]
         ask_speed = ask if in_shop else findings.ask_to_store  # In its own machine a rotor mostly runs as in service.
         ask_speed("which_speed", speed.cell, message, ["lines", speed.label], choices, "It is taken as the first.")
@@ -104,7 +104,7 @@ def ask_about_names(findings: Findings, answers: SheetAnswers, stated: Stated, r
         if given and (doubt := _doubt_in(given.value, name, rotor)):
             key = note_key(given.cell.text)
             if remark_keys(answers).isdisjoint((key, ALL_NOTES)):
-                message = f"{given.cell.quoted} {doubt}. Correct the job, or say that this is only a remark."
+                message = f"{given.cell.quoted} {doubt}. Correct the file, or say that this is only a remark."
                 findings.ask_before_pass("conflict", given.cell, message, ["notes", key], ["remarks"], "")
 
 
@@ -116,7 +116,7 @@ def _doubt_in(text: str, name: str, rotor: dict[str, Any]) -> str:
         return ""
     with suppress(KeyError, TypeError, ValueError):  # The whole job is validated later.
         if grade and "grade" in rotor and grade < float(normalise_grade(rotor["grade"])[1:]):
-            return "names a stricter grade than the job has"
+            return f"names a stricter grade than the job's {rotor['grade']}"
         if rpm and rpm > 1.1 * float(rotor["service_speed_rpm"]):
             return "is faster than the service speed"
     return "means more planes than the job has" * (has_two_planes and len(rotor["planes"]) == 1)

@@ -60,7 +60,11 @@ def _read_back(rows: Rows) -> Draft | None:
     table = Table("", [Row(number, each) for number, each in enumerate(cells, 1) if each])
     reader = SheetReader(TableFile([table], "csv", "utf-8", ","), _NO_ANSWERS, to_store=False)
     drafts = list(reader.drafts())
-    return drafts[0] if len(drafts) == 1 and not (reader.findings.questions or reader.findings.before_pass) else None
+    # No way of writing the job would settle a doubt about one of its names.
+    guesses = [
+        each for job in reader.findings.before_pass.values() for each in job.values() if each.field[:1] != ["notes"]
+    ]
+    return drafts[0] if len(drafts) == 1 and not (reader.findings.questions or guesses) else None
 
 
 def _with_plain_names(data: dict[str, Any]) -> dict[str, Any]:

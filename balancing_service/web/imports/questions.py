@@ -41,6 +41,7 @@ _LABELS = {
     "session": "Job",
     "notes": "Notes in the file",
     "positions": "Number of blades or holes",
+    "only_plane": "The rotor has no other plane, so the whole limit goes to",
     "hidden_rows": "Hidden rows",
     "locations": "Which locations are machines",
 }
@@ -69,6 +70,7 @@ _CHOICES = {
     "all": "All of them",
 }
 _FREE_TEXT = {"cells", "columns", "lines", "runs", "date", "unit", "encoding", "machine", "rotor_name", "site"}
+_EITHER_OR = ("which_speed", "which_mass")
 _FOR_ALL_JOBS = {
     "trial_masses_g": "trial_mass_g",
     "trial_angles_deg": "trial_angle_deg",
@@ -108,7 +110,7 @@ class AnswersForm(PageForm):
         self._rotor_names = _rotor_names(questions, user)
         self._for_all = [self._add((name,), label_of((name,)), "", choices) for name, choices in _shared(questions)]
         self._asked = [
-            self._add(path := tuple(each["field"]), label_of(path), each["message"], each["choices"])
+            self._add(path := tuple(each["field"]), label_of(path), each["message"], each["choices"], each["code"])
             for each in questions
         ]
         self._columns = []
@@ -156,7 +158,7 @@ class AnswersForm(PageForm):
     def field_for(self, problem: Problem) -> str | None:
         return next((name for name, path in self.paths.items() if problem.path[: len(path)] == path), None)
 
-    def _add(self, path: Path, label: str, message: str, choices: Sequence[str]) -> str:
+    def _add(self, path: Path, label: str, message: str, choices: Sequence[str], code: str = "") -> str:
         name, subject = field_name(path), _within_job(path)[0]
         shared: dict[str, Any] = {"label": label, "required": False, "help_text": format_html("{}", message)}
         field: forms.Field
@@ -164,7 +166,7 @@ class AnswersForm(PageForm):
             field = QuantityField("g", above=0, **shared)
         elif subject == "positions":
             field = forms.IntegerField(min_value=1, **shared)
-        elif choices and subject not in _FREE_TEXT:
+        elif choices and (subject not in _FREE_TEXT or code in _EITHER_OR):
             worded = [(each, self._rotor_names.get(each) or _worded(each)) for each in choices]
             field = forms.ChoiceField(choices=worded, widget=forms.RadioSelect, **shared)
         else:

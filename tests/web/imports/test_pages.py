@@ -1,3 +1,5 @@
+import re
+
 from balancing_service.exchange.models import Import, ImportMapping
 from balancing_service.jobs.models import Session
 from balancing_service.sheets import read_asset_list, read_run_sheet
@@ -120,3 +122,12 @@ def test_a_viewer_exports_but_does_not_import(pages_of, technician, api_as, site
     assert (
         read_asset_list(pages.get("/export/?kind=rotors&file_format=csv").getvalue()).items[0].item.name == "Impeller"
     )
+
+
+def test_the_two_meanings_of_a_speed_are_offered_as_choices(pages_of, technician):
+    pages = pages_of(technician)
+    url = send(pages, sheet({"Service speed (rpm)": None, "Speed": 1500})).url
+    offered = re.findall(r'type="radio"[^>]* value="([^"]+)"', pages.get(url).text)
+    assert offered == ["Service speed (rpm)", "Balancing speed (rpm)"]
+    assert "revision" in form_values(answer(pages, url, {"lines/Speed": offered[0]}))
+    assert Import.objects.get().stage == "ready"
