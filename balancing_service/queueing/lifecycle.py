@@ -1,7 +1,7 @@
 """Queues, claims and finishes a row of work. It is completed exactly once, even if its message is doubled or lost."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from datetime import datetime, timedelta
@@ -92,14 +92,14 @@ def may_share_transaction() -> bool:
     return not connection.features.has_select_for_update
 
 
-def perform_together(model: type[Row], row_ids: Iterable[str], handler: Callable[[list[Row]], None]) -> set[str]:
+def perform_together(model: type[Row], row_ids: Sequence[str], handler: Callable[[list[Row]], None]) -> set[str]:
     """Returns the ids that it took. The handler does each row's work under `attempting`.
 
     Only first attempts are taken, so that a row which brings its worker down does not use up those of the others.
     """
     with transaction.atomic():
         rows = [row for row_id in sorted(row_ids) if (row := claim(model, row_id, is_first_attempt=True))]
-    rows.sort(key=lambda row: row.created_at)
+    rows.sort(key=lambda row: row_ids.index(str(row.pk)))  # Locked in the order of their ids, but done in turn.
     try:
         with ExitStack() as leases:
             for row in rows:

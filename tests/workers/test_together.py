@@ -51,6 +51,15 @@ def test_a_worker_that_cannot_call_the_next_stays_with_its_backlog(backlog, monk
     assert backlog() == [("quick", "succeeded", 1)] * 3
 
 
+def test_they_are_archived_in_their_owners_turns_and_not_by_age(backlog):
+    first, second, last = Analysis.objects.order_by("created_at")
+    performing.turns().add("quick", "busy", Work("jobs.analysis", str(first.pk)))
+    performing.turns().add("quick", "busy", Work("jobs.analysis", str(second.pk)))
+    performing.turns().add("quick", "modest", Work("jobs.analysis", str(last.pk)))
+    backlog()
+    assert Analysis.objects.latest("finished_at") == second
+
+
 def test_one_that_has_been_tried_before_runs_alone(backlog, monkeypatch):
     tried, together = Analysis.objects.earliest("created_at").pk, []
     Analysis.objects.filter(pk=tried).update(attempts=1)
