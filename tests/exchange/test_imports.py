@@ -51,7 +51,7 @@ def test_the_archive_leads_back_to_the_original(imported, technician):
 
 def test_a_mass_that_the_user_supplied_is_on_record_as_such(imported):
     imported(sheet().replace("trial,P1,60", "trial,P1,"), {"trial_mass_g": 60})
-    assert "for what the sheet lacks: trial_mass_g 60." in Session.objects.get().notes
+    assert "for what the sheet lacks: trial_mass_g: 60." in Session.objects.get().notes
 
 
 def test_an_undated_sheet_is_asked_for_its_date(imported, technician, work):

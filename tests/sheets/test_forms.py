@@ -135,3 +135,4 @@ def test_a_doubtful_name_does_not_spoil_an_export():
     text = b"".join(write_run_sheets([(job.input, job.details)], "csv")).decode()
     assert "DE amplitude (mm/s rms)" in text
     assert "/rotor/" not in text
+    assert only_job(text).details == job.details

@@ -108,6 +108,10 @@ def ask_about_names(findings: Findings, answers: SheetAnswers, stated: Stated, r
                 findings.ask_before_pass("conflict", given.cell, message, ["notes", key], ["remarks"], "")
 
 
+def without_doubtful_names(details: dict[str, Any], rotor: dict[str, Any]) -> dict[str, Any]:
+    return {name: text for name, text in details.items() if not (name in _NAMES and _doubt_in(text, name, rotor))}
+
+
 def _doubt_in(text: str, name: str, rotor: dict[str, Any]) -> str:
     if name == "technician":
         return "may say that the runs do not count" * phrase(text).has("doubt", "failure")
@@ -119,7 +123,7 @@ def _doubt_in(text: str, name: str, rotor: dict[str, Any]) -> str:
             return f"names a stricter grade than the job's {rotor['grade']}"
         if rpm and rpm > 1.1 * float(rotor["service_speed_rpm"]):
             return "is faster than the service speed"
-    return "means more planes than the job has" * (has_two_planes and len(rotor["planes"]) == 1)
+    return "means more planes than the job has" * (has_two_planes and len(rotor.get("planes", ())) == 1)
 
 
 @lru_cache(maxsize=1024)

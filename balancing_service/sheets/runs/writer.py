@@ -15,6 +15,7 @@ from ..labels import COEFFICIENT, PLANES, Field, all_fields, cells_of, find_labe
 from ..pointers import missing_from, to_json
 from .column_headings import Column, parse_heading
 from .drafting import Draft
+from .limits import without_doubtful_names
 from .notes import is_harmless, says_stayed_on
 from .reader import SheetReader
 from .run_names import VERIFICATION_RUN, WEIGHTED_RUNS
@@ -41,7 +42,8 @@ def write_run_sheets(jobs: Iterable[tuple[BalanceInput, JobDetails]], file_forma
 
 def _job_rows(job: BalanceInput, details: JobDetails) -> Rows:
     """The plainest form that reads back. Whatever that leaves out or changes is set right by general lines."""
-    data = job.model_dump(mode="json", exclude_defaults=True) | {"details": details.model_dump(exclude_defaults=True)}
+    data = job.model_dump(mode="json", exclude_defaults=True)
+    data["details"] = without_doubtful_names(details.model_dump(exclude_defaults=True), data.get("rotor", {}))
     planes = [plane.name for plane in job.rotor.planes]
     for lists_planes, renames in ((False, False), (True, False), (True, True)):
         given = _with_plain_names(data) if renames else data
@@ -60,11 +62,7 @@ def _read_back(rows: Rows) -> Draft | None:
     table = Table("", [Row(number, each) for number, each in enumerate(cells, 1) if each])
     reader = SheetReader(TableFile([table], "csv", "utf-8", ","), _NO_ANSWERS, to_store=False)
     drafts = list(reader.drafts())
-    # No way of writing the job would settle a doubt about one of its names.
-    guesses = [
-        each for job in reader.findings.before_pass.values() for each in job.values() if each.field[:1] != ["notes"]
-    ]
-    return drafts[0] if len(drafts) == 1 and not (reader.findings.questions or guesses) else None
+    return drafts[0] if len(drafts) == 1 and not (reader.findings.questions or reader.findings.before_pass) else None
 
 
 def _with_plain_names(data: dict[str, Any]) -> dict[str, Any]:
