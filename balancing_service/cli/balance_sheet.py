@@ -12,7 +12,7 @@ from ..engine.core.models import Result
 from ..engine.words import Reader
 from ..sheets import Question, RunSheet, SheetAnswers, SheetJob, read_run_sheet
 from ..sheets.answers import ALL_NOTES
-from .console import answer_lines, print_json, read_file, worded
+from .console import answer_lines, print_json, print_result, read_file, worded
 from .sheet_options import PAIRS, SINGLE
 
 _FOR_ALL_PLANES = {"trial_masses_g": "trial_mass_g", "trial_angles_deg": "trial_angle_deg"}
@@ -23,12 +23,10 @@ _QUESTIONS_SHOWN = 20
 def solve_sheet(kind: Kind, raw: bytes, options: argparse.Namespace, reader: Reader) -> None:
     sheet = read_run_sheet(raw, _answers(options), to_store=False)
     jobs = _chosen_jobs(sheet, options.job)
-    if len(jobs) != 1:
-        _print_several(kind, sheet, jobs, reader, as_json=options.json)
-    elif options.json:
-        print_json(_solve(kind, sheet, jobs[0]).model_dump(mode="json"))
+    if len(jobs) == 1:
+        print_result(kind, jobs[0].input, _solve(kind, sheet, jobs[0]), reader, as_json=options.json)
     else:
-        print(*answer_lines(kind, jobs[0].input, _solve(kind, sheet, jobs[0]), reader), sep="\n")
+        _print_several(kind, sheet, jobs, reader, as_json=options.json)
 
 
 def _solve(kind: Kind, sheet: RunSheet, job: SheetJob) -> Result:

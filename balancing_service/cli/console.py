@@ -18,7 +18,10 @@ def read_file(name: str) -> bytes:
 
 
 def print_answer(kind: Kind, given: InputModel, reader: Reader = PROGRAM, *, as_json: bool) -> None:
-    result = kind.solve(given)
+    print_result(kind, given, kind.solve(given), reader, as_json=as_json)
+
+
+def print_result(kind: Kind, given: InputModel, result: Result, reader: Reader, *, as_json: bool) -> None:
     if as_json:
         print_json(result.model_dump(mode="json"))
     else:

@@ -26,6 +26,9 @@ _GRADE = re.compile(
 _BESIDE_GRADE = re.compile(rf"(?i)\b(?:iso|{_GRADE_WORDS})\b")
 _NAMES = ("reference", "work_order", "site", "machine", "machine_name", "rotor_name", "serial_number", "technician")
 _SPEED = re.compile(r"(?<![\d.,])(\d\d?[ .,]?\d{3}|\d{3})(?=(?:/\d{3,5}){0,3} ?([^\s,;)]+))")
+_FASTER = 1.1
+_STATED_LIMITS = ("drawing", "vibration")
+"""The criteria whose limit does not follow from the rotor's mass and speed."""
 
 
 def about_limits(cells: list[Cell]) -> list[Cell]:
@@ -61,7 +64,7 @@ def settle_speed_and_mass(
     findings: Findings, stated: Stated, unread: list[Cell], rotor: dict[str, Any], *, in_shop: bool
 ) -> None:
     """A bare "Speed" may be a shop's, and a bare "Weight" the whole machine's. Either would loosen the limit."""
-    sets_limit = rotor.get("criterion") not in ("drawing", "vibration")
+    sets_limit = rotor.get("criterion") not in _STATED_LIMITS
     ask = findings.ask_before_pass if sets_limit else findings.ask_to_store
     if (speed := stated.values.get(SOME_SPEED.path)) and "service_speed_rpm" in rotor:
         stated.values.setdefault(("sheet", "run_speed_rpm"), speed)
@@ -76,7 +79,7 @@ def settle_speed_and_mass(
         choices = [f"Rotor mass ({mass.unit})", IGNORE]
         ask("which_mass", mass.cell, message, [mass.answer, mass.label], choices, "It is taken as the first.")
     for cell in unread if sets_limit else ():
-        if isinstance(rpm := rotor.get("service_speed_rpm"), float) and _rpm_in(cell.text) > 1.1 * rpm:
+        if isinstance(rpm := rotor.get("service_speed_rpm"), float) and _rpm_in(cell.text) > _FASTER * rpm:
             message = f"{cell.quoted} is faster than the service speed. Correct that, or empty this cell."
             ask("conflict", cell, message, ["cells", cell.address], [""], "")
 
@@ -116,12 +119,12 @@ def _doubt_in(text: str, name: str, rotor: dict[str, Any]) -> str:
     if name == "technician":
         return "may say that the runs do not count" * phrase(text).has("doubt", "failure")
     grade, rpm, has_two_planes = _demands(text[:999])
-    if not (grade or rpm or has_two_planes) or rotor.get("criterion") in ("drawing", "vibration"):
+    if not (grade or rpm or has_two_planes) or rotor.get("criterion") in _STATED_LIMITS:
         return ""
     with suppress(KeyError, TypeError, ValueError):  # The whole job is validated later.
         if grade and "grade" in rotor and grade < float(normalise_grade(rotor["grade"])[1:]):
             return f"names a stricter grade than the job's {rotor['grade']}"
-        if rpm and rpm > 1.1 * float(rotor["service_speed_rpm"]):
+        if rpm and rpm > _FASTER * float(rotor["service_speed_rpm"]):
             return "is faster than the service speed"
     return "means more planes than the job has" * (has_two_planes and len(rotor.get("planes", ())) == 1)
 
